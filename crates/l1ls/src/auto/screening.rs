@@ -1,0 +1,81 @@
+//! Safe screening: most columns can be proven idle without being read.
+//!
+//! Successive residuals are nearly combinations of earlier ones, whose products with every column
+//! are known. Splitting `r = Σ wᵢ qᵢ + d` gives `aⱼᵀ r` to within `‖aⱼ‖ ‖d‖`. Only columns for
+//! which that interval reaches the limit are read, so the duality gap stays exact.
+
+use linalg_core::LinearOperator;
+use linalg_core::vector::{add_scaled, dot};
+
+use crate::kernels::combine;
+use crate::matrix::Dense;
+use crate::objective::Penalty;
+
+pub(super) struct Screen {
+    /// Orthonormal directions `qᵢ`, each with `Aᵀ qᵢ`.
+    known: Vec<(Vec<f64>, Vec<f64>)>,
+    capacity: usize,
+    lengths: Vec<f64>,
+}
+
+impl Screen {
+    pub fn new(y: &[f64], products: Vec<f64>, norms: &[f64]) -> Self {
+        let lengths = norms.iter().map(|norm| norm.sqrt()).collect();
+        let mut screen = Self { known: Vec::new(), capacity: (y.len() / 24).clamp(2, 16), lengths };
+        screen.learn(y.to_vec(), products);
+        screen
+    }
+
+    /// Sets `pull` to `Aᵀ residual`, or to an estimate where that is proven within its limit.
+    /// `members` are left as estimates too, unless it returns true: then every entry is exact.
+    pub fn correlate(
+        &mut self,
+        matrix: &Dense,
+        residual: &[f64],
+        members: &[usize],
+        penalty: &Penalty,
+        pull: &mut [f64],
+    ) -> bool {
+        let mut rest = residual.to_vec();
+        let mut weights = Vec::with_capacity(self.known.len());
+        for (direction, _) in &self.known {
+            let weight = dot(direction, &rest);
+            add_scaled(&mut rest, -weight, direction);
+            weights.push(weight);
+        }
+        pull.fill(0.0);
+        combine(pull, weights.into_iter().zip(self.known.iter().map(|(_, image)| &image[..])));
+        let radius = dot(&rest, &rest).sqrt();
+        if radius <= 16.0 * f64::EPSILON * dot(residual, residual).sqrt() {
+            return true;
+        }
+
+        let mut doubtful: Vec<bool> = (pull.iter().zip(&self.lengths).zip(&penalty.limits))
+            .map(|((&pull, length), &limit)| penalty.strength(pull) + length * radius > limit)
+            .collect();
+        members.iter().for_each(|&column| doubtful[column] = false);
+        if doubtful.iter().filter(|&&doubtful| doubtful).count() <= matrix.columns_worth_picking() {
+            let columns: Vec<usize> = (0..pull.len()).filter(|&column| doubtful[column]).collect();
+            matrix.correlate_columns(&columns, residual, pull);
+            return false;
+        }
+        let mut image = vec![0.0; pull.len()];
+        matrix.apply_transpose(&rest, &mut image);
+        add_scaled(pull, 1.0, &image);
+        if self.known.len() == self.capacity {
+            self.known.clear();
+            self.learn(residual.to_vec(), pull.to_vec());
+        } else {
+            self.learn(rest, image);
+        }
+        true
+    }
+
+    fn learn(&mut self, mut direction: Vec<f64>, mut image: Vec<f64>) {
+        let scale = dot(&direction, &direction).sqrt().recip();
+        if scale.is_finite() {
+            direction.iter_mut().chain(&mut image).for_each(|value| *value *= scale);
+            self.known.push((direction, image));
+        }
+    }
+}

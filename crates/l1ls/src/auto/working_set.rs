@@ -1,0 +1,205 @@
+//! The columns that matter so far, and their Gram matrix.
+
+use ndarray::{ArrayViewMut2, s};
+
+use super::{Rounds, SmallSolver, Square};
+use crate::objective::{Penalty, Point, gather};
+
+/// A column whose pull is this share of its threshold may soon matter.
+const NEAR: f64 = 0.7;
+/// While strong columns wait outside, `λ` is held at this share of their pull. Solving for less
+/// would only use the members to imitate them.
+const CONTINUATION: f64 = 0.3;
+/// The gap that is good enough while violators wait outside.
+const ROUGH: f64 = 1e-2;
+
+/// Where a working set gets its numbers. `members` lists its columns by position.
+pub(crate) trait Source {
+    /// As [`Rounds::evaluate`]. Every non-zero of `point.x` is a member.
+    fn evaluate(&mut self, members: &[usize], penalty: &Penalty, point: &mut Point) -> f64;
+
+    /// How many columns to admit to `size` members for about the price of one `evaluate`.
+    fn appetite(&self, size: usize) -> usize;
+
+    /// Fills `out` with the Gram matrix's last rows, less the ridge term.
+    fn gram_rows(&self, members: &[usize], out: ArrayViewMut2<f64>);
+
+    /// Tries to solve the members' problem without their Gram matrix, where that is cheaper.
+    /// Returns true if nothing more should be done in this round.
+    fn descend(&mut self, _members: &[usize], _problem: Restricted) -> bool {
+        false
+    }
+
+    fn admit(&mut self, _columns: &[usize]) {}
+
+    /// The last member takes the place of the one at `position`.
+    fn dismiss(&mut self, _position: usize) {}
+}
+
+/// The problem on the members alone.
+pub(crate) struct Restricted<'a> {
+    pub curvatures: &'a [f64],
+    pub penalty: &'a Penalty,
+    pub point: &'a mut Point,
+    pub goal: f64,
+}
+
+pub(crate) struct WorkingSet<S> {
+    source: S,
+    norms: Vec<f64>,
+    ridge: f64,
+    members: Vec<usize>,
+    is_member: Vec<bool>,
+    gram: GrowingGram,
+    solver: SmallSolver,
+    /// The multiple of `λ` that the last round solved for.
+    inflation: f64,
+}
+
+impl<S: Source> WorkingSet<S> {
+    pub fn new(source: S, norms: Vec<f64>, ridge: f64) -> Self {
+        let is_member = vec![false; norms.len()];
+        let (members, gram, solver) = Default::default();
+        Self { source, norms, ridge, members, is_member, gram, solver, inflation: 1.0 }
+    }
+
+    fn admit(&mut self, mut columns: Vec<usize>) {
+        columns.sort_unstable();
+        columns.iter().for_each(|&column| self.is_member[column] = true);
+        self.source.admit(&columns);
+        self.members.extend(columns);
+    }
+
+    /// Dismisses zero members whose pull is below `level` times their threshold.
+    fn prune(&mut self, penalty: &Penalty, point: &Point, level: f64) {
+        if self.gram.size < self.members.len() {
+            self.gram.size = 0;
+            self.solver.active_set.forget();
+        }
+        for position in (0..self.members.len()).rev() {
+            let column = self.members[position];
+            let weak = penalty.strength(point.pull[column]) < level * penalty.thresholds[column];
+            if weak && point.x[column] == 0.0 {
+                self.is_member[column] = false;
+                self.members.swap_remove(position);
+                self.source.dismiss(position);
+                self.gram.swap_remove(position);
+                self.solver.active_set.rename(self.members.len(), position);
+            }
+        }
+    }
+
+    /// The outsiders to admit, and the largest ratio of pull to threshold among those left out.
+    fn candidates(&self, penalty: &Penalty, point: &Point) -> (Vec<usize>, f64) {
+        let mut ranked = Vec::new();
+        for (column, (&pull, &limit)) in point.pull.iter().zip(&penalty.limits).enumerate() {
+            let strength = penalty.strength(pull);
+            if strength > NEAR * limit && !self.is_member[column] && self.norms[column] > 0.0 {
+                let surplus = strength - limit;
+                ranked.push((surplus * surplus.abs() / (self.norms[column] + self.ridge), column));
+            }
+        }
+        let violators = ranked.iter().filter(|(gain, _)| *gain > 0.0).count();
+        if violators == 0 {
+            return (Vec::new(), 0.0);
+        }
+        let support = point.nonzeros().count();
+        let count = self.source.appetite(support).max(support / 2).min(2 * violators + 16);
+        if count < ranked.len() {
+            ranked.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        }
+        let (taken, left) = ranked.split_at(count.min(ranked.len()));
+        let ratio = |&(_, j): &(f64, usize)| penalty.strength(point.pull[j]) / penalty.limits[j];
+        (
+            taken.iter().map(|&(_, column)| column).collect(),
+            left.iter().map(ratio).fold(0.0, f64::max),
+        )
+    }
+}
+
+impl<S: Source> Rounds for WorkingSet<S> {
+    fn norms(&self) -> &[f64] {
+        &self.norms
+    }
+
+    fn evaluate(&mut self, penalty: &Penalty, point: &mut Point) -> f64 {
+        if self.members.is_empty() {
+            self.admit(point.nonzeros().map(|(column, _)| column).collect());
+        }
+        self.source.evaluate(&self.members, penalty, point)
+    }
+
+    fn improve(&mut self, penalty: &Penalty, point: &mut Point, goal: f64, round: usize) -> bool {
+        let (admitted, left_out) = self.candidates(penalty, point);
+        let previous = if round == 0 { 1.0 } else { self.inflation };
+        let ceiling = if round == 0 { f64::MAX } else { 0.5 * previous };
+        self.inflation = (CONTINUATION * left_out).min(ceiling).max(1.0);
+        if !admitted.is_empty() {
+            self.prune(penalty, point, NEAR * previous.min(left_out).max(1.0));
+            self.admit(admitted);
+        }
+
+        let goal = if left_out > 1.0 { goal.max(ROUGH * (left_out - 1.0).min(1.0)) } else { goal };
+        let penalty = penalty.restrict(&self.members, self.inflation);
+        let mut part = point.restrict(&self.members);
+        let mut curvatures = gather(&self.norms, &self.members);
+        curvatures.iter_mut().for_each(|norm| *norm += self.ridge);
+        let problem =
+            Restricted { curvatures: &curvatures, penalty: &penalty, point: &mut part, goal };
+        if !self.source.descend(&self.members, problem) {
+            self.gram.grow(&curvatures, |out| self.source.gram_rows(&self.members, out));
+            self.solver.solve(self.gram.square(), &curvatures, &penalty, &mut part, goal);
+        }
+        self.members.iter().zip(part.x).for_each(|(&column, value)| point.x[column] = value);
+        self.inflation == 1.0
+    }
+}
+
+/// A symmetric matrix with room to grow.
+#[derive(Default)]
+struct GrowingGram {
+    entries: Vec<f64>,
+    stride: usize,
+    size: usize,
+}
+
+impl GrowingGram {
+    fn square(&self) -> Square<'_> {
+        Square { entries: &self.entries, stride: self.stride, size: self.size }
+    }
+
+    /// Grows to the length of `diagonal`; `fill` writes the new rows.
+    fn grow(&mut self, diagonal: &[f64], fill: impl FnOnce(ArrayViewMut2<f64>)) {
+        let (old, size) = (self.size, diagonal.len());
+        if size > self.stride {
+            // An odd number of cache lines a row keeps a column from crowding one cache set.
+            let stride = 8 * ((size + size / 3).div_ceil(8) | 1);
+            let mut entries = vec![0.0; stride * stride];
+            for (row, copy) in entries.chunks_mut(stride).take(old).enumerate() {
+                copy[..old].copy_from_slice(self.square().row(row));
+            }
+            (self.entries, self.stride) = (entries, stride);
+        }
+        let stride = self.stride;
+        let all = ArrayViewMut2::from_shape((stride, stride), &mut self.entries);
+        if let Some(all) = all.ok().filter(|_| size > old) {
+            fill(all.slice_move(s![old..size, ..size]));
+        }
+        for row in 0..old {
+            for column in old..size {
+                self.entries[row * stride + column] = self.entries[column * stride + row];
+            }
+        }
+        (old..size).for_each(|index| self.entries[index * stride + index] = diagonal[index]);
+        self.size = size;
+    }
+
+    fn swap_remove(&mut self, index: usize) {
+        let (Some(last), stride) = (self.size.checked_sub(1), self.stride) else { return };
+        self.entries.copy_within(last * stride..last * stride + self.size, index * stride);
+        for row in self.entries.chunks_mut(stride).take(last) {
+            row[index] = row[last];
+        }
+        self.size = last;
+    }
+}

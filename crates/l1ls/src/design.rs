@@ -1,0 +1,112 @@
+use std::fmt;
+use std::ops::Range;
+
+use linalg_core::LinearOperator;
+use ndarray::{ArrayBase, ArrayRef2, ArrayView2, Axis, Data, Ix2};
+
+use crate::Error;
+#[cfg(feature = "sparse")]
+use crate::matrix::Sparse;
+use crate::matrix::{Dense, Matrix, MatrixFree};
+
+/// The matrix `A` of a problem, borrowed.
+///
+/// Functions take `impl Into<Design>`: pass an ndarray matrix of any layout, a `sprs` matrix
+/// (feature `sparse`), or [`Design::operator`].
+#[derive(Clone, Copy)]
+pub struct Design<'a>(Kind<'a>);
+
+#[derive(Clone, Copy)]
+enum Kind<'a> {
+    Dense(ArrayView2<'a, f64>),
+    #[cfg(feature = "sparse")]
+    Sparse(sprs::CsMatView<'a, f64>),
+    Operator(&'a dyn LinearOperator),
+}
+
+/// A design in the form that solvers use.
+pub(crate) struct Prepared<'a> {
+    pub matrix: Box<dyn Matrix + 'a>,
+    /// The column means that were removed, if there is an intercept.
+    pub means: Option<Vec<f64>>,
+}
+
+impl<'a> Design<'a> {
+    /// A matrix known only by its products. It is always solved by the interior-point method.
+    pub fn operator(operator: &'a dyn LinearOperator) -> Self {
+        Self(Kind::Operator(operator))
+    }
+
+    pub(crate) fn shape(&self) -> (usize, usize) {
+        match self.0 {
+            Kind::Dense(a) => a.dim(),
+            #[cfg(feature = "sparse")]
+            Kind::Sparse(a) => a.shape(),
+            Kind::Operator(a) => a.shape(),
+        }
+    }
+
+    pub(crate) fn prepare(&self, centre: bool) -> Result<Prepared<'a>, Error> {
+        self.prepare_without(0..0, centre)
+    }
+
+    /// Prepares all rows but `held_out`.
+    pub(crate) fn prepare_without(
+        &self,
+        held_out: Range<usize>,
+        centre: bool,
+    ) -> Result<Prepared<'a>, Error> {
+        let (rows, columns) = self.shape();
+        if rows == held_out.len() || columns == 0 {
+            return Err(Error::EmptyMatrix { rows: rows - held_out.len(), columns });
+        }
+        match self.0 {
+            Kind::Dense(a) if held_out.is_empty() => Dense::prepare(a, centre),
+            Kind::Dense(a) => {
+                let kept: Vec<usize> = (0..held_out.start).chain(held_out.end..rows).collect();
+                Dense::prepare_copy(a.select(Axis(0), &kept).view(), centre)
+            }
+            #[cfg(feature = "sparse")]
+            Kind::Sparse(a) => Sparse::prepare(a, held_out, centre),
+            Kind::Operator(a) => Ok(MatrixFree::prepare(a, held_out, centre)),
+        }
+    }
+}
+
+impl fmt::Debug for Design<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Design").field("shape", &self.shape()).finish_non_exhaustive()
+    }
+}
+
+impl<'a> From<ArrayView2<'a, f64>> for Design<'a> {
+    fn from(a: ArrayView2<'a, f64>) -> Self {
+        Self(Kind::Dense(a))
+    }
+}
+
+impl<'a> From<&'a ArrayRef2<f64>> for Design<'a> {
+    fn from(a: &'a ArrayRef2<f64>) -> Self {
+        a.view().into()
+    }
+}
+
+impl<'a, S: Data<Elem = f64>> From<&'a ArrayBase<S, Ix2>> for Design<'a> {
+    fn from(a: &'a ArrayBase<S, Ix2>) -> Self {
+        a.view().into()
+    }
+}
+
+#[cfg(feature = "sparse")]
+impl<'a> From<sprs::CsMatView<'a, f64>> for Design<'a> {
+    fn from(a: sprs::CsMatView<'a, f64>) -> Self {
+        Self(Kind::Sparse(a))
+    }
+}
+
+#[cfg(feature = "sparse")]
+impl<'a> From<&'a sprs::CsMat<f64>> for Design<'a> {
+    fn from(a: &'a sprs::CsMat<f64>) -> Self {
+        a.view().into()
+    }
+}

@@ -1,0 +1,78 @@
+use linalg_core::Report;
+use ndarray::Array1;
+
+use crate::error::require_length;
+use crate::{Design, Error};
+
+/// The answer to one lasso problem. Only its non-zero coefficients are stored.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct LassoFit {
+    format: Format,
+    columns: usize,
+    support: Vec<usize>,
+    values: Vec<f64>,
+    intercept: f64,
+    lambda: f64,
+    report: Report,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+enum Format {
+    V1,
+}
+
+impl LassoFit {
+    pub(crate) fn new(x: &[f64], intercept: f64, lambda: f64, report: Report) -> Self {
+        let support: Vec<usize> = (0..x.len()).filter(|&index| x[index] != 0.0).collect();
+        let values = crate::objective::gather(x, &support);
+        Self { format: Format::V1, columns: x.len(), support, values, intercept, lambda, report }
+    }
+
+    /// All coefficients, zeros included.
+    pub fn coefficients(&self) -> Array1<f64> {
+        let mut x = Array1::zeros(self.columns);
+        for (&index, &value) in self.support.iter().zip(&self.values) {
+            if let Some(entry) = x.get_mut(index) {
+                *entry = value;
+            }
+        }
+        x
+    }
+
+    /// The indices of the non-zero coefficients, in ascending order.
+    pub fn support(&self) -> &[usize] {
+        &self.support
+    }
+
+    /// The non-zero coefficients, in the order of [`support`](Self::support).
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The intercept; zero unless one was fitted.
+    pub fn intercept(&self) -> f64 {
+        self.intercept
+    }
+
+    /// The `λ` that this answer is for.
+    pub fn lambda(&self) -> f64 {
+        self.lambda
+    }
+
+    /// Why the solver stopped. The certificate is the gap `(primal − dual) / primal`, and an
+    /// iteration is a working set or a Newton step.
+    pub fn report(&self) -> Report {
+        self.report
+    }
+
+    /// `A x` plus the intercept, for a matrix with the same columns as the fitted one.
+    pub fn predict<'a>(&self, a: impl Into<Design<'a>>) -> Result<Array1<f64>, Error> {
+        let design = a.into();
+        require_length("the fit", self.columns, design.shape().1)?;
+        let mut out = vec![0.0; design.shape().0];
+        design.prepare(false)?.matrix.apply(&self.coefficients().to_vec(), &mut out);
+        Ok(Array1::from(out) + self.intercept)
+    }
+}

@@ -1,0 +1,185 @@
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use linalg_core::LinearOperator;
+use ndarray::{Array2, ArrayView2, ShapeBuilder};
+
+use super::{Matrix, centre};
+use crate::auto::{DenseSource, WorkingSet};
+use crate::design::Prepared;
+use crate::error::{Error, bad_column};
+use crate::kernels::{combine, combine_with_squares, correlate};
+use crate::session::Engine;
+
+/// A matrix stored as contiguous rows or contiguous columns, whichever it came as.
+pub(crate) struct Dense<'a> {
+    entries: Cow<'a, [f64]>,
+    shape: (usize, usize),
+    lines_are_columns: bool,
+    gram: OnceLock<Array2<f64>>,
+}
+
+impl<'a> Dense<'a> {
+    pub fn prepare(a: ArrayView2<'a, f64>, centred: bool) -> Result<Prepared<'a>, Error> {
+        match (a.reversed_axes().to_slice(), a.to_slice()) {
+            (Some(columns), _) => Self::from_lines(columns.into(), a.dim(), true, centred),
+            (_, Some(rows)) if !centred => Self::from_lines(rows.into(), a.dim(), false, false),
+            _ => Self::prepare_copy(a, centred),
+        }
+    }
+
+    pub fn prepare_copy(a: ArrayView2<f64>, centred: bool) -> Result<Prepared<'a>, Error> {
+        let columns = a.t().as_standard_layout().into_owned().into_raw_vec_and_offset().0;
+        Self::from_lines(columns.into(), a.dim(), true, centred)
+    }
+
+    fn from_lines(
+        entries: Cow<'a, [f64]>,
+        shape: (usize, usize),
+        lines_are_columns: bool,
+        centred: bool,
+    ) -> Result<Prepared<'a>, Error> {
+        let mut dense = Self { entries, shape, lines_are_columns, gram: OnceLock::new() };
+        let mut means = None;
+        if centred {
+            // Centring would spread a NaN over its column and hide where it was.
+            dense.checked_norms()?;
+            means = Some(dense.entries.to_mut().chunks_mut(shape.0).map(centre).collect());
+        }
+        Ok(Prepared { matrix: Box::new(dense), means })
+    }
+
+    pub fn view(&self) -> ArrayView2<'_, f64> {
+        ArrayView2::from_shape(self.shape.set_f(self.lines_are_columns), &self.entries)
+            .unwrap_or(ndarray::aview2::<f64, 0>(&[]))
+    }
+
+    /// `Aᵀ A`, computed once.
+    pub fn gram(&self) -> &Array2<f64> {
+        self.gram.get_or_init(|| linalg_core::gram(&self.view()))
+    }
+
+    fn lines(&self) -> std::slice::Chunks<'_, f64> {
+        self.entries.chunks(if self.lines_are_columns { self.shape.0 } else { self.shape.1 })
+    }
+
+    fn line(&self, index: usize) -> &[f64] {
+        self.lines().nth(index).unwrap_or_default()
+    }
+
+    /// `Aᵀ y` and the squared column norms, from one pass.
+    pub fn survey(&self, y: &[f64]) -> Result<(Vec<f64>, Vec<f64>), Error> {
+        let columns = self.shape.1;
+        let (mut products, mut norms) = (vec![0.0; columns], vec![0.0; columns]);
+        if self.lines_are_columns {
+            correlate::<true>(y, self.lines().enumerate(), |column, product, norm| {
+                (products[column], norms[column]) = (product, norm);
+            });
+        } else {
+            combine_with_squares(&mut products, &mut norms, y.iter().copied().zip(self.lines()));
+        }
+        self.require_finite(&norms)?;
+        Ok((products, norms))
+    }
+
+    pub fn require_finite(&self, norms: &[f64]) -> Result<(), Error> {
+        let Some(column) = norms.iter().position(|norm| !norm.is_finite()) else { return Ok(()) };
+        Err(bad_column(
+            "the matrix",
+            column,
+            self.view().column(column).iter().copied().enumerate(),
+        ))
+    }
+
+    /// How many single columns can be read in the time of a whole pass, roughly halved.
+    pub fn columns_worth_picking(&self) -> usize {
+        self.shape.1 / if self.lines_are_columns { 3 } else { 32 }
+    }
+
+    /// Sets `out[j]` to column `j` times `vector`, for the listed columns.
+    pub fn correlate_columns(&self, columns: &[usize], vector: &[f64], out: &mut [f64]) {
+        if self.lines_are_columns {
+            let lines = columns.iter().map(|&column| (column, self.line(column)));
+            correlate::<false>(vector, lines, |column, product, _| out[column] = product);
+            return;
+        }
+        columns.iter().for_each(|&column| out[column] = 0.0);
+        for (row, scale) in self.lines().zip(vector) {
+            columns.iter().for_each(|&column| out[column] += scale * row[column]);
+        }
+    }
+
+    /// Appends copies of some columns to `out`, one after another.
+    pub fn append_columns(&self, columns: &[usize], out: &mut Vec<f64>) {
+        const STRIP: usize = 8;
+        let rows = self.shape.0;
+        out.reserve(columns.len() * rows);
+        if self.lines_are_columns {
+            columns.iter().for_each(|&column| out.extend_from_slice(self.line(column)));
+            return;
+        }
+        let start = out.len();
+        out.resize(start + columns.len() * rows, 0.0);
+        // A strip of rows fills a whole cache line of each copy.
+        for first in (0..rows).step_by(STRIP) {
+            let strip: [&[f64]; STRIP] = std::array::from_fn(|offset| self.line(first + offset));
+            for (copy, &column) in out[start..].chunks_mut(rows).zip(columns) {
+                for (entry, row) in copy[first..].iter_mut().zip(&strip) {
+                    *entry = row[column];
+                }
+            }
+        }
+    }
+
+    fn multiply(&self, along_lines: bool, vector: &[f64], out: &mut [f64]) {
+        if along_lines {
+            correlate::<false>(vector, self.lines().enumerate(), |index, sum, _| out[index] = sum);
+        } else {
+            out.fill(0.0);
+            let terms = vector.iter().copied().zip(self.lines());
+            combine(out, terms.filter(|&(scale, _)| scale != 0.0));
+        }
+    }
+}
+
+impl LinearOperator for Dense<'_> {
+    fn shape(&self) -> (usize, usize) {
+        self.shape
+    }
+
+    fn apply(&self, x: &[f64], out: &mut [f64]) {
+        self.multiply(!self.lines_are_columns, x, out);
+    }
+
+    fn apply_transpose(&self, y: &[f64], out: &mut [f64]) {
+        self.multiply(self.lines_are_columns, y, out);
+    }
+}
+
+impl Matrix for Dense<'_> {
+    fn checked_norms(&self) -> Result<Vec<f64>, Error> {
+        Ok(self.survey(&vec![0.0; self.shape.0])?.1)
+    }
+
+    fn gram_of(&self, columns: &[usize]) -> Option<Array2<f64>> {
+        let mut copies = Vec::new();
+        self.append_columns(columns, &mut copies);
+        let copies = ArrayView2::from_shape((columns.len(), self.shape.0), &copies).ok()?;
+        Some(linalg_core::gram(&copies.t()))
+    }
+
+    fn as_dense(&self) -> Option<&Dense<'_>> {
+        Some(self)
+    }
+
+    fn working_set<'s>(
+        &'s self,
+        y: &'s [f64],
+        ridge: f64,
+    ) -> Option<Result<Box<dyn Engine + 's>, Error>> {
+        Some(self.survey(y).map(|(products, norms)| {
+            let source = DenseSource::new(self, y, products, &norms, ridge);
+            Box::new(WorkingSet::new(source, norms, ridge)) as _
+        }))
+    }
+}

@@ -1,0 +1,134 @@
+//! One target being solved, at one `λ` after another.
+
+use linalg_core::Report;
+use linalg_core::vector::dot;
+use ndarray::ArrayView1;
+
+use crate::design::Prepared;
+use crate::error::{Error, bad_column};
+use crate::interior::InteriorPoint;
+use crate::matrix::centre;
+use crate::objective::{Penalty, Point};
+use crate::{Lasso, LassoFit, Solver};
+
+/// The relative size below which a residual or a pull is rounding error.
+const ROUNDING: f64 = 1e-12;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Stop {
+    pub tolerance: f64,
+    pub max_iterations: usize,
+}
+
+/// A solver bound to a matrix and a target.
+pub(crate) trait Engine {
+    /// Squared column norms, without the ridge term.
+    fn norms(&self) -> &[f64];
+
+    /// Improves `point.x` and leaves the rest of `point` up to date. An entry of `pull` may be
+    /// an estimate if it is proven to lie within its limit.
+    fn solve(&mut self, penalty: &Penalty, point: &mut Point, stop: Stop) -> Report;
+}
+
+/// A checked target, centred if there is an intercept.
+pub(crate) struct Target {
+    pub values: Vec<f64>,
+    pub mean: f64,
+    pub energy: f64,
+}
+
+impl Target {
+    pub fn new(y: ArrayView1<f64>, column: usize, centred: bool) -> Result<Self, Error> {
+        let mut values = y.to_vec();
+        let mean = if centred { centre(&mut values) } else { 0.0 };
+        let energy = dot(&values, &values);
+        if !energy.is_finite() {
+            return Err(bad_column("the target", column, y.iter().copied().enumerate()));
+        }
+        Ok(Self { values, mean, energy })
+    }
+}
+
+pub(crate) struct Session<'a> {
+    options: &'a Lasso,
+    engine: Box<dyn Engine + 'a>,
+    target_energy: f64,
+    /// The column means and the target's mean, if there is an intercept.
+    means: Option<(&'a [f64], f64)>,
+    pub penalty: Penalty,
+    pub point: Point,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(options: &'a Lasso, engine: Box<dyn Engine + 'a>, target_energy: f64) -> Self {
+        let columns = engine.norms().len();
+        let mut x = vec![0.0; columns];
+        if let Some(start) = options.warm_start.as_ref().filter(|_| target_energy > 0.0) {
+            for ((x, &value), &norm) in x.iter_mut().zip(start).zip(engine.norms()) {
+                if norm > 0.0 && (value > 0.0 || !options.nonnegative) {
+                    *x = value;
+                }
+            }
+        }
+        let penalty = Penalty {
+            thresholds: vec![0.0; columns],
+            limits: vec![0.0; columns],
+            nonnegative: options.nonnegative,
+            exact_energy: ROUNDING * ROUNDING * target_energy,
+        };
+        Self { options, engine, target_energy, means: None, penalty, point: Point::at(x) }
+    }
+
+    /// A session that works on the matrix itself.
+    pub fn on_matrix(
+        options: &'a Lasso,
+        design: &'a Prepared,
+        target: &'a Target,
+    ) -> Result<Self, Error> {
+        let (matrix, y) = (design.matrix.as_ref(), &target.values);
+        let working_set = match options.solver {
+            Solver::Auto => matrix.working_set(y, options.ridge),
+            _ => None,
+        };
+        let engine = match working_set {
+            Some(engine) => engine?,
+            None => Box::new(InteriorPoint::new(matrix, y, options.ridge, options.solver)?),
+        };
+        Ok(Self::new(options, engine, target.energy).with_means(design, target.mean))
+    }
+
+    pub fn with_means(mut self, design: &'a Prepared, target_mean: f64) -> Self {
+        self.means = design.means.as_deref().map(|means| (means, target_mean));
+        self
+    }
+
+    /// Solves from the current point.
+    pub fn solve(&mut self, lambda: f64, tolerance: f64) -> Report {
+        let Penalty { thresholds, limits, .. } = &mut self.penalty;
+        for (index, (threshold, limit)) in thresholds.iter_mut().zip(limits).enumerate() {
+            *threshold = lambda * self.options.weight(index);
+            *limit = if *threshold > 0.0 {
+                *threshold
+            } else {
+                ROUNDING * self.engine.norms()[index].sqrt() * self.target_energy.sqrt()
+            };
+        }
+        let stop = Stop { tolerance, max_iterations: self.options.max_iterations };
+        self.engine.solve(&self.penalty, &mut self.point, stop)
+    }
+
+    /// The current point as an answer.
+    pub fn answer(&self, lambda: f64, report: Report) -> LassoFit {
+        let intercept = self.means.map_or(0.0, |(means, mean)| mean - dot(means, &self.point.x));
+        LassoFit::new(&self.point.x, intercept, lambda, report)
+    }
+
+    pub fn fit(&mut self, lambda: f64) -> LassoFit {
+        let report = self.solve(lambda, self.options.tolerance);
+        self.answer(lambda, report)
+    }
+
+    pub fn fit_path(&mut self, lambdas: &[f64]) -> Vec<LassoFit> {
+        lambdas.iter().map(|&lambda| self.fit(lambda)).collect()
+    }
+}
