@@ -31,6 +31,7 @@ mod kernels;
 mod lasso;
 mod matrix;
 mod objective;
+mod scan;
 mod session;
 
 pub use cross_validation::{CrossValidated, CrossValidation};

@@ -99,26 +99,18 @@ impl Penalty {
         if self.nonnegative && x.iter().any(|&value| value < 0.0) {
             return f64::INFINITY;
         }
-        let terms = x.iter().zip(&self.thresholds).filter(|(value, _)| **value != 0.0);
-        terms.map(|(value, threshold)| value.abs() * threshold).sum()
+        x.iter().zip(&self.thresholds).map(|(value, threshold)| value.abs() * threshold).sum()
     }
 
     /// The gap to the scaled residual, in a form that does not subtract two objectives.
     pub fn certify(&self, point: &Point) -> Certificate {
-        let mut excess = 1.0;
-        for (&pull, &limit) in point.pull.iter().zip(&self.limits) {
-            if self.strength(pull) > limit * excess {
-                excess = self.strength(pull) / limit;
-            }
-        }
-        let l1 = self.value(&point.x);
+        let (l1, product, excess) = crate::scan::totals(self, point);
         let primal = 0.5 * point.energy + l1;
         if l1 == 0.0 && point.energy <= self.exact_energy {
             return Certificate { primal, gap: 0.0, excess };
         }
         let scale = excess.recip();
-        let absolute =
-            0.5 * point.energy * (1.0 - scale).powi(2) + l1 - scale * dot(&point.x, &point.pull);
+        let absolute = 0.5 * point.energy * (1.0 - scale).powi(2) + l1 - scale * product;
         let gap = if absolute.is_nan() { f64::INFINITY } else { (absolute / primal).max(0.0) };
         Certificate { primal, gap, excess }
     }

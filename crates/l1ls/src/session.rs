@@ -106,7 +106,7 @@ impl<'a> Session<'a> {
     pub fn solve(&mut self, lambda: f64, tolerance: f64) -> Report {
         let Penalty { thresholds, limits, .. } = &mut self.penalty;
         for (index, (threshold, limit)) in thresholds.iter_mut().zip(limits).enumerate() {
-            *threshold = lambda * self.options.weight(index);
+            *threshold = (lambda * self.options.weight(index)).min(f64::MAX);
             *limit = if *threshold > 0.0 {
                 *threshold
             } else {

@@ -5,6 +5,7 @@ use super::Square;
 use super::factor::{DAMPING, Factor};
 use crate::kernels::combine;
 use crate::objective::{Penalty, Point};
+use crate::scan::strongest_violator;
 
 /// Up to this many non-zeros, pivots are too cheap for anything else to be worth trying.
 const SMALL_SUPPORT: usize = 64;
@@ -55,7 +56,7 @@ impl ActiveSet {
         goal: f64,
         only_if_near: bool,
     ) -> bool {
-        let support = point.nonzeros().count();
+        let support = point.x.iter().filter(|&&value| value != 0.0).count();
         let indices = &self.factor.indices;
         if indices.len() != support || indices.iter().any(|&index| point.x[index] == 0.0) {
             if only_if_near && support > SMALL_SUPPORT {
@@ -78,7 +79,8 @@ impl ActiveSet {
             if !self.minimise_on_signs(gram, curvatures, penalty, point) {
                 break;
             }
-            if let Some(index) = strongest_violator(curvatures, penalty, point, goal) {
+            // Smaller violations than this keep the gap within the goal.
+            if let Some(index) = strongest_violator(penalty, point, 1.0 + 0.5 * goal) {
                 let size = self.factor.indices.len();
                 if only_if_near && size > SMALL_SUPPORT && pivots > 32 + size / 4 {
                     return false;
@@ -173,25 +175,4 @@ fn count_violators(penalty: &Penalty, point: &Point) -> usize {
     (0..point.x.len())
         .filter(|&j| point.x[j] == 0.0 && penalty.strength(point.pull[j]) > penalty.limits[j])
         .count()
-}
-
-/// The zero coefficient whose release gains most, among those that keep the gap above `goal`.
-fn strongest_violator(
-    curvatures: &[f64],
-    penalty: &Penalty,
-    point: &Point,
-    goal: f64,
-) -> Option<usize> {
-    let allowance = 1.0 + 0.5 * goal;
-    let (mut best, mut best_gain) = (None, 0.0);
-    for (index, (&pull, &limit)) in point.pull.iter().zip(&penalty.limits).enumerate() {
-        let surplus = penalty.strength(pull) - limit * allowance;
-        if surplus * surplus.abs() > best_gain * curvatures[index]
-            && point.x[index] == 0.0
-            && curvatures[index] > 0.0
-        {
-            (best, best_gain) = (Some(index), surplus * surplus / curvatures[index]);
-        }
-    }
-    best
 }
