@@ -1,0 +1,53 @@
+//! Finding spoilt trials and dead channels.
+
+use ndarray::{Array2, Axis};
+
+use crate::Epochs;
+
+/// A channel is dead if its range is below this share of the typical range of its kind.
+const DEAD: f64 = 1e-6;
+
+impl Epochs {
+    /// The range of each trial and channel, `(trial, channel)`.
+    pub fn peak_to_peak(&self) -> Array2<f64> {
+        self.data().map_axis(Axis(2), |row| {
+            let (low, high) =
+                row.fold((f64::MAX, f64::MIN), |(low, high), &v| (low.min(v), high.max(v)));
+            high - low
+        })
+    }
+
+    /// How large each trial is, in any unit: every channel's range is divided by its median over
+    /// trials, and the root mean square is taken over channels. A clean trial scores about 1.
+    pub fn relative_amplitudes(&self) -> Vec<f64> {
+        let ranges = self.peak_to_peak();
+        let typical: Vec<f64> = ranges.columns().into_iter().map(|c| median(c.to_vec())).collect();
+        let live = typical.iter().filter(|&&range| range > 0.0).count().max(1);
+        let score = |trial: ndarray::ArrayView1<f64>| {
+            let pairs = trial.iter().zip(&typical).filter(|(_, typical)| **typical > 0.0);
+            (pairs.map(|(range, typical)| (range / typical).powi(2)).sum::<f64>() / live as f64)
+                .sqrt()
+        };
+        ranges.rows().into_iter().map(score).collect()
+    }
+
+    /// The channels that are flat in every trial.
+    pub fn dead_channels(&self) -> Vec<usize> {
+        let largest = self.peak_to_peak().fold_axis(Axis(0), 0.0, |a: &f64, &b| a.max(b));
+        let channels = self.channels();
+        let is_dead = |index: &usize| {
+            let peers =
+                (0..channels.len()).filter(|&other| channels[other].kind == channels[*index].kind);
+            largest[*index] <= DEAD * median(peers.map(|other| largest[other]).collect())
+        };
+        (0..channels.len()).filter(is_dead).collect()
+    }
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    if values.is_empty() {
+        return 0.0;
+    }
+    let middle = (values.len() - 1) / 2;
+    *values.select_nth_unstable_by(middle, f64::total_cmp).1
+}

@@ -1,0 +1,137 @@
+use std::ops::Range;
+
+use ndarray::{Array2, ArrayView2, Axis, s};
+
+use crate::error::{require, require_count, require_indices, require_positive};
+use crate::{Channel, Error, Filter, Phase, channel};
+
+/// Something that happened at a sample.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Event {
+    /// Counted from 0.
+    pub sample: usize,
+    /// The file's text or code for it.
+    pub label: String,
+}
+
+impl Event {
+    /// An event at a sample counted from 0.
+    pub fn new(sample: usize, label: impl Into<String>) -> Self {
+        Self { sample, label: label.into() }
+    }
+}
+
+/// A continuous multichannel signal, possibly with breaks in time.
+#[derive(Debug, Clone)]
+pub struct Recording {
+    pub(crate) data: Array2<f64>,
+    pub(crate) sample_rate: f64,
+    pub(crate) channels: Vec<Channel>,
+    pub(crate) events: Vec<Event>,
+    pub(crate) breaks: Vec<usize>,
+}
+
+impl Recording {
+    /// Wraps `(channel, sample)` data. Channels are named by their numbers.
+    pub fn new(data: Array2<f64>, sample_rate: f64) -> Result<Self, Error> {
+        require_positive("the sample rate", sample_rate)?;
+        let data =
+            if data.is_standard_layout() { data } else { data.as_standard_layout().into_owned() };
+        let channels = channel::numbered(data.nrows());
+        Ok(Self { data, sample_rate, channels, events: Vec::new(), breaks: Vec::new() })
+    }
+
+    /// Describes the channels.
+    pub fn with_channels(mut self, channels: Vec<Channel>) -> Result<Self, Error> {
+        require_count("channels", channels.len(), self.data.nrows())?;
+        self.channels = channels;
+        Ok(self)
+    }
+
+    /// Sets the events, and sorts them by time.
+    pub fn with_events(mut self, mut events: Vec<Event>) -> Result<Self, Error> {
+        require_indices("sample", events.iter().map(|event| event.sample), self.data.ncols())?;
+        events.sort_by_key(|event| event.sample);
+        self.events = events;
+        Ok(self)
+    }
+
+    /// Marks the samples that follow a gap in time. No filter or epoch reaches across a gap.
+    pub fn with_breaks(mut self, mut breaks: Vec<usize>) -> Result<Self, Error> {
+        require_indices("sample", breaks.iter().copied(), self.data.ncols())?;
+        breaks.retain(|&sample| sample > 0);
+        breaks.sort_unstable();
+        breaks.dedup();
+        self.breaks = breaks;
+        Ok(self)
+    }
+
+    /// The signal, `(channel, sample)`.
+    pub fn data(&self) -> ArrayView2<'_, f64> {
+        self.data.view()
+    }
+
+    /// Samples a second.
+    pub fn sample_rate(&self) -> f64 {
+        self.sample_rate
+    }
+
+    /// One a row of the data.
+    pub fn channels(&self) -> &[Channel] {
+        &self.channels
+    }
+
+    /// In order of time.
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    /// The stretches of samples without a gap, in order.
+    pub fn segments(&self) -> Vec<Range<usize>> {
+        let starts = std::iter::once(0).chain(self.breaks.iter().copied());
+        let ends = self.breaks.iter().copied().chain([self.data.ncols()]);
+        starts.zip(ends).map(|(start, end)| start..end).collect()
+    }
+
+    /// Fails on the first sample that is NaN or infinite.
+    pub fn check_finite(&self) -> Result<(), Error> {
+        match self.data.indexed_iter().find(|(_, value)| !value.is_finite()) {
+            Some(((row, sample), &value)) => {
+                Err(Error::NotFinite { channel: self.channels[row].name.clone(), sample, value })
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// A copy with these channels, in this order.
+    pub fn pick(&self, indices: &[usize]) -> Result<Self, Error> {
+        Ok(Self {
+            channels: channel::select(&self.channels, indices)?,
+            data: self.data.select(Axis(0), indices),
+            sample_rate: self.sample_rate,
+            events: self.events.clone(),
+            breaks: self.breaks.clone(),
+        })
+    }
+
+    /// Filters every channel, each segment on its own.
+    pub fn filter(&mut self, filter: &Filter, phase: Phase) -> Result<(), Error> {
+        filter.require_rate(self.sample_rate)?;
+        self.check_finite()?;
+        for segment in self.segments() {
+            filter.apply_to_rows(&mut self.data.slice_mut(s![.., segment]), phase);
+        }
+        Ok(())
+    }
+
+    /// Subtracts the mean of the listed channels from every channel. List all of them for the
+    /// common average reference.
+    pub fn rereference(&mut self, reference: &[usize]) -> Result<(), Error> {
+        require(!reference.is_empty(), "the number of reference channels", "at least 1", 0.0)?;
+        require_indices("channel", reference.iter().copied(), self.data.nrows())?;
+        let mean = self.data.select(Axis(0), reference).sum_axis(Axis(0)) / reference.len() as f64;
+        self.data -= &mean;
+        Ok(())
+    }
+}

@@ -1,0 +1,112 @@
+//! Polyphase resampling with SciPy's Kaiser-windowed filter.
+
+use std::f64::consts::PI;
+
+use linalg_core::vector::dot;
+use ndarray::{Array2, s};
+
+use crate::error::{require, require_positive};
+use crate::{Error, Event, Recording};
+
+const LARGEST_FACTOR: usize = 1000;
+/// Zero crossings of the sinc on each side.
+const CROSSINGS: usize = 10;
+const KAISER_BETA: f64 = 5.0;
+
+impl Recording {
+    /// A copy at another rate, with events and breaks moved to match.
+    ///
+    /// The ratio of rates is approximated by whole numbers up to 1000, and the copy states the
+    /// rate that results. Each segment is continued by its end values.
+    pub fn resample(&self, sample_rate: f64) -> Result<Self, Error> {
+        require_positive("the new sample rate", sample_rate)?;
+        let ratio = sample_rate / self.sample_rate;
+        let expected = "within a factor of 1000 of the old one";
+        require((1e-3..=1e3).contains(&ratio), "the new sample rate", expected, sample_rate)?;
+        self.check_finite()?;
+        let (up, down) = nearest_fraction(ratio);
+        if up == down {
+            return Ok(self.clone());
+        }
+        let resampler = Resampler::new(up, down);
+        let segments = self.segments();
+        let length_of = |samples: usize| (samples * up).div_ceil(down);
+        let total = segments.iter().map(|segment| length_of(segment.len())).sum();
+        let mut data = Array2::zeros((self.data.nrows(), total));
+        let (mut events, mut breaks, mut start) = (Vec::new(), Vec::new(), 0);
+        for segment in segments.into_iter().filter(|segment| !segment.is_empty()) {
+            let length = length_of(segment.len());
+            for (row, mut out) in self.data.rows().into_iter().zip(data.rows_mut()) {
+                let samples = resampler.apply(&row.slice(s![segment.clone()]).to_vec(), length);
+                out.slice_mut(s![start..start + length]).assign(&ndarray::aview1(&samples));
+            }
+            for event in self.events.iter().filter(|event| segment.contains(&event.sample)) {
+                let offset = ((event.sample - segment.start) * up + down / 2) / down;
+                events.push(Event::new(start + offset.min(length - 1), event.label.clone()));
+            }
+            breaks.push(start);
+            start += length;
+        }
+        Self::new(data, self.sample_rate * up as f64 / down as f64)?
+            .with_channels(self.channels.clone())?
+            .with_events(events)?
+            .with_breaks(breaks)
+    }
+}
+
+fn nearest_fraction(ratio: f64) -> (usize, usize) {
+    let error = |&(up, down): &(usize, usize)| (up as f64 / down as f64 - ratio).abs();
+    (1..=LARGEST_FACTOR)
+        .map(|down| (((ratio * down as f64).round() as usize).clamp(1, LARGEST_FACTOR), down))
+        .min_by(|a, b| error(a).total_cmp(&error(b)))
+        .unwrap_or((1, 1))
+}
+
+struct Resampler {
+    up: usize,
+    down: usize,
+    /// Input samples on each side of an output sample.
+    reach: usize,
+    /// The taps for each of the `up` positions between two input samples.
+    phases: Vec<Vec<f64>>,
+}
+
+impl Resampler {
+    fn new(up: usize, down: usize) -> Self {
+        let period = up.max(down) as f64;
+        let half_length = CROSSINGS as f64 * period;
+        let tap = |offset: f64| {
+            let inside = 1.0 - (offset / half_length).powi(2);
+            let angle = PI * offset / period;
+            let sinc = if offset == 0.0 { 1.0 } else { angle.sin() / angle };
+            if inside < 0.0 { 0.0 } else { sinc * bessel_i0(KAISER_BETA * inside.sqrt()) }
+        };
+        let reach = (half_length as usize).div_ceil(up) + 1;
+        let phase = |phase: usize| {
+            let offset = |index: usize| (index as f64 - reach as f64) * up as f64 - phase as f64;
+            let taps: Vec<f64> = (0..=2 * reach).map(|index| tap(offset(index))).collect();
+            // Unlike SciPy's, each phase sums to one, so a large offset leaves no ripple.
+            let sum: f64 = taps.iter().sum();
+            taps.into_iter().map(|tap| tap / sum).collect()
+        };
+        Self { up, down, reach, phases: (0..up).map(phase).collect() }
+    }
+
+    fn apply(&self, input: &[f64], length: usize) -> Vec<f64> {
+        let (first, last) = (input[0], input.len() - 1);
+        let padded: Vec<f64> = (0..input.len() + 2 * self.reach)
+            .map(|index| input[index.saturating_sub(self.reach).min(last)] - first)
+            .collect();
+        let at =
+            |position: usize| dot(&self.phases[position % self.up], &padded[position / self.up..]);
+        (0..length).map(|index| first + at(index * self.down)).collect()
+    }
+}
+
+fn bessel_i0(x: f64) -> f64 {
+    let terms = (1..30).scan(1.0, |term, k| {
+        *term *= (0.5 * x / f64::from(k)).powi(2);
+        Some(*term)
+    });
+    1.0 + terms.sum::<f64>()
+}
