@@ -1,0 +1,52 @@
+use linalg_core::gram;
+use ndarray::{Array2, ArrayRef2, Axis};
+
+use crate::error::{Error, require, require_data};
+
+/// How far a covariance is pulled towards a multiple of the identity.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Shrinkage {
+    /// The share that Ledoit and Wolf (2004) estimate from the data.
+    #[default]
+    LedoitWolf,
+    /// A share from 0 to 1.
+    Fixed(f64),
+}
+
+impl Shrinkage {
+    /// The share for centred `(observation, variable)` rows, given either of their Gram matrices.
+    pub(crate) fn share(self, rows: &ArrayRef2<f64>, gram: &Array2<f64>) -> Result<f64, Error> {
+        let (count, size) = (rows.nrows() as f64, rows.ncols() as f64);
+        if let Self::Fixed(share) = self {
+            require((0.0..=1.0).contains(&share), "the shrinkage", "from 0 to 1", share)?;
+            return Ok(share);
+        }
+        // Everything is relative to the trace, so that fourth powers of tesla stay in range.
+        let trace = gram.diag().sum();
+        let squared_norm = gram.fold(0.0, |sum, entry| sum + (entry / trace).powi(2));
+        let fourth: f64 = rows.rows().into_iter().map(|row| (row.dot(&row) / trace).powi(2)).sum();
+        let (noise, distance) = (fourth - squared_norm / count, squared_norm - 1.0 / size);
+        Ok(if distance > 0.0 { (noise / distance).clamp(0.0, 1.0) } else { 1.0 })
+    }
+}
+
+/// The covariance of `(observation, variable)` rows about their mean, divided by their number.
+pub fn shrunk_covariance(
+    rows: &ArrayRef2<f64>,
+    shrinkage: Shrinkage,
+) -> Result<Array2<f64>, Error> {
+    require_data(rows)?;
+    let centred = &rows.view() - &(rows.sum_axis(Axis(0)) / rows.nrows() as f64);
+    let scatter = gram(&centred);
+    let share = shrinkage.share(&centred, &scatter)?;
+    Ok(shrink(scatter / rows.nrows() as f64, share))
+}
+
+pub(crate) fn shrink(mut covariance: Array2<f64>, share: f64) -> Array2<f64> {
+    let level = share * covariance.diag().sum() / covariance.nrows() as f64;
+    covariance *= 1.0 - share;
+    covariance.diag_mut().mapv_inplace(|variance| variance + level);
+    covariance
+}

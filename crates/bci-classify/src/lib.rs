@@ -1,0 +1,32 @@
+//! Covariance estimators and classifiers for brain signals.
+//!
+//! Features are `(trial, feature)`. Labels number the classes from 0, and every class up to the
+//! largest label must occur.
+//!
+//! ```
+//! use bci_classify::Lda;
+//! use ndarray::array;
+//!
+//! let features = array![[0.0, 1.0], [0.2, 0.8], [1.0, 0.1], [1.1, -0.1]];
+//! let model = Lda::new().fit(&features, &[0, 0, 1, 1])?;
+//! assert_eq!(model.predict(&array![[0.9, 0.0]])?, [1]);
+//! # Ok::<(), bci_classify::Error>(())
+//! ```
+
+mod covariance;
+mod error;
+mod labels;
+mod lda;
+mod linear;
+
+pub use covariance::{Shrinkage, shrunk_covariance};
+pub use error::Error;
+pub use lda::{Lda, Priors};
+pub use linear::LinearClassifier;
+
+/// The version of every serialised model in this crate.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+enum Format {
+    V1,
+}
