@@ -1,0 +1,140 @@
+//! Text tables with a row a sample.
+
+mod number;
+mod parse;
+
+use bci_signal::{Channel, ChannelKind, Event, Recording};
+use ndarray::{Array2, aview1};
+use parse::Column;
+
+use crate::ReadOptions;
+use crate::error::{Fault, Parsed};
+use crate::labels::{TRIGGER_NAMES, events_from_codes, kind_from_name};
+
+pub(crate) const EXTENSIONS: [&str; 4] = ["csv", "tsv", "txt", "asc"];
+const TIME_NAMES: [&str; 6] = ["timestamps", "timestamp", "time", "times", "t", "seconds"];
+const INDEX_NAMES: [&str; 6] = ["", "index", "sample", "samples", "sample index", "counter"];
+/// Wireless headsets stamp samples in bursts, so only a longer silence counts as a gap.
+const GAP_SECONDS: f64 = 0.25;
+
+/// All cells, `(row, column)`.
+pub(crate) fn matrix(text: &str) -> Parsed<Array2<f64>> {
+    Ok(stack(&parse::columns(text)?)?.reversed_axes())
+}
+
+pub(crate) fn recording(
+    text: &str,
+    options: &ReadOptions,
+    warnings: &mut Vec<String>,
+) -> Parsed<Recording> {
+    let mut columns = parse::columns(text)?;
+    let marker = match &options.events {
+        Some(name) => {
+            match columns.iter().position(|column| column.name.eq_ignore_ascii_case(name)) {
+                Some(index) => Some(columns.remove(index)),
+                None => {
+                    return Err(Fault::NeedsOption(
+                        "events",
+                        format!("there is no column `{name}`"),
+                    ));
+                }
+            }
+        }
+        None => remove(&mut columns, &TRIGGER_NAMES),
+    };
+    let time = remove(&mut columns, &TIME_NAMES).filter(Column::has_numbers);
+    while remove(&mut columns, &INDEX_NAMES).is_some() {}
+    columns.retain(|column| {
+        if !column.has_numbers() {
+            warnings.push(format!("column {} holds no numbers and is left out", column.name));
+        }
+        column.has_numbers()
+    });
+
+    let (sample_rate, breaks) = match (&time, options.sample_rate) {
+        (Some(time), given) => clock(time, given)?,
+        (None, Some(given)) => (given, Vec::new()),
+        (None, None) => {
+            return Err(Fault::NeedsOption(
+                "sample_rate",
+                "no column of times gives the sample rate".into(),
+            ));
+        }
+    };
+    let describe = |column: &Column| {
+        Channel::new(&column.name, kind_from_name(&column.name, ChannelKind::Unknown))
+    };
+    Ok(Recording::new(stack(&columns)?, sample_rate)?
+        .with_channels(columns.iter().map(describe).collect())?
+        .with_events(marker.map(events).unwrap_or_default())?
+        .with_breaks(breaks)?)
+}
+
+/// Takes out the column with the first of these names, whatever its case or a unit in brackets.
+fn remove(columns: &mut Vec<Column>, names: &[&str]) -> Option<Column> {
+    let bare = |column: &Column| {
+        let name = column.name.split(['(', '[']).next().unwrap_or_default().trim().to_lowercase();
+        name.trim_end_matches("_ms").trim_end_matches("_s").to_owned()
+    };
+    let index =
+        names.iter().find_map(|&name| columns.iter().position(|column| bare(column) == name))?;
+    Some(columns.remove(index))
+}
+
+fn stack(columns: &[Column]) -> Parsed<Array2<f64>> {
+    let mut data =
+        Array2::zeros((columns.len(), columns.first().map_or(0, |column| column.values.len())));
+    for (mut row, column) in data.rows_mut().into_iter().zip(columns) {
+        column.require_numbers()?;
+        row.assign(&aview1(&column.values));
+    }
+    Ok(data)
+}
+
+/// Numeric codes start where they change; words start where the row before has another or none.
+fn events(marker: Column) -> Vec<Event> {
+    let mut events = events_from_codes(marker.values);
+    for (index, (row, _, label)) in marker.texts.iter().enumerate() {
+        let continues =
+            marker.texts[..index].last().is_some_and(|last| last.0 + 1 == *row && last.2 == *label);
+        if !continues {
+            events.push(Event::new(*row, label));
+        }
+    }
+    events
+}
+
+/// The sample rate, and the rows that follow a gap.
+fn clock(time: &Column, given: Option<f64>) -> Parsed<(f64, Vec<usize>)> {
+    time.require_numbers()?;
+    let unclear = |reason: &str| {
+        Err(Fault::NeedsOption("sample_rate", format!("column {} {reason}", time.name)))
+    };
+    let steps: Vec<f64> = time.values.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let mut sorted: Vec<f64> = steps.iter().copied().filter(|step| step.is_finite()).collect();
+    sorted.sort_by(f64::total_cmp);
+    // Neither gaps nor bursts spoil a mean of all but the extreme steps.
+    let trimmed = &sorted[sorted.len().div_ceil(100).min(sorted.len() / 3)..];
+    let trimmed = &trimmed[..trimmed.len() - (sorted.len() - trimmed.len())];
+    let typical = trimmed.iter().sum::<f64>() / trimmed.len() as f64;
+    let in_milliseconds = time.name.to_lowercase().trim_end_matches([')', ']']).ends_with("ms");
+    let unit = if in_milliseconds { 1e-3 } else { 1.0 };
+    if typical.is_nan() || typical <= 0.0 {
+        return given.map_or_else(
+            || unclear("does not increase, so it gives no sample rate"),
+            |rate| Ok((rate, Vec::new())),
+        );
+    } else if given.is_none() && typical * unit >= 0.2 {
+        return unclear(&format!("steps by {typical:.3}, which is unlikely to be seconds"));
+    }
+
+    let limit = typical * (GAP_SECONDS * given.unwrap_or((typical * unit).recip())).max(5.0);
+    let breaks =
+        (0..steps.len()).filter(|&row| steps[row].abs() > limit).map(|row| row + 1).collect();
+    let within = steps.iter().filter(|step| step.abs() <= limit);
+    let measured = within.clone().count() as f64 / (within.sum::<f64>() * unit);
+    // Clocks drift, and files from one device must agree on its nominal rate.
+    let nominal =
+        if (measured / measured.round() - 1.0).abs() < 2e-3 { measured.round() } else { measured };
+    Ok((given.unwrap_or(nominal), breaks))
+}

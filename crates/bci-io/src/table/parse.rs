@@ -1,0 +1,158 @@
+//! Delimited text to columns of numbers.
+
+use csv::StringRecord;
+
+use super::number::{Decimal, looks_numeric};
+use crate::error::{Fault, Parsed, malformed};
+
+/// In order of preference: a comma may be a decimal mark, and a space stands for any run of blanks.
+const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
+const SNIFFED_LINES: usize = 200;
+
+pub(super) struct Column {
+    /// From the header, or the column's number from 0.
+    pub name: String,
+    /// NaN where a cell is empty or holds text.
+    pub values: Vec<f64>,
+    /// The row, line and contents of each cell that holds text.
+    pub texts: Vec<(usize, u64, String)>,
+}
+
+impl Column {
+    pub fn has_numbers(&self) -> bool {
+        self.values.iter().any(|value| !value.is_nan())
+    }
+
+    pub fn require_numbers(&self) -> Parsed<()> {
+        match self.texts.first() {
+            Some((_, line, text)) => {
+                malformed(format!("line {line}, column {}: `{text}` is not a number", self.name))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+fn line_of(record: &StringRecord) -> u64 {
+    record.position().map_or(0, csv::Position::line)
+}
+
+/// The rows that are neither blank nor comments.
+fn records(text: &str, delimiter: u8) -> Parsed<Vec<StringRecord>> {
+    let mut reader = csv::ReaderBuilder::new();
+    reader.has_headers(false).flexible(true).delimiter(if delimiter == b' ' {
+        0
+    } else {
+        delimiter
+    });
+    let mut records = Vec::new();
+    for record in reader.from_reader(text.as_bytes()).records() {
+        let mut record = record.map_err(|cause| Fault::Malformed(cause.to_string()))?;
+        if delimiter == b' ' {
+            let position = record.position().cloned();
+            record = record.as_slice().split_ascii_whitespace().collect();
+            record.set_position(position);
+        }
+        let comment = record.get(0).is_some_and(|cell| cell.starts_with(['#', '%']));
+        // NumPy's `savetxt` writes its header as a comment.
+        let could_be_header = comment
+            && record.len() > 1
+            && delimiter != b' '
+            && !records.iter().any(|r| numbers_in(r) > 0);
+        if (!comment || could_be_header) && cells(&record).any(|cell| !cell.is_empty()) {
+            records.push(record);
+        }
+    }
+    Ok(records)
+}
+
+fn cells(record: &StringRecord) -> impl Iterator<Item = &str> + Clone {
+    record
+        .iter()
+        .map(|cell| cell.trim_matches(|c: char| c.is_whitespace() || c == '"' || c == '\u{200b}'))
+}
+
+fn numbers_in(record: &StringRecord) -> usize {
+    cells(record).filter(|cell| looks_numeric(cell)).count()
+}
+
+/// The delimiter, and how many numbers a typical row has with it.
+fn sniff(text: &str) -> Parsed<(u8, usize)> {
+    let head: String = text.split_inclusive('\n').take(SNIFFED_LINES).collect();
+    let mut single_column = None;
+    for delimiter in DELIMITERS {
+        let rows = records(&head, delimiter)?;
+        let mut counts: Vec<(usize, usize)> = rows
+            .iter()
+            .map(|row| (numbers_in(row), row.len()))
+            .filter(|count| count.0 > 0)
+            .collect();
+        counts.sort_unstable();
+        match counts.get(counts.len() / 2).filter(|_| 2 * counts.len() >= rows.len()) {
+            Some(&(numbers, 2..)) => return Ok((delimiter, numbers)),
+            Some(_) => single_column = single_column.or(Some((delimiter, 1))),
+            None => {}
+        }
+    }
+    single_column.map_or_else(|| malformed("there is no table of numbers"), Ok)
+}
+
+/// Skips any title above the table. Every row must be as wide as the first.
+pub(super) fn columns(text: &str) -> Parsed<Vec<Column>> {
+    let (delimiter, typical) = sniff(text)?;
+    let records = records(text, delimiter)?;
+    let is_data = |record: &StringRecord| {
+        let numbers = numbers_in(record);
+        numbers >= typical || (2 * numbers > typical && 2 * numbers > record.len())
+    };
+    let (above, rows) = records.split_at(records.iter().position(is_data).unwrap_or(records.len()));
+    let filled = |record: &StringRecord| cells(record).filter(|cell| !cell.is_empty()).count();
+    // A row of units may stand under the names.
+    let header = above
+        .iter()
+        .rev()
+        .take(2)
+        .filter(|row| filled(row) >= typical.max(2) - 1 && row.len() >= typical)
+        .last();
+    let width = header.or(rows.first()).map_or(0, StringRecord::len);
+    let name = |index: usize| match header.and_then(|header| cells(header).nth(index)) {
+        Some(name) => name.trim_start_matches(['#', '%', ' ']).to_owned(),
+        None => index.to_string(),
+    };
+    let mut columns: Vec<Column> = (0..width)
+        .map(|index| Column { name: name(index), values: Vec::new(), texts: Vec::new() })
+        .collect();
+
+    let with_commas = rows.iter().any(|row| row.as_slice().contains(','));
+    let all_cells = rows.iter().flat_map(|row| cells(row).map(|cell| (line_of(row), cell)));
+    let decimal = if with_commas { Decimal::detect(all_cells)? } else { Decimal::Point };
+    // Programs drop empty cells from the end of a row, but never numbers.
+    let needed =
+        rows.iter().take(SNIFFED_LINES).map(StringRecord::len).min().unwrap_or(0).min(width);
+    for (row, record) in rows.iter().enumerate() {
+        let line = line_of(record);
+        if record.len() < needed.max(typical)
+            || cells(record).skip(width).any(|cell| !cell.is_empty())
+        {
+            return malformed(format!(
+                "line {line} has {} cells, but the table has {width} columns",
+                record.len()
+            ));
+        }
+        for (column, cell) in columns.iter_mut().zip(cells(record).chain(std::iter::repeat(""))) {
+            let value = decimal.parse(cell);
+            column.values.push(value.unwrap_or(f64::NAN));
+            if value.is_none() && !cell.is_empty() {
+                column.texts.push((row, line, cell.to_owned()));
+            }
+        }
+    }
+    // A delimiter at the end of every line leaves a column with nothing in it.
+    let is_padding = |column: &Column| {
+        (header.is_none() || column.name.is_empty())
+            && !column.has_numbers()
+            && column.texts.is_empty()
+    };
+    columns.retain(|column| !is_padding(column));
+    Ok(columns)
+}
