@@ -1,0 +1,77 @@
+//! Our side of the peer benchmarks: `ours JOB FOLDER SETTINGS`.
+//!
+//! A job reads `.npy` and `.npz` files from the folder, writes its answer there, and prints JSON
+//! with its best time. The settings are a JSON object.
+
+mod lasso;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::{Context, Result, bail};
+use ndarray::{Array, ArrayView, Dimension};
+use serde_json::Value;
+
+/// The same rule times the peers: see `peers/harness.py`.
+const MOST_RUNS: usize = 15;
+const BUDGET_SECONDS: f64 = 3.0;
+
+struct Job {
+    folder: PathBuf,
+    settings: Value,
+}
+
+impl Job {
+    fn read<D: Dimension>(&self, name: &str) -> Result<Array<f64, D>> {
+        Ok(bci_io::read_array(self.folder.join(format!("{name}.npy")))?.into_dimensionality()?)
+    }
+
+    fn write<D: Dimension>(&self, name: &str, array: ArrayView<f64, D>) -> Result<()> {
+        Ok(bci_io::write_npy(self.folder.join(format!("{name}.npy")), array.into_dyn())?)
+    }
+
+    fn number(&self, key: &str) -> Result<f64> {
+        self.settings[key].as_f64().with_context(|| format!("the settings lack {key}"))
+    }
+}
+
+/// The last answer and the least time.
+fn best_time<T, E>(mut run: impl FnMut() -> Result<T, E>) -> Result<(T, f64), E> {
+    let (began, mut best, mut runs) = (Instant::now(), f64::INFINITY, 0);
+    loop {
+        let start = Instant::now();
+        let answer = run()?;
+        best = best.min(start.elapsed().as_secs_f64());
+        runs += 1;
+        if runs == MOST_RUNS || began.elapsed().as_secs_f64() > BUDGET_SECONDS {
+            return Ok((answer, best));
+        }
+    }
+}
+
+/// The most memory that this process has held. Only Linux tells.
+fn peak_megabytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes: f64 = status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse().ok()?;
+    Some(kibibytes * 1024.0 / 1e6)
+}
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().collect();
+    let [_, name, folder, settings] = &arguments[..] else {
+        bail!("usage: ours JOB FOLDER SETTINGS")
+    };
+    let job = Job { folder: folder.into(), settings: serde_json::from_str(settings)? };
+    let run = match name.as_str() {
+        "lasso" => lasso::solve,
+        "lasso-dictionary" => lasso::make_dictionary_problem,
+        "lasso-million" => lasso::recover_a_million,
+        _ => bail!("there is no job {name}"),
+    };
+    let threads = job.number("threads").unwrap_or(1.0) as usize;
+    let mut outcome =
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(|| run(&job))?;
+    outcome["megabytes"] = peak_megabytes().unwrap_or(0.0).into();
+    println!("{outcome}");
+    Ok(())
+}

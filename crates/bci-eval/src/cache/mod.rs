@@ -1,0 +1,103 @@
+//! The data cache: `<BCI_DATA>/<data set>/<file>`, every file checked against its checksum.
+
+mod download;
+
+use std::fmt::Write;
+use std::path::{Component, Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use download::{Downloader, Failure};
+use sha2::{Digest, Sha256};
+
+use crate::console;
+use crate::study::manifest::{FileEntry, Manifest};
+
+/// The folder of a study whose files can be downloaded.
+pub fn folder(manifest: &Manifest) -> Result<PathBuf> {
+    let stays_inside =
+        |path: &str| Path::new(path).components().all(|part| matches!(part, Component::Normal(_)));
+    if let Some(path) = manifest
+        .files
+        .iter()
+        .map(|file| &file.path)
+        .chain([&manifest.name])
+        .find(|path| !stays_inside(path))
+    {
+        bail!(
+            "{path} would lie outside the cache; with `source`, paths must be relative and free of `..`"
+        );
+    } else if let Some(file) = manifest.files.iter().find(|file| file.sha256.is_none()) {
+        bail!("{} needs `sha256`, because it is downloaded", file.path);
+    }
+    let variable =
+        |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let user_cache = || {
+        variable("XDG_CACHE_HOME")
+            .or(variable("LOCALAPPDATA"))
+            .or(variable("HOME").map(|home| home.join(".cache")))
+    };
+    let root = variable("BCI_DATA").or_else(|| Some(user_cache()?.join("sparse-bci")));
+    Ok(root
+        .context("there is no home folder for the data cache; set BCI_DATA")?
+        .join(&manifest.name))
+}
+
+/// Downloads the files that are missing or damaged. A complete folder is only read.
+pub fn complete(manifest: &Manifest, folder: &Path, files: &[&FileEntry]) -> Result<()> {
+    let mut lacking: Vec<&FileEntry> = Vec::new();
+    for &file in files.iter().filter(|file| file.sha256.is_some()) {
+        let path = folder.join(&file.path);
+        match (std::fs::read(&path), &manifest.source) {
+            (Ok(bytes), _) if is_sound(file, &bytes) => continue,
+            (Ok(_), None) => bail!("{} does not match its checksum", path.display()),
+            (Err(cause), None) => bail!("cannot read {}: {cause}", path.display()),
+            (Ok(_), Some(_)) => console::warn(format_args!(
+                "{} does not match its checksum, so it is fetched again",
+                path.display()
+            )),
+            (Err(_), Some(_)) => {}
+        }
+        lacking.push(file);
+    }
+    let Some(source) = manifest.source.as_deref().filter(|_| !lacking.is_empty()) else {
+        return Ok(());
+    };
+    let address = |file: &FileEntry| {
+        format!("{}/{}", source.trim_end_matches('/'), file.path.replace(' ', "%20"))
+    };
+
+    let bytes = lacking.iter().filter_map(|file| file.bytes).fold(0, u64::saturating_add);
+    console::note(format_args!(
+        "Fetching {} files ({:.1} MB) into {}",
+        lacking.len(),
+        bytes as f64 / 1e6,
+        folder.display()
+    ));
+    let downloader = Downloader::new(&manifest.name, bytes);
+    let (mut missing, mut first_cause, mut hopeless) = (String::new(), None, false);
+    for file in lacking {
+        let path = folder.join(&file.path);
+        if !hopeless {
+            let Err(Failure { cause, affects_all }) = downloader.fetch(&address(file), file, &path)
+            else {
+                continue;
+            };
+            hopeless = affects_all;
+            first_cause.get_or_insert(cause);
+        }
+        write!(missing, "\n  {}\n    from {}", path.display(), address(file))?;
+    }
+    match first_cause {
+        None => Ok(()),
+        Some(cause) => bail!(
+            "cannot fetch {}: {cause}\nPut these files in place, or set BCI_DATA to a cache that has them:{missing}",
+            manifest.name
+        ),
+    }
+}
+
+fn is_sound(file: &FileEntry, bytes: &[u8]) -> bool {
+    file.sha256.as_ref().is_some_and(|expected| {
+        format!("{:x}", Sha256::digest(bytes)).eq_ignore_ascii_case(expected)
+    })
+}

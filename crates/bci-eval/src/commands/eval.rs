@@ -1,0 +1,139 @@
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::builder::PossibleValuesParser;
+
+use super::input::{Input, credit};
+use crate::console;
+use crate::evaluate::Evaluation;
+use crate::output::results::Results;
+use crate::output::summary::summarise;
+use crate::pipelines::{self, Choice};
+use crate::study::manifest::{Name, SplitBy, SplitRules};
+use crate::study::{Assumed, BUILT_IN, Study};
+use crate::subject::number;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The folder for results.csv, results.json and report.html
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// A pipeline to evaluate; repeat it for more [default: the study's]
+    #[arg(long = "pipeline", value_name = "NAME", value_delimiter = ',', value_parser = PossibleValuesParser::new(pipelines::names()))]
+    pipelines: Vec<String>,
+    /// What a fold leaves out [default: the first of these that there are several of]
+    #[arg(long, value_name = "BY")]
+    split: Option<SplitBy>,
+    /// Test once, on these sessions, runs or blocks, and train on the rest
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    test: Vec<String>,
+    /// Cut the trials into this many equal blocks
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
+    blocks: Option<u32>,
+    #[command(flatten)]
+    input: Input,
+}
+
+pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
+    let job = arguments
+        .pipelines
+        .first()
+        .map(|name| pipelines::choose(name))
+        .transpose()?
+        .map(|choice| choice.pipeline.job);
+    let (mut study, subjects) = arguments.input.open(job.unwrap_or_default().assumed())?;
+    let manifest = &mut study.manifest;
+    if !arguments.pipelines.is_empty() {
+        manifest.pipelines = arguments.pipelines;
+    }
+    if arguments.split.is_some() && arguments.split != manifest.split.by {
+        manifest.split = SplitRules { by: arguments.split, ..SplitRules::default() };
+    }
+    manifest.split.blocks =
+        arguments.blocks.map(|blocks| blocks as usize).or(manifest.split.blocks);
+    if !arguments.test.is_empty() {
+        manifest.split.test = arguments.test.into_iter().map(Name).collect();
+    }
+    let chosen = choose(number(manifest.pipelines.iter().map(String::as_str)).0)?;
+    // Better to learn this now than after the work.
+    std::fs::create_dir_all(&arguments.out)
+        .with_context(|| format!("cannot create {}", arguments.out.display()))?;
+
+    let mut results =
+        Results { credits: credit(&study).into_iter().collect(), ..Results::default() };
+    for name in &subjects {
+        let mut own = Results::default();
+        match evaluate(&study, name, &chosen, seed, &mut own.warnings) {
+            Ok(found) => own.append(found),
+            Err(error) if subjects.len() == 1 => return Err(error),
+            Err(error) => own.failures.push(format!("{error:#}")),
+        }
+        let own = own.located(&format!("subject {name}"));
+        own.warnings.iter().for_each(console::warn);
+        results.append(own);
+    }
+    publish(&results, &arguments.out)?;
+    if study.is_simulated() {
+        let real: Vec<&str> = BUILT_IN
+            .iter()
+            .map(|entry| entry.0)
+            .filter(|name| !name.starts_with("simulated"))
+            .collect();
+        console::print(format_args!(
+            "\nThese recordings are simulated. For real ones, which are downloaded on first use, run\n  \
+             cargo xtask eval --dataset NAME\nwith one of: {}",
+            real.join(", ")
+        ))?;
+    }
+    if !results.failures.is_empty() {
+        bail!("some of the evaluation failed:\n  {}", results.failures.join("\n  "));
+    }
+    Ok(())
+}
+
+fn choose<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Vec<Choice>> {
+    names.into_iter().map(pipelines::choose).collect()
+}
+
+fn evaluate(
+    study: &Study,
+    name: &str,
+    chosen: &[Choice],
+    seed: u64,
+    warnings: &mut Vec<String>,
+) -> Result<Results> {
+    let subject = &study.load(name, seed, warnings)?;
+    console::note(format_args!("subject {name}: {}", subject.describe()));
+    if let Some(Assumed { band, window }) =
+        study.assumed.filter(|_| subject.origins[0].span.is_some())
+    {
+        let [low, high] = study.manifest.preprocess.band.unwrap_or(band);
+        let [start, end] = study.manifest.trials.window.unwrap_or(window);
+        console::note(format_args!(
+            "  filtered to {low}-{high} Hz (--band) and cut from {start} to {end} s (--window)"
+        ));
+    }
+    let defaults = choose(pipelines::defaults(subject.classes.len()).iter().copied())?;
+    Evaluation {
+        study,
+        subject,
+        pipelines: if chosen.is_empty() { &defaults } else { chosen },
+        seed,
+    }
+    .run()
+}
+
+/// Writes and shows whatever succeeded. With no row, older results are left alone.
+pub fn publish(results: &Results, folder: &Path) -> Result<()> {
+    if results.rows.is_empty() {
+        return Ok(());
+    }
+    let written = results.write(folder);
+    summarise(&results.rows).iter().try_for_each(console::print)?;
+    written?;
+    console::note(format_args!(
+        "\nWrote results.csv, results.json and report.html to {}",
+        folder.display()
+    ));
+    Ok(())
+}

@@ -1,0 +1,72 @@
+//! Results go to standard output; everything else goes to standard error.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+use std::sync::Mutex;
+
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// A reader that has left, such as `head`, is no error.
+pub fn print(text: impl Display) -> Result<()> {
+    match writeln!(std::io::stdout(), "{text}") {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}
+
+pub fn note(text: impl Display) {
+    // There is nowhere left to report a failure.
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+pub fn warn(text: impl Display) {
+    note(format_args!("warning: {text}"));
+}
+
+/// A bar on a terminal, and a line for each quarter of the work in a log.
+pub struct Progress {
+    bar: ProgressBar,
+    /// The quarters logged so far.
+    logged: Mutex<u64>,
+    total: u64,
+}
+
+impl Progress {
+    pub fn of_steps(label: String, total: usize) -> Self {
+        Self::new(label, total as u64, "{msg} [{bar:30}] {pos}/{len}, {eta} left")
+    }
+
+    pub fn of_bytes(label: String, total: u64) -> Self {
+        Self::new(label, total, "{msg} [{bar:30}] {bytes}/{total_bytes}, {eta} left")
+    }
+
+    fn new(label: String, total: u64, template: &str) -> Self {
+        let style =
+            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar =
+            ProgressBar::new(total).with_style(style.progress_chars("=> ")).with_message(label);
+        Self { bar: bar.with_finish(ProgressFinish::AndClear), logged: Mutex::new(0), total }
+    }
+
+    pub fn advance(&self, amount: u64) {
+        self.bar.inc(amount);
+        let quarters = (4 * self.bar.position() / self.total.max(1)).min(4);
+        let worth_logging = self.bar.is_hidden() && self.bar.elapsed().as_secs() >= 2;
+        if let Ok(mut logged) = self.logged.lock()
+            && worth_logging
+            && quarters > *logged
+        {
+            *logged = quarters;
+            note(format_args!("{}: {}%", self.bar.message(), 25 * quarters));
+        }
+    }
+
+    pub fn rewind(&self, amount: u64) {
+        self.bar.dec(amount);
+    }
+
+    pub fn warn(&self, text: impl Display) {
+        self.bar.suspend(|| warn(text));
+    }
+}

@@ -1,0 +1,95 @@
+//! Runs pipelines over the folds of one subject.
+
+mod fold;
+mod metrics;
+mod overlap;
+mod split;
+
+use std::time::Instant;
+
+use anyhow::{Result, bail};
+use fold::Sides;
+use rayon::prelude::*;
+use split::Fold;
+
+use crate::console::Progress;
+use crate::output::results::{Results, Row};
+use crate::pipelines::Choice;
+use crate::study::Study;
+use crate::subject::Subject;
+
+pub struct Evaluation<'a> {
+    pub study: &'a Study,
+    pub subject: &'a Subject,
+    pub pipelines: &'a [Choice],
+    pub seed: u64,
+}
+
+impl Evaluation<'_> {
+    /// A fold or a pipeline that fails is recorded, and the others still run.
+    pub fn run(&self) -> Result<Results> {
+        let (manifest, subject) = (&self.study.manifest, self.subject);
+        let mut results = Results::default();
+        let folds = split::folds(subject, &manifest.split, &mut results.warnings)?;
+        let overlaps = overlap::pairs(subject);
+        let progress = Progress::of_steps(subject.name.clone(), folds.len() * self.pipelines.len());
+        let run_fold = |fold: &Fold| {
+            let mut results = Results::default();
+            match fold::sides(subject, fold, &overlaps, &manifest.trials, self.seed) {
+                Ok(sides) => {
+                    let run = |choice: &Choice| {
+                        let row = self.row(fold, &sides, choice);
+                        progress.advance(1);
+                        row.map_err(|error| format!("{}: {error:#}", choice.name))
+                    };
+                    for row in
+                        self.pipelines.par_iter().with_max_len(1).map(run).collect::<Vec<_>>()
+                    {
+                        match row {
+                            Ok(row) => results.rows.push(row),
+                            Err(failure) => results.failures.push(failure),
+                        }
+                    }
+                    results.warnings = sides.warnings;
+                }
+                Err(error) => results.failures.push(format!("{error:#}")),
+            }
+            results.located(&fold.name)
+        };
+        for part in folds.par_iter().with_max_len(1).map(run_fold).collect::<Vec<_>>() {
+            results.append(part);
+        }
+        Ok(results)
+    }
+
+    fn row(&self, fold: &Fold, sides: &Sides, choice: &Choice) -> Result<Row> {
+        let start = Instant::now();
+        let decoder = (choice.pipeline.fit)(&sides.training)?;
+        let fitted = Instant::now();
+        let scores = decoder.scores(&sides.test)?;
+        let score_seconds = fitted.elapsed().as_secs_f64();
+        if scores.iter().any(|score| !score.is_finite()) {
+            bail!("some scores are not finite; are the data's values extreme?");
+        }
+        let truth: Vec<usize> = fold.test.iter().map(|&trial| self.subject.labels[trial]).collect();
+        let metrics = metrics::measure(&scores, &truth);
+        Ok(Row {
+            dataset: self.study.manifest.name.clone(),
+            subject: self.subject.name.clone(),
+            fold: fold.name.clone(),
+            pipeline: choice.name.into(),
+            auc: metrics.auc,
+            balanced_accuracy: metrics.balanced_accuracy,
+            accuracy: metrics.accuracy,
+            majority_rate: metrics.majority_rate,
+            train_trials: sides.training.labels.len(),
+            test_trials: truth.len(),
+            purged_trials: sides.purged,
+            rejected_trials: sides.rejected,
+            simulated: self.study.is_simulated(),
+            seed: self.seed,
+            fit_seconds: (fitted - start).as_secs_f64(),
+            score_seconds,
+        })
+    }
+}

@@ -1,0 +1,7 @@
+//! What the user gets: stored results, tables and pages.
+
+pub mod page;
+pub mod plot;
+mod report;
+pub mod results;
+pub mod summary;

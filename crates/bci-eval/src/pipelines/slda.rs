@@ -1,0 +1,28 @@
+//! Shrinkage LDA on the mean amplitudes of short intervals.
+
+use anyhow::Result;
+use bci_classify::{Lda, LinearClassifier};
+use bci_signal::Epochs;
+use ndarray::Array2;
+
+use super::features::{flattened, slowed};
+use super::{Decoder, Training};
+
+/// Intervals last 40 ms at most.
+const RATE: f64 = 25.0;
+
+struct Slda(LinearClassifier);
+
+pub fn fit(training: &Training) -> Result<Box<dyn Decoder>> {
+    Ok(Box::new(Slda(Lda::new().fit(&features(&training.epochs)?, &training.labels)?)))
+}
+
+impl Decoder for Slda {
+    fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>> {
+        Ok(self.0.scores(&features(epochs)?)?)
+    }
+}
+
+fn features(epochs: &Epochs) -> Result<Array2<f64>> {
+    flattened(&slowed(epochs, RATE)?)
+}

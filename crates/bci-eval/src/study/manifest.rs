@@ -1,0 +1,197 @@
+//! The study file, version 1. `docs/studies.md` describes every key.
+
+use std::fmt;
+
+use anyhow::{Context, Result, bail};
+use serde::Deserialize;
+
+const VERSION: i64 = 1;
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Manifest {
+    version: i64,
+    pub name: String,
+    pub description: Option<String>,
+    pub citation: Option<String>,
+    pub licence: Option<String>,
+    /// The address that each file's path is appended to.
+    pub source: Option<String>,
+    pub pipelines: Vec<String>,
+    pub files: Vec<FileEntry>,
+    pub simulation: Option<Simulation>,
+    pub read: Read,
+    pub preprocess: Preprocess,
+    pub trials: TrialRules,
+    pub speller: Option<Speller>,
+    pub split: SplitRules,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FileEntry {
+    pub path: String,
+    pub subject: Option<Name>,
+    pub session: Option<Name>,
+    pub run: Option<Name>,
+    pub spelled: Option<char>,
+    pub bytes: Option<u64>,
+    pub sha256: Option<String>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
+pub enum Simulation {
+    P300 { subjects: u16 },
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Read {
+    pub signal: Option<String>,
+    pub events: Option<String>,
+    pub layout: Option<String>,
+    pub channel_count: Option<usize>,
+    pub sample_rate: Option<f64>,
+    pub tmin: Option<f64>,
+    pub channels: Vec<Name>,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Preprocess {
+    /// Channel names, or `average`.
+    pub reference: Vec<Name>,
+    pub notch: Option<f64>,
+    pub band: Option<[f64; 2]>,
+    pub order: Option<usize>,
+    pub causal: bool,
+    pub resample: Option<f64>,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct TrialRules {
+    pub window: Option<[f64; 2]>,
+    pub classes: Vec<Class>,
+    pub reject: Option<f64>,
+    pub reject_peak_to_peak: Option<f64>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Class {
+    pub name: Name,
+    pub labels: Vec<Name>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Speller {
+    /// The variable that says which row or column flashed: rows from 1, then columns.
+    pub codes: String,
+    pub grid: Vec<String>,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct SplitRules {
+    pub by: Option<SplitBy>,
+    pub test: Vec<Name>,
+    pub blocks: Option<usize>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum SplitBy {
+    Session,
+    Run,
+    Block,
+}
+
+/// Text that may be written as an integer.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(from = "TextOrInteger")]
+pub struct Name(pub String);
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "text or an integer")]
+enum TextOrInteger {
+    Text(String),
+    Integer(i64),
+}
+
+impl From<TextOrInteger> for Name {
+    fn from(value: TextOrInteger) -> Self {
+        match value {
+            TextOrInteger::Text(text) => Self(text),
+            TextOrInteger::Integer(integer) => Self(integer.to_string()),
+        }
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl Manifest {
+    pub fn parse(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: Option<i64>,
+        }
+        // The version comes first: a later one may have keys that this one would call mistakes.
+        let version = toml::from_str::<Versioned>(text)?.version;
+        let version =
+            version.with_context(|| format!("the first line must be `version = {VERSION}`"))?;
+        if version != VERSION {
+            bail!("this program reads study files of version {VERSION}, not {version}");
+        }
+        let manifest: Self = toml::from_str(text)?;
+        manifest.check()?;
+        Ok(manifest)
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.files.is_empty() == self.simulation.is_none() {
+            bail!("a study needs either `files` or [simulation]");
+        }
+        for (key, limit) in [
+            ("reject", self.trials.reject),
+            ("reject_peak_to_peak", self.trials.reject_peak_to_peak),
+        ] {
+            if let Some(limit) = limit.filter(|limit| limit.is_nan() || *limit <= 0.0) {
+                bail!("`{key}` must be positive, not {limit}; `inf` turns it off");
+            }
+        }
+        let labels: Vec<&Name> =
+            self.trials.classes.iter().flat_map(|class| &class.labels).collect();
+        if let Some(index) =
+            (0..labels.len()).find(|&index| labels[..index].contains(&labels[index]))
+        {
+            bail!("the label {} is listed twice in `classes`", labels[index]);
+        }
+        Ok(())
+    }
+}
+
+impl Read {
+    pub fn options(&self) -> bci_io::ReadOptions {
+        type Options = bci_io::ReadOptions;
+        fn set<T>(
+            options: Options,
+            value: Option<T>,
+            setter: fn(Options, T) -> Options,
+        ) -> Options {
+            value.into_iter().fold(options, setter)
+        }
+        let options = set(Options::new(), self.signal.clone(), Options::signal);
+        let options = set(options, self.events.clone(), Options::events);
+        let options = set(options, self.layout.clone(), Options::layout);
+        let options = set(options, self.channel_count, Options::channel_count);
+        let options = set(options, self.sample_rate, Options::sample_rate);
+        set(options, self.tmin, Options::tmin)
+    }
+}

@@ -1,0 +1,188 @@
+//! From one file to labelled trials. Nothing here is learnt from the data.
+
+use std::ops::Range;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use bci_io::{Contents, Trials};
+use bci_signal::{Band, Channel, Epochs, Filter, Phase, Recording};
+
+use super::manifest::{FileEntry, Name, Preprocess};
+use super::{Study, speller};
+
+const FILTER_ORDER: usize = 4;
+const NOTCH_QUALITY: f64 = 30.0;
+
+/// One file's trials.
+pub struct Part {
+    pub entry: FileEntry,
+    pub epochs: Epochs,
+    pub labels: Vec<String>,
+    pub spans: Option<Vec<Range<i64>>>,
+    pub runs: Option<Vec<String>>,
+    pub sessions: Option<Vec<String>>,
+    pub warnings: Vec<String>,
+}
+
+pub fn file(study: &Study, entry: &FileEntry, path: &Path) -> Result<Part> {
+    let loaded = bci_io::read(path, &study.manifest.read.options())?;
+    let part = match loaded.contents {
+        Contents::Recording(recording) => continuous(study, entry, &recording),
+        Contents::Trials(trials) => already_cut(study, entry, path, trials),
+        _ => bail!("{} holds neither a recording nor epochs", path.display()),
+    };
+    let mut part = part.with_context(|| path.display().to_string())?;
+    part.warnings.extend(loaded.warnings);
+    Ok(part)
+}
+
+pub fn continuous(study: &Study, entry: &FileEntry, recording: &Recording) -> Result<Part> {
+    let manifest = &study.manifest;
+    let steps = Preprocess {
+        band: manifest.preprocess.band.or(study.assumed.map(|assumed| assumed.band)),
+        ..manifest.preprocess.clone()
+    };
+    let window = manifest.trials.window.or(study.assumed.map(|assumed| assumed.window));
+    let [start, end] = window.context("a continuous recording needs `window` under [trials]")?;
+
+    // A reference need not be among the channels that are kept.
+    let mut picks = choose_channels(recording.channels(), &manifest.read.channels)?;
+    let kept: Vec<usize> = (0..picks.len()).collect();
+    let mut reference = kept.clone();
+    if !matches!(&steps.reference[..], [Name(only)] if only == "average") {
+        picks.extend(find_channels(recording.channels(), &steps.reference)?);
+        reference = (kept.len()..picks.len()).collect();
+    }
+    let mut recording = recording.pick(&picks)?;
+    recording.check_finite()?;
+    if !reference.is_empty() {
+        recording.rereference(&reference)?;
+        recording = recording.pick(&kept)?;
+    }
+    for filter in filters(&steps, recording.sample_rate())? {
+        recording.filter(&filter, phase(&steps))?;
+    }
+    if let Some(sample_rate) = steps.resample {
+        recording = recording.resample(sample_rate)?;
+    }
+
+    let classes = &manifest.trials.classes;
+    let wanted = |label: &str| {
+        classes.is_empty()
+            || classes.iter().flat_map(|class| &class.labels).any(|name| name.0 == label)
+    };
+    let events: Vec<_> = recording.events().iter().filter(|event| wanted(&event.label)).collect();
+    if recording.events().is_empty() {
+        bail!("there are no events; name the column or variable that holds them with --events");
+    } else if events.is_empty() {
+        let found = crate::subject::number(recording.events().iter().map(|event| &*event.label)).0;
+        bail!(
+            "no event has a label of the classes asked for; the labels are: {}",
+            found.join(", ")
+        );
+    }
+    let cut =
+        recording.cut(&events.iter().map(|event| event.sample).collect::<Vec<_>>(), start, end)?;
+    let mut warnings = Vec::new();
+    if cut.kept.len() < events.len() {
+        let dropped = events.len() - cut.kept.len();
+        warnings.push(format!(
+            "dropped {dropped} of {} events: too near the start, the end or a gap",
+            events.len()
+        ));
+    }
+    let offset = (cut.epochs.tmin() * recording.sample_rate()).round() as i64;
+    let span = |&index: &usize| {
+        let first = events[index].sample as i64 + offset;
+        first..first + cut.epochs.data().dim().2 as i64
+    };
+    Ok(Part {
+        entry: entry.clone(),
+        labels: cut.kept.iter().map(|&index| events[index].label.clone()).collect(),
+        spans: Some(cut.kept.iter().map(span).collect()),
+        epochs: cut.epochs,
+        runs: None,
+        sessions: None,
+        warnings,
+    })
+}
+
+fn already_cut(study: &Study, entry: &FileEntry, path: &Path, trials: Trials) -> Result<Part> {
+    let manifest = &study.manifest;
+    let steps = &manifest.preprocess;
+    if !steps.reference.is_empty() || steps.resample.is_some() {
+        bail!(
+            "`reference` and `resample` need a continuous recording, and these trials are already cut"
+        );
+    }
+    let mut epochs =
+        trials.epochs.pick(&choose_channels(trials.epochs.channels(), &manifest.read.channels)?)?;
+    for filter in filters(steps, epochs.sample_rate())? {
+        epochs.filter(&filter, phase(steps))?;
+    }
+    if let Some([start, end]) = manifest.trials.window {
+        epochs = epochs.crop(start, end)?;
+    }
+    let labels = match &manifest.speller {
+        Some(rules) => speller::labels(rules, entry, path)?,
+        None => trials
+            .labels
+            .context("there are no labels: add an integer array `y`, or name one with --events")?,
+    };
+    if labels.len() != epochs.len() {
+        bail!("there are {} labels for {} trials", labels.len(), epochs.len());
+    }
+    let (runs, sessions) = (trials.runs, trials.sessions);
+    Ok(Part {
+        entry: entry.clone(),
+        epochs,
+        labels,
+        spans: None,
+        runs,
+        sessions,
+        warnings: Vec::new(),
+    })
+}
+
+fn filters(steps: &Preprocess, sample_rate: f64) -> Result<Vec<Filter>> {
+    let band = steps.band.and_then(|edges| match edges {
+        [0.0, f64::INFINITY] => None,
+        [0.0, high] => Some(Band::LowPass(high)),
+        [low, f64::INFINITY] => Some(Band::HighPass(low)),
+        [low, high] => Some(Band::Pass(low, high)),
+    });
+    let notch = steps.notch.map(|frequency| Filter::notch(frequency, NOTCH_QUALITY, sample_rate));
+    let band = band
+        .map(|band| Filter::butterworth(steps.order.unwrap_or(FILTER_ORDER), band, sample_rate));
+    Ok(notch.into_iter().chain(band).collect::<Result<_, _>>()?)
+}
+
+fn phase(steps: &Preprocess) -> Phase {
+    if steps.causal { Phase::Causal } else { Phase::Zero }
+}
+
+/// The named channels, or else the good data channels.
+pub fn choose_channels(channels: &[Channel], names: &[Name]) -> Result<Vec<usize>> {
+    if !names.is_empty() {
+        return find_channels(channels, names);
+    }
+    let good: Vec<usize> =
+        (0..channels.len()).filter(|&index| channels[index].is_good_data()).collect();
+    if good.is_empty() {
+        bail!("there is no good data channel");
+    }
+    Ok(good)
+}
+
+/// Case and the dots that pad some labels do not matter.
+fn find_channels(channels: &[Channel], names: &[Name]) -> Result<Vec<usize>> {
+    let same =
+        |a: &str, b: &str| a.trim_end_matches('.').eq_ignore_ascii_case(b.trim_end_matches('.'));
+    let find = |name: &Name| {
+        channels.iter().position(|channel| same(&channel.name, &name.0)).with_context(|| {
+            let all: Vec<&str> = channels.iter().map(|channel| &*channel.name).collect();
+            format!("there is no channel {name}, only: {}", all.join(", "))
+        })
+    };
+    names.iter().map(find).collect()
+}

@@ -1,0 +1,165 @@
+use ndarray::{Axis, s};
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+
+use crate::*;
+
+const ERP: [&str; 3] = ["gauss-src", "gauss-src-nn", "slda"];
+
+fn every_pipeline(desk: &Desk, arguments: &str) -> Vec<Row> {
+    desk.eval(&format!("{arguments} --blocks 3 --pipeline {}", ERP.join(",")))
+}
+
+pub fn as_table(recording: &Recording) -> String {
+    let mut markers = vec![0; recording.data().ncols()];
+    recording
+        .events()
+        .iter()
+        .for_each(|event| markers[event.sample] = 1 + u8::from(event.label == "target"));
+    let line = |(sample, values): (usize, ndarray::ArrayView1<f64>)| {
+        let cells: Vec<String> = values.iter().map(|volts| format!("{:.3}", volts * 1e6)).collect();
+        format!("{:.2},{},{}\n", sample as f64 / 50.0, cells.join(","), markers[sample])
+    };
+    "time,Fz,Cz,Pz,Oz,Marker\n".to_owned()
+        + &recording.data().columns().into_iter().enumerate().map(line).collect::<String>()
+}
+
+#[test]
+fn simulated_data_say_so_everywhere() {
+    let desk = Desk::new();
+    let ran = desk.succeed("eval --dataset simulated-p300 --pipeline slda --out out");
+    assert!(ran.stdout.contains("SIMULATED") && ran.stdout.contains("--dataset NAME"));
+    assert!(desk.read("out/report.html").contains("SIMULATED"));
+    let rows = desk.rows();
+    assert!(rows.len() == 10 && rows.iter().all(|row| row["simulated"] == "true"));
+    assert!(mean(&rows, "slda", "auc") > 0.7);
+}
+
+#[test]
+fn results_depend_on_neither_units_nor_threads() {
+    let (desk, trials) = (Desk::new(), simulated_trials());
+    desk.write_trials("a.npz", &trials);
+    let reference = every_pipeline(&desk, "a.npz --threads 1");
+    assert!(mean(&reference, "slda", "auc") > 0.85);
+    assert_eq!(reference, every_pipeline(&desk, "a.npz --threads 3"));
+    for unit in [1e-13, 1e6] {
+        desk.write_trials("a.npz", &Trials { data: &trials.data * unit, ..trials.clone() });
+        let scaled = every_pipeline(&desk, "a.npz");
+        for pipeline in ERP {
+            assert_eq!(
+                column(&scaled, pipeline, "accuracy"),
+                column(&reference, pipeline, "accuracy"),
+                "{pipeline}"
+            );
+        }
+    }
+}
+
+#[test]
+fn shuffled_labels_give_chance() {
+    let (desk, mut trials) = (Desk::new(), simulated_trials());
+    trials.labels.shuffle(&mut rand::rngs::ChaCha8Rng::seed_from_u64(0));
+    desk.write_trials("a.npz", &trials);
+    let rows = every_pipeline(&desk, "a.npz");
+    for pipeline in ERP {
+        assert!((mean(&rows, pipeline, "auc") - 0.5).abs() < 0.11, "{pipeline}");
+    }
+}
+
+#[test]
+fn overlapping_trials_are_never_on_both_sides() {
+    // A trial lasts 40 samples and one starts every 9, so four reach across each border.
+    let desk = Desk::new();
+    desk.write_trials("cut.npz", &simulated_trials());
+    desk.write("whole.csv", as_table(&simulated_recording(3)));
+    for file in ["cut.npz", "whole.csv"] {
+        let rows = desk.eval(&format!("{file} --blocks 4 --pipeline slda"));
+        assert_eq!(column(&rows, "slda", "purged_trials"), [4.0, 8.0, 8.0, 4.0], "{file}");
+    }
+    let at_pauses = desk.eval("whole.csv --pipeline slda");
+    assert_eq!(column(&at_pauses, "slda", "purged_trials"), [0.0; 3]);
+    desk.write_trials("copy.npz", &simulated_trials());
+    desk.fail("eval cut.npz copy.npz --out out", 1, "given twice");
+}
+
+#[test]
+fn artefacts_and_dependent_channels_do_not_ruin_a_fit() {
+    let (desk, trials) = (Desk::new(), simulated_trials());
+    desk.write_trials("a.npz", &trials);
+    let clean = every_pipeline(&desk, "a.npz");
+    let repeated = trials.data.slice(s![.., ..1, ..]);
+    let mut data = ndarray::concatenate![Axis(1), trials.data, repeated, &repeated * 0.0];
+    data.slice_mut(s![0, ..5, ..]).fill(1.0);
+    data.slice_mut(s![0, ..5, 20..]).fill(0.0);
+    data.slice_mut(s![5..;31, 1, 10..20]).fill(1e-3);
+    desk.write_trials("a.npz", &Trials { data, ..trials });
+    let spoilt = every_pipeline(&desk, "a.npz");
+    for pipeline in ERP {
+        assert!(
+            mean(&spoilt, pipeline, "auc") > mean(&clean, pipeline, "auc") - 0.08,
+            "{pipeline}"
+        );
+    }
+    assert!(mean(&spoilt, "slda", "rejected_trials") >= 8.0);
+}
+
+#[test]
+fn a_channel_dead_at_test_time_is_named() {
+    let (desk, mut trials) = (Desk::new(), simulated_trials());
+    trials.data.slice_mut(s![240.., 2, ..]).fill(0.0);
+    desk.write_trials("a.npz", &trials);
+    let ran = desk
+        .succeed(&format!("eval a.npz --blocks 3 --test 3 --out out --pipeline {}", ERP.join(",")));
+    assert!(ran.stderr.contains("block 3: channel 2 is dead"), "{}", ran.stderr);
+    assert_eq!(desk.rows().len(), ERP.len());
+}
+
+#[test]
+fn trials_sorted_by_class_still_split_and_three_classes_work() {
+    let (desk, trials) = (Desk::new(), simulated_trials());
+    let mut data = trials.data.slice(s![..;5, .., ..]).to_owned();
+    let labels: Vec<i64> = (0..72).map(|trial| trial / 24).collect();
+    for (mut trial, &label) in data.outer_iter_mut().zip(&labels) {
+        trial.slice_mut(s![label as usize, 10..20]).mapv_inplace(|volts| volts + 3e-5);
+    }
+    desk.write_trials("a.npz", &Trials { data, labels, ..trials });
+    assert!(mean(&desk.eval("a.npz"), "slda", "accuracy") > 0.9);
+    desk.fail("eval a.npz --pipeline gauss-src,slda --out out", 1, "needs two classes");
+    assert_eq!(desk.rows().len(), 5, "the rows that worked are kept");
+}
+
+#[test]
+fn bad_data_are_explained() {
+    let (desk, trials) = (Desk::new(), simulated_trials());
+    let relabelled =
+        |label: fn(i64) -> i64| Trials { labels: (0..360).map(label).collect(), ..trials.clone() };
+    desk.write_trials("one.npz", &relabelled(|_| 4));
+    desk.fail("eval one.npz --out out", 1, "only one class, 4");
+    desk.write_trials("rare.npz", &relabelled(|trial| if trial == 0 { 9 } else { trial % 2 }));
+    desk.fail("eval rare.npz --out out", 1, "class 9 has only one trial");
+    let mut broken = trials.clone();
+    broken.data[[7, 2, 5]] = f64::NAN;
+    desk.write_trials("nan.npz", &broken);
+    desk.fail("eval nan.npz --out out", 1, "nan.npz: trial 7, channel 2 holds NaN at sample 5");
+
+    let table = as_table(&simulated_recording(2));
+    desk.write("nan.csv", format!("{table}99,1,nan,1,1,0\n"));
+    desk.fail("eval nan.csv --out out", 1, "nan.csv: channel Cz holds NaN at sample");
+    desk.write("short.csv", table.lines().take(2500).collect::<Vec<_>>().join("\n"));
+    assert!(
+        desk.succeed("eval short.csv --pipeline slda --out out").stderr.contains("dropped 4 of")
+    );
+    desk.fail("eval short.csv --band 1,40 --out out", 1, "40 Hz must lie");
+    desk.fail("eval short.csv --channels C3 --out out", 1, "no channel C3, only: Fz");
+    desk.fail("eval short.csv --split session --out out", 1, "needs at least two");
+    desk.fail("eval absent.csv --out out", 1, "cannot read absent.csv");
+}
+
+#[test]
+fn a_wrong_call_exits_with_2() {
+    let desk = Desk::new();
+    desk.fail("eval --out out", 2, "required");
+    desk.fail("eval a.npz --dataset simulated-p300 --out out", 2, "cannot be used with");
+    desk.fail("eval a.npz --pipeline lda --out out", 2, "slda");
+    desk.fail("eval --dataset simulated-p300 --subject 7 --out out", 2, "no subject 7");
+}

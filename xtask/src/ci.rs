@@ -1,0 +1,17 @@
+use crate::{Outcome, cargo, root, run};
+
+const STEPS: [&str; 4] = [
+    "fmt --all --check",
+    "clippy --workspace --all-targets --locked -- -D warnings",
+    "test --workspace --locked",
+    // OpenBLAS does the arithmetic, so this build needs no optimisation.
+    "test --package linalg-core --locked --no-default-features --features openblas-system \
+     --config profile.dev.opt-level=0 --config build.rustflags=['-Dwarnings'] --target-dir target/lapack",
+];
+
+pub fn check() -> Outcome {
+    STEPS.iter().try_for_each(|step| {
+        eprintln!("==> cargo {step}");
+        run(cargo(step).current_dir(root()))
+    })
+}
