@@ -54,9 +54,9 @@ def real_dictionary() -> Problem:
     subjects = list(epochs("gtec-p300").values())
     trials, labels = (np.concatenate([s[key][:1000] for s in subjects]) for key in ("X", "y"))
     folder = scratch("lasso-dictionary", trials=trials, labels=labels)
-    chosen = ours("lasso-dictionary", folder, sample_rate=float(subjects[0]["sample_rate"]))
+    ours("lasso-dictionary", folder, sample_rate=float(subjects[0]["sample_rate"]))
     a, y = np.load(folder / "a.npy"), np.load(folder / "y.npy")
-    return saved("lasso-dictionary", a, y, np.array([chosen["lambda"]]))
+    return saved("lasso-dictionary", a, y, np.array([0.01]))
 
 
 def cases() -> list[Case]:
@@ -152,8 +152,8 @@ Every answer reaches a relative duality gap of {GAP:g}, which the harness recomp
 {table(headings, rows)}
 
 The real epochs are gtec-p300 templates, on the {batch.problem.a.shape[0]} x \
-{batch.problem.a.shape[1]} dictionary and at the λ that `gauss-src` learns
-with κ = 0.99. The other problems are simulated: unit-norm Gaussian columns, planted ±1 coefficients
+{batch.problem.a.shape[1]} dictionary that `gauss-src` learns
+with κ = 0.99, at λ = 0.01. The other problems are simulated: unit-norm Gaussian columns, planted ±1 coefficients
 (160 in the first, else 50), noise 0.01, and λ = 0.01 λ_max (0.001 for 5000 x 500). Neighbouring
 columns correlate 0.9 in 500 x 5000 and 0.6 in 5000 x 500. The path runs over the 500 x 5000 problem
 from λ_max to its λ. A pass is NumPy's time for one Aᵀy.

@@ -19,7 +19,7 @@ from sklearn import linear_model
 from .harness import ROOT, Array, timed
 
 # A peer that needs longer than this for one run is far from the fastest.
-LIMIT_SECONDS = 8.0
+LIMIT_SECONDS = 3.0
 
 
 class TooSlowError(Exception):
@@ -96,8 +96,10 @@ def scikit_learn(problem: Problem) -> Iterator[Variant]:
 
     def homotopy(with_gram: bool, y: Array, _: float) -> Array:
         options = {"Gram": gram(True) if with_gram else None, "max_iter": 10**4}
-        knots, _, path = linear_model.lars_path(a, y, alpha_min=alphas[-1], method="lasso", **options)
-        return interpolate(knots, path, alphas)
+        # Its stopping rule has an absolute tolerance, so it gets a problem whose last alpha is 1.
+        unit = alphas[-1]
+        knots, _, path = linear_model.lars_path(a, y / unit, alpha_min=1, method="lasso", **options)
+        return interpolate(knots, path, alphas / unit) * float(unit)
 
     tall = a.shape[0] >= a.shape[1]
     for with_gram in [True] if many else [False, True] if tall else [False]:

@@ -1,7 +1,7 @@
 //! Many targets and values of `λ` on one matrix. A single fit is a batch of one.
 
 use linalg_core::{Status, matmul_into};
-use ndarray::{Array2, ArrayView2, Axis, s};
+use ndarray::{Array2, ArrayView2, Axis, ShapeBuilder, aview1, s};
 use rayon::prelude::*;
 
 use crate::auto::GramMatrix;
@@ -12,7 +12,7 @@ use crate::session::{Session, Target};
 use crate::{Error, Lasso, LassoFit, Solver};
 
 /// Targets that share one product. It is fixed, so that results do not depend on the thread count.
-const CHUNK: usize = 48;
+const CHUNK: usize = 128;
 /// The Gram matrix of this many columns takes 300 MB.
 const LARGEST_GRAM: usize = 6144;
 
@@ -58,7 +58,7 @@ fn in_order(
 
 /// Compares the two routes in passes over the matrix.
 fn gram_pays((rows, columns): (usize, usize), targets: usize, lambdas: usize) -> bool {
-    let gram = columns as f64 / 32.0;
+    let gram = columns as f64 / 20.0;
     let each_further_lambda = if rows >= columns { 1.0 } else { 0.2 };
     let working_sets = targets as f64 * (5.0 + each_further_lambda * lambdas as f64);
     columns <= LARGEST_GRAM && gram <= working_sets
@@ -75,35 +75,47 @@ struct SharedGram<'a> {
 impl SharedGram<'_> {
     fn solve(&self, chunk: ArrayView2<f64>, first: usize) -> Result<Paths, Error> {
         let Self { options, design, dense, gram, lambdas } = self;
-        let targets = (chunk.columns().into_iter().zip(first..))
-            .map(|(y, index)| Target::new(y, index, options.intercept))
-            .collect::<Result<Vec<_>, _>>()?;
-        let mut correlations = Array2::zeros((targets.len(), gram.norms().len()));
-        let centred = options
-            .intercept
-            .then(|| Array2::from_shape_fn(chunk.dim(), |(row, index)| targets[index].values[row]));
-        let chunk = centred.as_ref().map_or(chunk.view(), |centred| centred.view());
-        matmul_into(
-            1.0,
-            &dense.view().t(),
-            &chunk,
-            0.0,
-            &mut correlations.view_mut().reversed_axes(),
-        )?;
+        let target =
+            |index: usize| Target::new(chunk.column(index), first + index, options.intercept);
+        let mut centred = options.intercept.then(|| chunk.to_owned());
+        let mut means = vec![0.0; chunk.ncols()];
+        for (index, mut column) in centred.iter_mut().flat_map(|all| all.columns_mut()).enumerate()
+        {
+            let Target { values, mean, .. } = target(index)?;
+            column.assign(&aview1(&values));
+            means[index] = mean;
+        }
+        let targets = centred.as_ref().map_or(chunk.view(), |centred| centred.view());
+        let energies = squared_column_norms(targets);
+        if let Some(index) = energies.iter().position(|energy| !energy.is_finite()) {
+            target(index)?;
+        }
+        let mut correlations = Array2::zeros((gram.norms().len(), chunk.ncols()).f());
+        matmul_into(1.0, &dense.view().t(), &targets, 0.0, &mut correlations)?;
 
-        let solve_one = |(target, correlations): (&Target, ndarray::ArrayView1<f64>)| {
-            let engine = gram.engine(correlations.as_slice().unwrap_or_default(), target.energy);
-            let mut session =
-                Session::new(options, engine, target.energy).with_means(design, target.mean);
-            let mut path = session.fit_path(lambdas);
+        let solve_one = |index: usize| {
+            let engine = gram
+                .engine(correlations.column(index).to_slice().unwrap_or_default(), energies[index]);
+            let mut path = Session::new(options, engine, energies[index])
+                .with_means(design, means[index])
+                .fit_path(lambdas);
             // The Gram form loses half the digits of a small residual; the matrix has them all.
             for fit in path.iter_mut().filter(|fit| fit.report().status == Status::Stalled) {
-                let mut exact = Session::on_matrix(options, design, target)?;
+                let target = target(index)?;
+                let mut exact = Session::on_matrix(options, design, &target)?;
                 exact.point.x = fit.coefficients().to_vec();
                 *fit = exact.fit(fit.lambda());
             }
             Ok(path)
         };
-        targets.iter().zip(correlations.axis_iter(Axis(0))).map(solve_one).collect()
+        (0..chunk.ncols()).into_par_iter().with_min_len(4).map(solve_one).collect()
     }
+}
+
+/// Reads along whichever axis is contiguous.
+fn squared_column_norms(a: ArrayView2<f64>) -> Vec<f64> {
+    if a.strides()[0] == 1 {
+        return a.columns().into_iter().map(|column| column.dot(&column)).collect();
+    }
+    a.fold_axis(Axis(0), 0.0, |sum, value| sum + value * value).to_vec()
 }

@@ -105,13 +105,20 @@ impl<'a> Session<'a> {
     /// Solves from the current point.
     pub fn solve(&mut self, lambda: f64, tolerance: f64) -> Report {
         let Penalty { thresholds, limits, .. } = &mut self.penalty;
-        for (index, (threshold, limit)) in thresholds.iter_mut().zip(limits).enumerate() {
-            *threshold = (lambda * self.options.weight(index)).min(f64::MAX);
-            *limit = if *threshold > 0.0 {
-                *threshold
-            } else {
-                ROUNDING * self.engine.norms()[index].sqrt() * self.target_energy.sqrt()
-            };
+        match &self.options.weights {
+            Some(weights) => thresholds
+                .iter_mut()
+                .zip(weights)
+                .for_each(|(entry, weight)| *entry = (lambda * weight).min(f64::MAX)),
+            None => thresholds.fill(lambda),
+        }
+        limits.copy_from_slice(thresholds);
+        if lambda == 0.0 || self.options.weights.is_some() {
+            for (limit, norm) in
+                limits.iter_mut().zip(self.engine.norms()).filter(|(limit, _)| **limit == 0.0)
+            {
+                *limit = ROUNDING * norm.sqrt() * self.target_energy.sqrt();
+            }
         }
         let stop = Stop { tolerance, max_iterations: self.options.max_iterations };
         self.engine.solve(&self.penalty, &mut self.point, stop)

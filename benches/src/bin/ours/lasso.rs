@@ -43,7 +43,7 @@ pub fn make_dictionary_problem(job: &Job) -> Result<Value> {
     )?;
     job.write("a", fit.dictionary())?;
     job.write("y", fit.templates(&trials)?.t())?;
-    Ok(json!({ "lambda": fit.lambda() }))
+    Ok(json!({}))
 }
 
 /// Some rows of the orthonormal cosine transform, none of them the constant row.

@@ -92,11 +92,11 @@ impl Source for GramProblem<'_> {
         4.0 * f64::EPSILON * magnitude * (magnitude + self.energy.sqrt())
     }
 
-    fn appetite(&self, size: usize) -> usize {
+    fn appetite(&self, size: usize, _: f64) -> usize {
         size.max(128)
     }
 
-    fn gram_rows(&self, members: &[usize], mut out: ArrayViewMut2<f64>) {
+    fn gram_rows(&self, members: &[usize], _: &[f64], mut out: ArrayViewMut2<f64>) {
         for (&left, mut row) in members[members.len() - out.nrows()..].iter().zip(out.rows_mut()) {
             let source = self.gram.square().row(left);
             row.iter_mut().zip(members).for_each(|(entry, &right)| *entry = source[right]);

@@ -9,6 +9,7 @@ mod dense_source;
 mod factor;
 mod gram_form;
 mod screening;
+mod single;
 mod small_problem;
 #[cfg(feature = "sparse")]
 mod sparse_source;

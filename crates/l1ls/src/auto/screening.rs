@@ -27,7 +27,7 @@ impl Screen {
     }
 
     /// Sets `pull` to `Aᵀ residual`, or to an estimate where that is proven within its limit.
-    /// `members` are left as estimates too, unless it returns true: then every entry is exact.
+    /// The entries of `members` are always exact.
     pub fn correlate(
         &mut self,
         matrix: &Dense,
@@ -35,7 +35,7 @@ impl Screen {
         members: &[usize],
         penalty: &Penalty,
         pull: &mut [f64],
-    ) -> bool {
+    ) {
         let mut rest = residual.to_vec();
         let mut weights = Vec::with_capacity(self.known.len());
         for (direction, _) in &self.known {
@@ -47,17 +47,19 @@ impl Screen {
         combine(pull, weights.into_iter().zip(self.known.iter().map(|(_, image)| &image[..])));
         let radius = dot(&rest, &rest).sqrt();
         if radius <= 16.0 * f64::EPSILON * dot(residual, residual).sqrt() {
-            return true;
+            return;
         }
 
         let mut doubtful: Vec<bool> = (pull.iter().zip(&self.lengths).zip(&penalty.limits))
             .map(|((&pull, length), &limit)| penalty.strength(pull) + length * radius > limit)
             .collect();
-        members.iter().for_each(|&column| doubtful[column] = false);
-        if doubtful.iter().filter(|&&doubtful| doubtful).count() <= matrix.columns_worth_picking() {
+        members.iter().for_each(|&column| doubtful[column] = true);
+        if doubtful.iter().filter(|&&doubtful| doubtful).count()
+            <= members.len() + matrix.columns_worth_picking()
+        {
             let columns: Vec<usize> = (0..pull.len()).filter(|&column| doubtful[column]).collect();
             matrix.correlate_columns(&columns, residual, pull);
-            return false;
+            return;
         }
         let mut image = vec![0.0; pull.len()];
         matrix.apply_transpose(&rest, &mut image);
@@ -68,7 +70,6 @@ impl Screen {
         } else {
             self.learn(rest, image);
         }
-        true
     }
 
     fn learn(&mut self, mut direction: Vec<f64>, mut image: Vec<f64>) {

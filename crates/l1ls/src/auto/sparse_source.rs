@@ -29,11 +29,11 @@ impl Source for SparseSource<'_> {
         0.0
     }
 
-    fn appetite(&self, size: usize) -> usize {
+    fn appetite(&self, size: usize, _: f64) -> usize {
         size.max(self.matrix.shape().1 / 50).max(64)
     }
 
-    fn gram_rows(&self, members: &[usize], out: ArrayViewMut2<f64>) {
+    fn gram_rows(&self, members: &[usize], _: &[f64], out: ArrayViewMut2<f64>) {
         self.matrix.gram_rows(members, out);
     }
 

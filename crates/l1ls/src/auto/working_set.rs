@@ -13,16 +13,19 @@ const CONTINUATION: f64 = 0.3;
 /// The gap that is good enough while violators wait outside.
 const ROUGH: f64 = 1e-2;
 
+/// A problem that needs more rounds is too ill-conditioned for an approximate Gram matrix.
+const EASY_ROUNDS: usize = 14;
+
 /// Where a working set gets its numbers. `members` lists its columns by position.
 pub(crate) trait Source {
     /// As [`Rounds::evaluate`]. Every non-zero of `point.x` is a member.
     fn evaluate(&mut self, members: &[usize], penalty: &Penalty, point: &mut Point) -> f64;
 
     /// How many columns to admit to `size` members for about the price of one `evaluate`.
-    fn appetite(&self, size: usize) -> usize;
+    fn appetite(&self, size: usize, violating_share: f64) -> usize;
 
-    /// Fills `out` with the Gram matrix's last rows, less the ridge term.
-    fn gram_rows(&self, members: &[usize], out: ArrayViewMut2<f64>);
+    /// Fills `out` with the Gram matrix's last rows, as far as the diagonal, less the ridge term.
+    fn gram_rows(&self, members: &[usize], norms: &[f64], out: ArrayViewMut2<f64>);
 
     /// Tries to solve the members' problem without their Gram matrix, where that is cheaper.
     /// Returns true if nothing more should be done in this round.
@@ -30,10 +33,10 @@ pub(crate) trait Source {
         false
     }
 
-    fn admit(&mut self, _columns: &[usize]) {}
-
-    /// The last member takes the place of the one at `position`.
-    fn dismiss(&mut self, _position: usize) {}
+    /// Makes later Gram rows exact. Returns false if they were already.
+    fn sharpen(&mut self) -> bool {
+        false
+    }
 }
 
 /// The problem on the members alone.
@@ -54,44 +57,64 @@ pub(crate) struct WorkingSet<S> {
     solver: SmallSolver,
     /// The multiple of `λ` that the last round solved for.
     inflation: f64,
+    /// Rounds in a row that found nothing to admit.
+    refinements: usize,
 }
 
 impl<S: Source> WorkingSet<S> {
     pub fn new(source: S, norms: Vec<f64>, ridge: f64) -> Self {
         let is_member = vec![false; norms.len()];
         let (members, gram, solver) = Default::default();
-        Self { source, norms, ridge, members, is_member, gram, solver, inflation: 1.0 }
+        Self {
+            source,
+            norms,
+            ridge,
+            members,
+            is_member,
+            gram,
+            solver,
+            inflation: 1.0,
+            refinements: 0,
+        }
     }
 
     fn admit(&mut self, mut columns: Vec<usize>) {
         columns.sort_unstable();
         columns.iter().for_each(|&column| self.is_member[column] = true);
-        self.source.admit(&columns);
+
         self.members.extend(columns);
+    }
+
+    fn forget_gram(&mut self) {
+        self.gram.size = 0;
+        self.solver.active_set.forget();
     }
 
     /// Dismisses zero members whose pull is below `level` times their threshold.
     fn prune(&mut self, penalty: &Penalty, point: &Point, level: f64) {
-        if self.gram.size < self.members.len() {
-            self.gram.size = 0;
-            self.solver.active_set.forget();
-        }
-        for position in (0..self.members.len()).rev() {
+        let is_weak = |&position: &usize| {
             let column = self.members[position];
-            let weak = penalty.strength(point.pull[column]) < level * penalty.thresholds[column];
-            if weak && point.x[column] == 0.0 {
-                self.is_member[column] = false;
-                self.members.swap_remove(position);
-                self.source.dismiss(position);
-                self.gram.swap_remove(position);
-                self.solver.active_set.rename(self.members.len(), position);
-            }
+            point.x[column] == 0.0
+                && penalty.strength(point.pull[column]) < level * penalty.thresholds[column]
+        };
+        let weak: Vec<usize> = (0..self.members.len()).rev().filter(is_weak).collect();
+        // A few are cheaper to keep than to admit again.
+        if 8 * weak.len() < self.members.len() {
+            return;
+        } else if self.gram.size < self.members.len() {
+            self.forget_gram();
+        }
+        for position in weak {
+            self.is_member[self.members.swap_remove(position)] = false;
+            self.gram.swap_remove(position);
+            self.solver.active_set.rename(self.members.len(), position);
         }
     }
 
     /// The outsiders to admit, and the largest ratio of pull to threshold among those left out.
     fn candidates(&self, penalty: &Penalty, point: &Point) -> (Vec<usize>, f64) {
         let mut ranked = Vec::new();
+
         for (column, (&pull, &limit)) in point.pull.iter().zip(&penalty.limits).enumerate() {
             let strength = penalty.strength(pull);
             if strength > NEAR * limit && !self.is_member[column] && self.norms[column] > 0.0 {
@@ -104,7 +127,17 @@ impl<S: Source> WorkingSet<S> {
             return (Vec::new(), 0.0);
         }
         let support = point.nonzeros().count();
-        let count = self.source.appetite(support).max(support / 2).min(2 * violators + 16);
+        let outsiders = self.norms.len() - self.members.len();
+        let appetite = self.source.appetite(support, violators as f64 / outsiders as f64);
+        if appetite >= self.norms.len() {
+            return (
+                (0..self.norms.len())
+                    .filter(|&j| !self.is_member[j] && self.norms[j] > 0.0)
+                    .collect(),
+                0.0,
+            );
+        }
+        let count = appetite.max(support / 2).min(2 * violators + 16);
         if count < ranked.len() {
             ranked.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         }
@@ -131,6 +164,11 @@ impl<S: Source> Rounds for WorkingSet<S> {
 
     fn improve(&mut self, penalty: &Penalty, point: &mut Point, goal: f64, round: usize) -> bool {
         let (admitted, left_out) = self.candidates(penalty, point);
+        self.refinements = if admitted.is_empty() && round > 0 { self.refinements + 1 } else { 0 };
+        let sharpened = (self.refinements > 1 || round >= EASY_ROUNDS) && self.source.sharpen();
+        if sharpened {
+            self.forget_gram();
+        }
         let previous = if round == 0 { 1.0 } else { self.inflation };
         let ceiling = if round == 0 { f64::MAX } else { 0.5 * previous };
         self.inflation = (CONTINUATION * left_out).min(ceiling).max(1.0);
@@ -147,11 +185,12 @@ impl<S: Source> Rounds for WorkingSet<S> {
         let problem =
             Restricted { curvatures: &curvatures, penalty: &penalty, point: &mut part, goal };
         if !self.source.descend(&self.members, problem) {
-            self.gram.grow(&curvatures, |out| self.source.gram_rows(&self.members, out));
+            self.gram
+                .grow(&curvatures, |out| self.source.gram_rows(&self.members, &self.norms, out));
             self.solver.solve(self.gram.square(), &curvatures, &penalty, &mut part, goal);
         }
         self.members.iter().zip(part.x).for_each(|(&column, value)| point.x[column] = value);
-        self.inflation == 1.0
+        self.inflation == 1.0 && !sharpened
     }
 }
 
@@ -185,9 +224,13 @@ impl GrowingGram {
         if let Some(all) = all.ok().filter(|_| size > old) {
             fill(all.slice_move(s![old..size, ..size]));
         }
-        for row in 0..old {
-            for column in old..size {
-                self.entries[row * stride + column] = self.entries[column * stride + row];
+        // A strip of new rows fills a whole cache line of each row above.
+        for first in (old..size).step_by(8) {
+            let end = (first + 8).min(size);
+            for row in 0..end {
+                for column in first.max(row + 1)..end {
+                    self.entries[row * stride + column] = self.entries[column * stride + row];
+                }
             }
         }
         (old..size).for_each(|index| self.entries[index * stride + index] = diagonal[index]);

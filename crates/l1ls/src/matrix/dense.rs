@@ -2,7 +2,8 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use linalg_core::LinearOperator;
-use ndarray::{Array2, ArrayView2, ShapeBuilder};
+use linalg_core::vector::dot;
+use ndarray::{Array2, ArrayView2, Axis, ShapeBuilder};
 
 use super::{Matrix, centre};
 use crate::auto::{DenseSource, WorkingSet};
@@ -63,8 +64,14 @@ impl<'a> Dense<'a> {
         self.entries.chunks(if self.lines_are_columns { self.shape.0 } else { self.shape.1 })
     }
 
-    fn line(&self, index: usize) -> &[f64] {
-        self.lines().nth(index).unwrap_or_default()
+    pub fn lines_are_columns(&self) -> bool {
+        self.lines_are_columns
+    }
+
+    /// A column or a row.
+    pub fn line(&self, index: usize) -> &[f64] {
+        let length = if self.lines_are_columns { self.shape.0 } else { self.shape.1 };
+        &self.entries[index * length..][..length]
     }
 
     /// `Aᵀ y` and the squared column norms, from one pass.
@@ -109,26 +116,50 @@ impl<'a> Dense<'a> {
         }
     }
 
-    /// Appends copies of some columns to `out`, one after another.
-    pub fn append_columns(&self, columns: &[usize], out: &mut Vec<f64>) {
-        const STRIP: usize = 8;
-        let rows = self.shape.0;
-        out.reserve(columns.len() * rows);
+    /// Subtracts `A x` from `residual`, given the non-zeros of `x`.
+    pub fn subtract(&self, nonzeros: &[(usize, f64)], residual: &mut [f64]) {
         if self.lines_are_columns {
-            columns.iter().for_each(|&column| out.extend_from_slice(self.line(column)));
-            return;
+            return combine(
+                residual,
+                nonzeros.iter().map(|&(column, value)| (-value, self.line(column))),
+            );
         }
-        let start = out.len();
-        out.resize(start + columns.len() * rows, 0.0);
-        // A strip of rows fills a whole cache line of each copy.
-        for first in (0..rows).step_by(STRIP) {
-            let strip: [&[f64]; STRIP] = std::array::from_fn(|offset| self.line(first + offset));
-            for (copy, &column) in out[start..].chunks_mut(rows).zip(columns) {
-                for (entry, row) in copy[first..].iter_mut().zip(&strip) {
-                    *entry = row[column];
-                }
-            }
+        for (entry, row) in residual.iter_mut().zip(self.lines()) {
+            *entry -= nonzeros.iter().map(|&(column, value)| value * row[column]).sum::<f64>();
         }
+    }
+
+    /// Whether finding the residual for so many non-zeros reads most of the matrix anyway.
+    pub fn fuses(&self, nonzeros: usize) -> bool {
+        !self.lines_are_columns && nonzeros > self.columns_worth_picking()
+    }
+
+    /// [`subtract`](Self::subtract), then `Aᵀ residual`, in one pass over rows.
+    pub fn subtract_and_correlate(&self, x: &[f64], residual: &mut [f64], pull: &mut [f64]) {
+        pull.fill(0.0);
+        let term = |(entry, row): (&mut f64, _)| {
+            *entry -= dot(x, row);
+            (*entry, row)
+        };
+        combine(pull, residual.iter_mut().zip(self.lines()).map(term));
+    }
+
+    /// Copies of some columns, one a row.
+    pub fn columns(&self, columns: &[usize]) -> Array2<f64> {
+        let view = self.view();
+        let mut copies = Array2::zeros((columns.len(), self.shape.0));
+        // Short stretches of rows stay in cache while every column is read from them.
+        let stretch = if self.lines_are_columns { self.shape.0 } else { 16 };
+        for (rows, mut part) in view
+            .axis_chunks_iter(Axis(0), stretch)
+            .zip(copies.axis_chunks_iter_mut(Axis(1), stretch))
+        {
+            part.rows_mut()
+                .into_iter()
+                .zip(columns)
+                .for_each(|(mut copy, &column)| copy.assign(&rows.column(column)));
+        }
+        copies
     }
 
     fn multiply(&self, along_lines: bool, vector: &[f64], out: &mut [f64]) {
@@ -162,10 +193,7 @@ impl Matrix for Dense<'_> {
     }
 
     fn gram_of(&self, columns: &[usize]) -> Option<Array2<f64>> {
-        let mut copies = Vec::new();
-        self.append_columns(columns, &mut copies);
-        let copies = ArrayView2::from_shape((columns.len(), self.shape.0), &copies).ok()?;
-        Some(linalg_core::gram(&copies.t()))
+        Some(linalg_core::gram(&self.columns(columns).t()))
     }
 
     fn as_dense(&self) -> Option<&Dense<'_>> {
