@@ -5,7 +5,7 @@
 //! | extension | holds |
 //! |---|---|
 //! | `csv`, `tsv`, `txt`, `asc` | a recording, a row a sample |
-//! | `mat` (versions 5 to 7), `npz`, `npy` | a recording or epochs |
+//! | `fif`, `mat` (versions 5 to 7), `npz`, `npy` | a recording or epochs |
 //!
 //! ```no_run
 //! use bci_io::{Contents, ReadOptions};
@@ -20,6 +20,7 @@
 mod arrays;
 mod binary;
 mod error;
+mod fif;
 mod labels;
 mod mat;
 mod npy;
@@ -79,11 +80,12 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, Err
     let mut warnings = Vec::new();
     let contents = match extension(path).as_str() {
         "mat" | "npz" | "npy" => arrays::interpret(&Variables::read(path)?, options, &mut warnings),
+        "fif" => fif::parse(&read_bytes(path)?, options, &mut warnings),
         text if table::EXTENSIONS.contains(&text) => {
             table::recording(&read_text(path)?, options, &mut warnings).map(Contents::Recording)
         }
         _ => Err(Fault::Unsupported(
-            "this kind of file; the extensions read are csv, tsv, txt, asc, mat, npz and npy"
+            "this kind of file; the extensions read are csv, tsv, txt, asc, fif, mat, npz and npy"
                 .into(),
         )),
     };

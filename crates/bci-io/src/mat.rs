@@ -6,6 +6,7 @@ use flate2::read::ZlibDecoder;
 
 use crate::binary::{Number, shaped, take};
 use crate::error::{Fault, Parsed, malformed};
+use crate::text::until_nul;
 use crate::variables::Entries;
 
 const HEADER_BYTES: usize = 128;
@@ -100,7 +101,7 @@ impl Parser {
         }
         let shape: Vec<usize> =
             self.numbers(&mut body)?.into_iter().map(|length| length as usize).collect();
-        let own_name = text(self.element(&mut body)?.1);
+        let own_name = until_nul(self.element(&mut body)?.1);
         let name = path.unwrap_or(own_name);
         let entry = match class {
             1 => return self.members(body, depth, |index| format!("{name}.{index}")),
@@ -123,7 +124,7 @@ impl Parser {
     fn structure(&mut self, mut body: &[u8], name: &str, single: bool, depth: usize) -> Parsed<()> {
         let width = self.word(&mut self.element(&mut body)?.1)? as usize;
         let fields: Vec<String> =
-            self.element(&mut body)?.1.chunks(width.max(1)).map(text).collect();
+            self.element(&mut body)?.1.chunks(width.max(1)).map(until_nul).collect();
         if fields.is_empty() {
             return Ok(());
         }
@@ -147,8 +148,4 @@ impl Parser {
         }
         Ok(())
     }
-}
-
-fn text(bytes: &[u8]) -> String {
-    String::from_utf8_lossy(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).into_owned()
 }

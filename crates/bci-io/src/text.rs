@@ -16,7 +16,7 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
     })
 }
 
-pub(crate) fn decode(bytes: &[u8]) -> String {
+fn decode(bytes: &[u8]) -> String {
     let unmarked = match bytes {
         [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
@@ -25,4 +25,9 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     };
     // A byte-order mark overrides the guess.
     Encoding::decode(unmarked, bytes).0.into_owned()
+}
+
+/// Text in a field of fixed width.
+pub(crate) fn until_nul(bytes: &[u8]) -> String {
+    decode(bytes.split(|&byte| byte == 0).next().unwrap_or_default())
 }

@@ -1,32 +1,12 @@
 //! The files in `samples/` were written by NumPy and SciPy from the numbers asserted here.
 #![allow(clippy::unwrap_used)]
 
-use std::path::{Path, PathBuf};
+mod common;
 
 use bci_io::*;
 use bci_signal::{ChannelKind, Event, Recording};
+use common::*;
 use ndarray::{Array, array};
-
-fn sample(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples").join(name)
-}
-
-fn read_bytes(
-    name: &str,
-    bytes: impl AsRef<[u8]>,
-    options: &ReadOptions,
-) -> Result<Contents, String> {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join(name), bytes).unwrap();
-    read(folder.path().join(name), options).map(|loaded| loaded.contents).map_err(|e| e.to_string())
-}
-
-fn recording(contents: Contents) -> Recording {
-    match contents {
-        Contents::Recording(recording) => recording,
-        other => unreachable!("{other:?}"),
-    }
-}
 
 fn table(text: impl AsRef<[u8]>) -> Result<Recording, String> {
     read_bytes("table.csv", text, &ReadOptions::new()).map(recording)
@@ -149,16 +129,7 @@ fn flattened_trials_are_split_by_the_layout() {
 
 #[test]
 fn damaged_files_never_panic() {
-    for name in ["recording_v6.mat", "recording_v7.mat", "epochs.npz"] {
-        let bytes = std::fs::read(sample(name)).unwrap();
-        assert!(read_bytes(name, &bytes[..bytes.len() - 30], &ReadOptions::new()).is_err());
-        for at in 0..bytes.len() {
-            let mut flipped = bytes.clone();
-            flipped[at] ^= 0x9d;
-            let _ = read_bytes(name, flipped, &ReadOptions::new());
-            let _ = read_bytes(name, &bytes[..at], &ReadOptions::new());
-        }
-    }
+    ["recording_v6.mat", "recording_v7.mat", "epochs.npz"].into_iter().for_each(survive_damage);
 }
 
 #[test]

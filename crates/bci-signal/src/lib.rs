@@ -21,6 +21,7 @@ mod filter;
 mod recording;
 mod resample;
 mod simulate;
+mod spectrum;
 
 pub use channel::{Channel, ChannelKind};
 pub use epochs::{Cut, Epochs};
@@ -28,3 +29,4 @@ pub use error::Error;
 pub use filter::{Band, Filter, Phase};
 pub use recording::{Event, Recording};
 pub use simulate::P300Simulator;
+pub use spectrum::{Spectrogram, Welch};

@@ -147,3 +147,21 @@ fn bad_input_is_named() {
     assert!(message(recording.cut(&[0], 0.5, 0.5).unwrap_err()).contains("is empty"));
     assert!(recording.cut(&[0], 0.0, 1e300).is_err());
 }
+
+#[test]
+fn welch_matches_scipy_and_slides() {
+    let whole = Welch::new().apply(&probe(), 100.0).unwrap();
+    for (bin, expected) in
+        [(0, 0.005407954822), (2, 0.14337356257), (9, 0.00265699774), (25, 0.002660906983)]
+    {
+        assert!((whole.power[[0, 0, bin]] - expected).abs() < 1e-10);
+    }
+    let welch = Welch::new().band(8.0, 30.0);
+    let sliding = welch.clone().sliding(1.0, 0.25).apply(&probe(), 100.0).unwrap();
+    assert_eq!(
+        (sliding.power.dim(), sliding.frequencies[0], sliding.times[3]),
+        ((5, 1, 12), 8.0, 1.25)
+    );
+    let fourth = welch.apply(&probe().slice(s![.., 75..175]), 100.0).unwrap();
+    assert_eq!(sliding.power.slice(s![3..4, .., ..]), fourth.power);
+}
