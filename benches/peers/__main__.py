@@ -6,7 +6,7 @@ import warnings
 
 from . import document
 
-SUITES = ("lasso",)
+SUITES = ("lasso", "sparse_svd")
 
 
 def main() -> None:

@@ -78,3 +78,8 @@ def epochs(dataset: str, *arguments: str) -> dict[str, dict[str, NDArray[Any]]]:
         stale.unlink()
     bci_eval("epochs", "--dataset", dataset, "--out", folder, *arguments)
     return {path.stem: dict(np.load(path)) for path in sorted(folder.glob("*.npz"))}
+
+
+def cached(dataset: str) -> Path:
+    """The data set's folder, complete."""
+    return Path(bci_eval("fetch", dataset).strip())

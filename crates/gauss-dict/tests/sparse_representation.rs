@@ -40,12 +40,16 @@ fn the_fit_recovers_a_planted_element_in_any_unit() {
 #[test]
 fn the_dictionary_obeys_the_paper() {
     let (data, labels) = trials(200, 1);
-    let fit = GaussSrc::new().coherence_limits(&[0.95]).fit(&data, &labels, timing()).unwrap();
+    let fit = GaussSrc::new()
+        .averages(2, 2)
+        .coherence_limits(&[0.95])
+        .fit(&data, &labels, timing())
+        .unwrap();
     assert_eq!(fit.channel_order()[0], 3);
     let dictionary = fit.dictionary();
     let half = dictionary.ncols() / 2;
     assert_eq!((dictionary.nrows(), dictionary.ncols() % 2), (5 * 21, 0));
-    assert!(half >= 2);
+    assert!(half > 3);
     for class in [dictionary.slice(s![.., ..half]), dictionary.slice(s![.., half..])] {
         for ((row, column), product) in class.t().dot(&class).indexed_iter() {
             assert!(if row == column {

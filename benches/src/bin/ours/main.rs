@@ -4,6 +4,7 @@
 //! with its best time. The settings are a JSON object.
 
 mod lasso;
+mod sparse_svd;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -66,6 +67,7 @@ fn main() -> Result<()> {
         "lasso" => lasso::solve,
         "lasso-dictionary" => lasso::make_dictionary_problem,
         "lasso-million" => lasso::recover_a_million,
+        "sparse-svd" => sparse_svd::factorize,
         _ => bail!("there is no job {name}"),
     };
     let threads = job.number("threads").unwrap_or(1.0) as usize;

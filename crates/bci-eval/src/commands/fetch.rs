@@ -20,8 +20,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         return console::print("This data set is simulated, so there is nothing to fetch.");
     }
     let folder = study.fetch(&study.subjects(&arguments.subjects)?)?;
-    console::print(format_args!(
-        "The files are in {}, and their checksums match.",
-        folder.display()
-    ))
+    console::note("Every file matches its checksum, in:");
+    console::print(folder.display())
 }

@@ -27,7 +27,7 @@ struct Source {
     dataset: Option<String>,
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading files")]
 pub struct ReadFlags {
     /// Samples a second, for tables and arrays
@@ -48,7 +48,11 @@ pub struct ReadFlags {
 }
 
 impl ReadFlags {
-    pub fn over(self, read: Read) -> Read {
+    pub fn options(&self) -> bci_io::ReadOptions {
+        self.clone().over(Read::default()).options()
+    }
+
+    fn over(self, read: Read) -> Read {
         Read {
             sample_rate: self.sample_rate.or(read.sample_rate),
             signal: self.signal.or(read.signal),

@@ -2,8 +2,10 @@
 
 mod epochs;
 mod eval;
+mod factorize;
 mod fetch;
 mod input;
+mod inspect;
 mod lasso;
 mod report;
 
@@ -21,6 +23,12 @@ pub enum Command {
     Epochs(epochs::Arguments),
     /// Minimise ½‖Ax − y‖² + λ‖x‖₁
     Lasso(lasso::Arguments),
+    /// Find sparse spatial templates F and time courses G with F·G ≈ Y
+    Factorize(factorize::Arguments),
+    /// Describe a file's channels and events
+    Info(inspect::Info),
+    /// Write a file's signal as .npz
+    Convert(inspect::Convert),
 }
 
 impl Command {
@@ -31,6 +39,9 @@ impl Command {
             Self::Fetch(arguments) => fetch::run(&arguments),
             Self::Epochs(arguments) => epochs::run(arguments, seed),
             Self::Lasso(arguments) => lasso::run(&arguments),
+            Self::Factorize(arguments) => factorize::run(&arguments),
+            Self::Info(arguments) => inspect::info(arguments),
+            Self::Convert(arguments) => inspect::convert(arguments),
         }
     }
 }

@@ -4,4 +4,5 @@ pub mod page;
 pub mod plot;
 mod report;
 pub mod results;
+pub mod sensors;
 pub mod summary;

@@ -4,6 +4,7 @@
 mod features;
 mod gauss_src;
 mod slda;
+mod sparse_svd_lda;
 
 use anyhow::{Context, Result, bail};
 use bci_signal::Epochs;
@@ -18,6 +19,7 @@ const fn pipeline(name: &'static str, job: Job, fit: Fit) -> Pipeline {
 pub const PIPELINES: &[Pipeline] = &[
     pipeline("gauss-src", Job::Erp, gauss_src::signed),
     pipeline("gauss-src-nn", Job::Erp, gauss_src::nonnegative),
+    pipeline("sparse-svd-lda", Job::Erp, sparse_svd_lda::fit),
     pipeline("slda", Job::Erp, slda::fit),
 ];
 

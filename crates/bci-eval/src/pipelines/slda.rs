@@ -5,11 +5,8 @@ use bci_classify::{Lda, LinearClassifier};
 use bci_signal::Epochs;
 use ndarray::Array2;
 
-use super::features::{flattened, slowed};
+use super::features::{ERP_RATE, flattened, slowed};
 use super::{Decoder, Training};
-
-/// Intervals last 40 ms at most.
-const RATE: f64 = 25.0;
 
 struct Slda(LinearClassifier);
 
@@ -24,5 +21,5 @@ impl Decoder for Slda {
 }
 
 fn features(epochs: &Epochs) -> Result<Array2<f64>> {
-    flattened(&slowed(epochs, RATE)?)
+    flattened(&slowed(epochs, ERP_RATE)?)
 }

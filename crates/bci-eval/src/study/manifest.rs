@@ -35,6 +35,8 @@ pub struct FileEntry {
     pub session: Option<Name>,
     pub run: Option<Name>,
     pub spelled: Option<char>,
+    #[serde(default)]
+    pub breaks: Vec<usize>,
     pub bytes: Option<u64>,
     pub sha256: Option<String>,
 }

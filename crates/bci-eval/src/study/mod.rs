@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use manifest::{FileEntry, Manifest};
+pub use prepare::choose_channels;
 
 use crate::subject::{Subject, number};
 use crate::{WrongCall, cache};

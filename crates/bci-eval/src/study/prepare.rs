@@ -53,7 +53,9 @@ pub fn continuous(study: &Study, entry: &FileEntry, recording: &Recording) -> Re
         picks.extend(find_channels(recording.channels(), &steps.reference)?);
         reference = (kept.len()..picks.len()).collect();
     }
-    let mut recording = recording.pick(&picks)?;
+    let breaks =
+        recording.segments().into_iter().map(|segment| segment.start).chain(entry.breaks.clone());
+    let mut recording = recording.pick(&picks)?.with_breaks(breaks.collect())?;
     recording.check_finite()?;
     if !reference.is_empty() {
         recording.rereference(&reference)?;

@@ -4,7 +4,7 @@ use rand::seq::SliceRandom;
 
 use crate::*;
 
-const ERP: [&str; 3] = ["gauss-src", "gauss-src-nn", "slda"];
+const ERP: [&str; 4] = ["gauss-src", "gauss-src-nn", "sparse-svd-lda", "slda"];
 
 fn every_pipeline(desk: &Desk, arguments: &str) -> Vec<Row> {
     desk.eval(&format!("{arguments} --blocks 3 --pipeline {}", ERP.join(",")))
@@ -147,7 +147,7 @@ fn bad_data_are_explained() {
     desk.fail("eval nan.csv --out out", 1, "nan.csv: channel Cz holds NaN at sample");
     desk.write("short.csv", table.lines().take(2500).collect::<Vec<_>>().join("\n"));
     assert!(
-        desk.succeed("eval short.csv --pipeline slda --out out").stderr.contains("dropped 4 of")
+        desk.succeed("eval short.csv --pipeline slda --out out").stderr.contains("dropped 5 of")
     );
     desk.fail("eval short.csv --band 1,40 --out out", 1, "40 Hz must lie");
     desk.fail("eval short.csv --channels C3 --out out", 1, "no channel C3, only: Fz");

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod eval;
+mod factorize;
 mod fetch;
 mod lasso;
 mod real_data;
