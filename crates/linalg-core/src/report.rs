@@ -12,6 +12,8 @@ pub enum Status {
     IterationLimit,
     /// No further progress was possible, usually because of rounding.
     Stalled,
+    /// The iterates grew without bound or stopped being finite.
+    Diverged,
 }
 
 impl fmt::Display for Status {
@@ -20,6 +22,7 @@ impl fmt::Display for Status {
             Self::Converged => "converged",
             Self::IterationLimit => "iteration_limit",
             Self::Stalled => "stalled",
+            Self::Diverged => "diverged",
         })
     }
 }

@@ -1,0 +1,158 @@
+//! NMF with free sources.
+
+mod fit;
+mod hals;
+mod multiplicative;
+mod sweep;
+
+pub use fit::NmfFit;
+use ndarray::ArrayRef2;
+
+use crate::error::{Error, require_nonnegative, unit_of};
+use crate::factors::{fix_scale, inner};
+use crate::history::History;
+use crate::{Contrast, Format, Start};
+
+/// How plain NMF is solved.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Solver {
+    /// Hierarchical alternating least squares with extrapolation. Its objective can rise for an
+    /// iteration, but it falls far faster overall.
+    #[default]
+    Hals,
+    /// The paper's multiplicative updates. The fitted sources are then those of
+    /// [`NmfFit::transform`], so that training and new rows are treated alike.
+    Multiplicative,
+}
+
+/// Minimises `½‖X − U Vᵀ‖² + β‖U‖₁` over non-negative factors, with `V`'s columns summing to one.
+///
+/// `β` and the history refer to `X` divided by its mean, so they do not depend on its unit.
+///
+/// | option | default |
+/// |---|---|
+/// | [`solver`](Self::solver) | [`Solver::Hals`] |
+/// | [`beta`](Self::beta) | 0 |
+/// | [`start`](Self::start) | [`Start::Nndsvd`] |
+/// | [`tolerance`](Self::tolerance) | 1e-5 |
+/// | [`max_iterations`](Self::max_iterations) | 200 |
+#[derive(Debug, Clone)]
+pub struct Nmf {
+    rank: usize,
+    solver: Solver,
+    beta: f64,
+    start: Start,
+    tolerance: f64,
+    max_iterations: usize,
+}
+
+impl Nmf {
+    /// The defaults, with this many components.
+    pub fn new(rank: usize) -> Self {
+        Self {
+            rank,
+            solver: Solver::Hals,
+            beta: 0.0,
+            start: Start::Nndsvd,
+            tolerance: 1e-5,
+            max_iterations: 200,
+        }
+    }
+
+    /// Chooses the solver for [`fit`](Self::fit).
+    pub fn solver(mut self, solver: Solver) -> Self {
+        self.solver = solver;
+        self
+    }
+
+    /// Sets the weight of the l1 term on the sources.
+    pub fn beta(mut self, beta: f64) -> Self {
+        self.beta = beta;
+        self
+    }
+
+    /// Sets the start.
+    pub fn start(mut self, start: Start) -> Self {
+        self.start = start;
+        self
+    }
+
+    /// Sets the objective's change in an iteration, relative to the misfit, at which to stop.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = tolerance;
+        self
+    }
+
+    /// Sets the largest number of iterations. At least one runs.
+    pub fn max_iterations(mut self, max_iterations: usize) -> Self {
+        self.max_iterations = max_iterations;
+        self
+    }
+
+    /// Fits to `(observation, feature)` rows.
+    pub fn fit(&self, x: &ArrayRef2<f64>) -> Result<NmfFit, Error> {
+        self.solve(x, None)
+    }
+
+    /// Fits with the contrast between target rows and the rest, by multiplicative updates.
+    ///
+    /// The paper's update 9 is kept as published, with a regularised pseudo-inverse. It is a
+    /// heuristic and not the gradient of its objective, so the history need not fall.
+    pub fn fit_contrast(
+        &self,
+        x: &ArrayRef2<f64>,
+        is_target: &[bool],
+        contrast: Contrast,
+    ) -> Result<NmfFit, Error> {
+        self.solve(x, Some((is_target, contrast)))
+    }
+
+    fn solve(
+        &self,
+        data: &ArrayRef2<f64>,
+        classes: Option<(&[bool], Contrast)>,
+    ) -> Result<NmfFit, Error> {
+        require_nonnegative("beta", self.beta)?;
+        require_nonnegative("the tolerance", self.tolerance)?;
+        let unit = unit_of(data)?;
+        let x = data * unit.recip();
+        let difference =
+            classes.map(|(is_target, contrast)| contrast.difference(&x, is_target)).transpose()?;
+        let (sources, mut dictionary) = self.start.factors(&x, self.rank)?;
+        let mut history = History::new(self.tolerance, self.max_iterations, inner(&x, &x));
+
+        let (report, sources) = if self.solver == Solver::Hals && difference.is_none() {
+            let [mut by_source, mut by_feature] =
+                [sources, dictionary].map(|factor| factor.t().as_standard_layout().into_owned());
+            let report = hals::solve(&x, &mut by_source, &mut by_feature, self.beta, &mut history)?;
+            let mut sources = by_source.reversed_axes() * unit;
+            dictionary = by_feature.reversed_axes();
+            fix_scale(&mut dictionary, &mut sources);
+            (report, Some(sources))
+        } else {
+            let sources = sources.as_standard_layout().into_owned();
+            (
+                multiplicative::solve(
+                    &x,
+                    sources,
+                    &mut dictionary,
+                    self.beta,
+                    difference.as_ref(),
+                    &mut history,
+                )?,
+                None,
+            )
+        };
+        let (threshold, history) = (self.beta * unit, history.values);
+        let fit = NmfFit {
+            format: Format::V1,
+            dictionary,
+            sources: Default::default(),
+            threshold,
+            history,
+            report,
+        };
+        Ok(NmfFit { sources: sources.map_or_else(|| fit.transform(data), Ok)?, ..fit })
+    }
+}
