@@ -1,7 +1,8 @@
 use linalg_core::gram;
-use ndarray::{Array2, ArrayRef2, Axis};
+use ndarray::{Array2, Array3, ArrayRef2, ArrayRef3, Axis};
 
 use crate::error::{Error, require, require_data};
+use crate::matrices::map_stack;
 
 /// How far a covariance is pulled towards a multiple of the identity.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
@@ -11,6 +12,8 @@ pub enum Shrinkage {
     /// The share that Ledoit and Wolf (2004) estimate from the data.
     #[default]
     LedoitWolf,
+    /// The oracle approximation of Chen et al. (2010), as scikit-learn computes it.
+    Oas,
     /// A share from 0 to 1.
     Fixed(f64),
 }
@@ -26,8 +29,16 @@ impl Shrinkage {
         // Everything is relative to the trace, so that fourth powers of tesla stay in range.
         let trace = gram.diag().sum();
         let squared_norm = gram.fold(0.0, |sum, entry| sum + (entry / trace).powi(2));
+        let distance = squared_norm - 1.0 / size;
+        if self == Self::Oas {
+            return Ok(if distance > 0.0 {
+                ((squared_norm + 1.0) / ((count + 1.0) * distance)).min(1.0)
+            } else {
+                1.0
+            });
+        }
         let fourth: f64 = rows.rows().into_iter().map(|row| (row.dot(&row) / trace).powi(2)).sum();
-        let (noise, distance) = (fourth - squared_norm / count, squared_norm - 1.0 / size);
+        let noise = fourth - squared_norm / count;
         Ok(if distance > 0.0 { (noise / distance).clamp(0.0, 1.0) } else { 1.0 })
     }
 }
@@ -44,7 +55,18 @@ pub fn shrunk_covariance(
     Ok(shrink(scatter / rows.nrows() as f64, share))
 }
 
-pub(crate) fn shrink(mut covariance: Array2<f64>, share: f64) -> Array2<f64> {
+/// The `(trial, channel, channel)` covariances of `(trial, channel, sample)` data.
+pub fn trial_covariances(
+    trials: &ArrayRef3<f64>,
+    shrinkage: Shrinkage,
+) -> Result<Array3<f64>, Error> {
+    require_data(trials)?;
+    map_stack(trials, (trials.dim().1, trials.dim().1), |trial| {
+        shrunk_covariance(&trial.t(), shrinkage)
+    })
+}
+
+fn shrink(mut covariance: Array2<f64>, share: f64) -> Array2<f64> {
     let level = share * covariance.diag().sum() / covariance.nrows() as f64;
     covariance *= 1.0 - share;
     covariance.diag_mut().mapv_inplace(|variance| variance + level);

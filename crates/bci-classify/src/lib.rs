@@ -14,15 +14,24 @@
 //! ```
 
 mod covariance;
+mod csp;
 mod error;
 mod labels;
 mod lda;
 mod linear;
+mod logistic;
+mod low_rank;
+mod matrices;
+mod tangent;
 
-pub use covariance::{Shrinkage, shrunk_covariance};
+pub use covariance::{Shrinkage, shrunk_covariance, trial_covariances};
+pub use csp::{Csp, CspFit};
 pub use error::Error;
 pub use lda::{Lda, Priors};
 pub use linear::LinearClassifier;
+pub use logistic::LogisticRegression;
+pub use low_rank::{LowRankTangent, LowRankTangentFit};
+pub use tangent::{TangentSpace, TangentSpaceFit};
 
 /// The version of every serialised model in this crate.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -1,0 +1,130 @@
+use std::f64::consts::SQRT_2;
+
+use linalg_core::{Report, Status, matmul};
+use ndarray::{Array2, Array3, ArrayRef3, Axis};
+
+use crate::Format;
+use crate::error::{Error, require, require_count, require_finite};
+use crate::matrices::{
+    EMPTY_DIRECTION, congruent, map_eigenvalues, map_stack, mean_covariance, whitener,
+};
+
+/// The root mean square of the mean logarithm at which the Riemannian mean counts as found.
+const TOLERANCE: f64 = 1e-5;
+
+/// Maps covariances to vectors whose distances follow the affine-invariant Riemannian metric.
+///
+/// The work is done in the subspace that the training covariances occupy.
+///
+/// | option | default |
+/// |---|---|
+/// | [`max_iterations`](Self::max_iterations) | 50 |
+/// | [`floor`](Self::floor) | 0 |
+#[derive(Debug, Clone)]
+pub struct TangentSpace {
+    max_iterations: usize,
+    floor: f64,
+}
+
+/// A fitted [`TangentSpace`].
+#[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct TangentSpaceFit {
+    #[allow(dead_code, reason = "only serde reads it")]
+    format: Format,
+    /// Takes the reference to the identity.
+    whitener: Array2<f64>,
+    floor: f64,
+    report: Report,
+}
+
+impl Default for TangentSpace {
+    fn default() -> Self {
+        Self { max_iterations: 50, floor: 0.0 }
+    }
+}
+
+impl TangentSpace {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Limits the steps from the arithmetic mean towards the Riemannian one, which is the
+    /// reference point. With 0 the arithmetic mean is used.
+    pub fn max_iterations(mut self, max_iterations: usize) -> Self {
+        self.max_iterations = max_iterations;
+        self
+    }
+
+    /// Adds this multiple of the reference to every covariance. It bounds the effect of a dead
+    /// channel or of a trial with few samples.
+    pub fn floor(mut self, floor: f64) -> Self {
+        self.floor = floor;
+        self
+    }
+
+    /// Finds the reference point of `(trial, channel, channel)` covariances.
+    pub fn fit(&self, covariances: &ArrayRef3<f64>) -> Result<TangentSpaceFit, Error> {
+        require(
+            (0.0..f64::MAX).contains(&self.floor),
+            "the floor",
+            "finite and not negative",
+            self.floor,
+        )?;
+        let whitener = whitener(&mean_covariance(covariances)?)?;
+        let report = Report::new(Status::IterationLimit, 0, 1.0);
+        let mut fit = TangentSpaceFit { format: Format::V1, whitener, floor: 0.0, report };
+        let (mut step, mut previous) = (1.0, f64::INFINITY);
+        for iteration in 1..=self.max_iterations {
+            let mean = fit.logarithms(covariances)?.sum_axis(Axis(0)) / covariances.dim().0 as f64;
+            let size = (mean.pow2().sum() / mean.nrows() as f64).sqrt();
+            fit.report = Report::new(
+                if size <= TOLERANCE { Status::Converged } else { Status::IterationLimit },
+                iteration,
+                size,
+            );
+            if fit.report.converged() {
+                break;
+            }
+            // Full steps overshoot when the covariances lie far apart.
+            step *= if size < 0.9 * previous { 1.0 } else { 0.5 };
+            previous = size;
+            fit.whitener = matmul(
+                &map_eigenvalues(&mean, |value| (-0.5 * step * value).exp())?,
+                &fit.whitener,
+            )?;
+        }
+        Ok(TangentSpaceFit { floor: self.floor, ..fit })
+    }
+}
+
+impl TangentSpaceFit {
+    /// How the search for the Riemannian mean ended. The certificate is the size of the last step.
+    pub fn report(&self) -> Report {
+        self.report
+    }
+
+    /// `(trial, feature)`: the upper triangle of each logarithm, with `√2` off the diagonal.
+    pub fn transform(&self, covariances: &ArrayRef3<f64>) -> Result<Array2<f64>, Error> {
+        let (logarithms, size) = (self.logarithms(covariances)?, self.whitener.nrows());
+        let places: Vec<(usize, usize)> =
+            (0..size).flat_map(|row| (row..size).map(move |column| (row, column))).collect();
+        Ok(Array2::from_shape_fn((covariances.dim().0, places.len()), |(trial, feature)| {
+            let (row, column) = places[feature];
+            logarithms[[trial, row, column]] * if row == column { 1.0 } else { SQRT_2 }
+        }))
+    }
+
+    pub(crate) fn logarithms(&self, covariances: &ArrayRef3<f64>) -> Result<Array3<f64>, Error> {
+        let (size, channels) = self.whitener.dim();
+        require_count("channels", covariances.dim().1, channels)?;
+        require_count("columns in a covariance", covariances.dim().2, channels)?;
+        require_finite(covariances)?;
+        map_stack(covariances, (size, size), |covariance| {
+            map_eigenvalues(&congruent(&self.whitener, &covariance)?, |value| {
+                (value.max(EMPTY_DIRECTION) + self.floor).ln()
+            })
+        })
+    }
+}
