@@ -5,6 +5,7 @@
 //! | extension | holds |
 //! |---|---|
 //! | `csv`, `tsv`, `txt`, `asc` | a recording, a row a sample |
+//! | `edf`, `bdf` | a recording |
 //! | `fif`, `mat` (versions 5 to 7), `npz`, `npy` | a recording or epochs |
 //!
 //! ```no_run
@@ -19,6 +20,7 @@
 
 mod arrays;
 mod binary;
+mod edf;
 mod error;
 mod fif;
 mod labels;
@@ -80,12 +82,13 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, Err
     let mut warnings = Vec::new();
     let contents = match extension(path).as_str() {
         "mat" | "npz" | "npy" => arrays::interpret(&Variables::read(path)?, options, &mut warnings),
-        "fif" => fif::parse(&read_bytes(path)?, options, &mut warnings),
+        "edf" | "bdf" => edf::parse(&read_bytes(path)?, options, &mut warnings).map(Contents::Recording),
+"fif" => fif::parse(&read_bytes(path)?, options, &mut warnings),
         text if table::EXTENSIONS.contains(&text) => {
             table::recording(&read_text(path)?, options, &mut warnings).map(Contents::Recording)
         }
         _ => Err(Fault::Unsupported(
-            "this kind of file; the extensions read are csv, tsv, txt, asc, fif, mat, npz and npy"
+            "this kind of file; the extensions read are csv, tsv, txt, asc, edf, bdf, fif, mat, npz and npy"
                 .into(),
         )),
     };

@@ -19,6 +19,8 @@ pub enum Error {
     NotFiniteInTrial { trial: usize, channel: String, sample: usize, value: f64 },
     #[error("a filter for {filter} Hz cannot run on a signal sampled at {signal} Hz")]
     RateMismatch { filter: f64, signal: f64 },
+    #[error("channel {channel} has no position, and its name is not of the 10-10 system")]
+    NoPosition { channel: String },
     #[error(transparent)]
     Linalg(#[from] linalg_core::Error),
 }

@@ -18,6 +18,7 @@ mod channel;
 mod epochs;
 mod error;
 mod filter;
+mod montage;
 mod recording;
 mod resample;
 mod simulate;

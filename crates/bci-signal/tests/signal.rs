@@ -165,3 +165,17 @@ fn welch_matches_scipy_and_slides() {
     let fourth = welch.apply(&probe().slice(s![.., 75..175]), 100.0).unwrap();
     assert_eq!(sliding.power.slice(s![3..4, .., ..]), fourth.power);
 }
+
+#[test]
+fn the_laplacian_takes_the_four_neighbours() {
+    let names = ["C3..", "FC3", "EEG CP3-REF", "c1", "C5", "Oz", "T4"];
+    let channels = names.map(|name| Channel::new(name, ChannelKind::Eeg)).to_vec();
+    let [x, y, _] = channels[6].locate().unwrap();
+    assert!(x > 0.08 && y.abs() < 1e-9);
+    let data = ndarray::array![[5.0], [2.0], [2.0], [2.0], [2.0], [100.0], [100.0]];
+    let mut recording = Recording::new(data, 100.0).unwrap();
+    assert_eq!(recording.laplacian().unwrap_err(), Error::NoPosition { channel: "0".into() });
+    recording = recording.with_channels(channels).unwrap();
+    recording.laplacian().unwrap();
+    assert!((recording.data()[[0, 0]] - 3.0).abs() < 1e-12);
+}
