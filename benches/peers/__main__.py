@@ -6,7 +6,7 @@ import warnings
 
 from . import document
 
-SUITES = ("lasso", "sparse_svd")
+SUITES = ("lasso", "sparse_svd", "nmf", "imagery")
 
 
 def main() -> None:

@@ -88,12 +88,15 @@ def plot(name: str, ratios: list[Ratio]) -> None:
 
 def replace(name: str, section: Section, order: Sequence[str]) -> None:
     """Rewrites one suite's section and keeps the others."""
-    plot(name, section.ratios)
+    picture = ""
+    if section.ratios:
+        plot(name, section.ratios)
+        picture = f"![Speed against peers](benchmarks/{name}.svg)\n\n"
     versions = ", ".join(f"{p} {importlib.metadata.version(p)}" for p in section.packages)
     pieces = re.split(r"\n<!-- suite: (\w+) -->\n", PAGE.read_text() if PAGE.exists() else "")
     sections = dict(zip(pieces[1::2], pieces[2::2], strict=True))
     sections[name] = (
-        f"## {section.title}\n\n![Speed against peers](benchmarks/{name}.svg)\n\n"
+        f"## {section.title}\n\n{picture}"
         f"{section.text.strip()}\n\n"
         f"Command: `cargo xtask bench --peers {name}`. Machine: {hardware()}. Peers: {versions}.\n"
     )

@@ -83,3 +83,11 @@ def epochs(dataset: str, *arguments: str) -> dict[str, dict[str, NDArray[Any]]]:
 def cached(dataset: str) -> Path:
     """The data set's folder, complete."""
     return Path(bci_eval("fetch", dataset).strip())
+
+
+def evaluate(*arguments: object) -> list[dict[str, Any]]:
+    """The rows of a `bci-eval eval` on one thread."""
+    folder = scratch("results")
+    bci_eval("eval", *arguments, "--threads", 1, "--out", folder)
+    rows: list[dict[str, Any]] = json.loads((folder / "results.json").read_text())["rows"]
+    return rows

@@ -29,7 +29,6 @@ pub struct Progress {
     bar: ProgressBar,
     /// The quarters logged so far.
     logged: Mutex<u64>,
-    total: u64,
 }
 
 impl Progress {
@@ -46,12 +45,12 @@ impl Progress {
             ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar =
             ProgressBar::new(total).with_style(style.progress_chars("=> ")).with_message(label);
-        Self { bar: bar.with_finish(ProgressFinish::AndClear), logged: Mutex::new(0), total }
+        Self { bar: bar.with_finish(ProgressFinish::AndClear), logged: Mutex::new(0) }
     }
 
     pub fn advance(&self, amount: u64) {
         self.bar.inc(amount);
-        let quarters = (4 * self.bar.position() / self.total.max(1)).min(4);
+        let quarters = (4 * self.bar.position() / self.bar.length().unwrap_or(0).max(1)).min(4);
         let worth_logging = self.bar.is_hidden() && self.bar.elapsed().as_secs() >= 2;
         if let Ok(mut logged) = self.logged.lock()
             && worth_logging
@@ -60,6 +59,10 @@ impl Progress {
             *logged = quarters;
             note(format_args!("{}: {}%", self.bar.message(), 25 * quarters));
         }
+    }
+
+    pub fn expect_more(&self, amount: u64) {
+        self.bar.inc_length(amount);
     }
 
     pub fn rewind(&self, amount: u64) {

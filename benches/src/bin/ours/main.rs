@@ -4,6 +4,7 @@
 //! with its best time. The settings are a JSON object.
 
 mod lasso;
+mod nmf;
 mod sparse_svd;
 
 use std::path::PathBuf;
@@ -68,6 +69,8 @@ fn main() -> Result<()> {
         "lasso-dictionary" => lasso::make_dictionary_problem,
         "lasso-million" => lasso::recover_a_million,
         "sparse-svd" => sparse_svd::factorize,
+        "nmf" => nmf::reach,
+        "knmf" => nmf::kernel_iteration,
         _ => bail!("there is no job {name}"),
     };
     let threads = job.number("threads").unwrap_or(1.0) as usize;

@@ -80,6 +80,9 @@ impl Downloader {
             }
             other => Setback::Unreachable(format!("no connection ({other})")),
         })?;
+        if file.bytes.is_none() {
+            self.progress.expect_more(response.body().content_length().unwrap_or(0));
+        }
         let mut reader = response.into_body().into_reader().take(largest.saturating_add(1));
         let mut chunk = vec![0; 1 << 16];
         loop {

@@ -16,17 +16,14 @@ use crate::study::manifest::{FileEntry, Manifest};
 pub fn folder(manifest: &Manifest) -> Result<PathBuf> {
     let stays_inside =
         |path: &str| Path::new(path).components().all(|part| matches!(part, Component::Normal(_)));
-    if let Some(path) = manifest
-        .files
-        .iter()
-        .map(|file| &file.path)
-        .chain([&manifest.name])
-        .find(|path| !stays_inside(path))
+    let files = || manifest.files.iter().flat_map(FileEntry::with_labels);
+    if let Some(path) =
+        files().map(|file| &file.path).chain([&manifest.name]).find(|path| !stays_inside(path))
     {
         bail!(
             "{path} would lie outside the cache; with `source`, paths must be relative and free of `..`"
         );
-    } else if let Some(file) = manifest.files.iter().find(|file| file.sha256.is_none()) {
+    } else if let Some(file) = files().find(|file| file.sha256.is_none()) {
         bail!("{} needs `sha256`, because it is downloaded", file.path);
     }
     let variable =
@@ -45,7 +42,9 @@ pub fn folder(manifest: &Manifest) -> Result<PathBuf> {
 /// Downloads the files that are missing or damaged. A complete folder is only read.
 pub fn complete(manifest: &Manifest, folder: &Path, files: &[&FileEntry]) -> Result<()> {
     let mut lacking: Vec<&FileEntry> = Vec::new();
-    for &file in files.iter().filter(|file| file.sha256.is_some()) {
+    for file in
+        files.iter().flat_map(|file| file.with_labels()).filter(|file| file.sha256.is_some())
+    {
         let path = folder.join(&file.path);
         match (std::fs::read(&path), &manifest.source) {
             (Ok(bytes), _) if is_sound(file, &bytes) => continue,
@@ -63,18 +62,21 @@ pub fn complete(manifest: &Manifest, folder: &Path, files: &[&FileEntry]) -> Res
         return Ok(());
     };
     let address = |file: &FileEntry| {
-        format!("{}/{}", source.trim_end_matches('/'), file.path.replace(' ', "%20"))
+        format!(
+            "{}/{}",
+            source.trim_end_matches('/'),
+            file.remote.as_ref().unwrap_or(&file.path).replace(' ', "%20")
+        )
     };
 
     let bytes = lacking.iter().filter_map(|file| file.bytes).fold(0, u64::saturating_add);
-    console::note(format_args!(
-        "Fetching {} files ({:.1} MB) into {}",
-        lacking.len(),
-        bytes as f64 / 1e6,
-        folder.display()
-    ));
+    let offline = std::env::var_os("BCI_OFFLINE").is_some_and(|value| !value.is_empty());
+    if !offline {
+        console::note(format_args!("Fetching {} files into {}", lacking.len(), folder.display()));
+    }
     let downloader = Downloader::new(&manifest.name, bytes);
-    let (mut missing, mut first_cause, mut hopeless) = (String::new(), None, false);
+    let (mut missing, mut hopeless) = (String::new(), offline);
+    let mut first_cause = offline.then(|| "BCI_OFFLINE is set".to_owned());
     for file in lacking {
         let path = folder.join(&file.path);
         if !hopeless {
@@ -94,6 +96,14 @@ pub fn complete(manifest: &Manifest, folder: &Path, files: &[&FileEntry]) -> Res
             manifest.name
         ),
     }
+}
+
+/// Whether the files are all there and sound.
+pub fn holds(folder: &Path, files: &[&FileEntry]) -> bool {
+    let sound = |file: &FileEntry| {
+        std::fs::read(folder.join(&file.path)).is_ok_and(|bytes| is_sound(file, &bytes))
+    };
+    files.iter().flat_map(|file| file.with_labels()).all(sound)
 }
 
 fn is_sound(file: &FileEntry, bytes: &[u8]) -> bool {

@@ -19,9 +19,9 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
     let (study, subjects) = arguments.input.open(Job::default().assumed())?;
-    for name in subjects {
+    for unit in subjects {
         let mut warnings = Vec::new();
-        let subject = study.load(&name, seed, &mut warnings)?;
+        let subject = study.load(&unit, seed, &mut warnings)?;
         warnings.iter().for_each(console::warn);
         let integers = |values: &[usize]| {
             Array1::from_iter(values.iter().map(|&value| value as i64)).into_dyn()
@@ -31,7 +31,7 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
         let sessions = integers(&number(subject.origins.iter().map(|origin| &*origin.session)).1);
         let [sample_rate, tmin] = [subject.epochs.sample_rate(), subject.epochs.tmin()]
             .map(|value| arr0(value).into_dyn());
-        let path = arguments.out.join(name.replace(['/', '\\'], "_") + ".npz");
+        let path = arguments.out.join(subject.name.replace(['/', '\\'], "_") + ".npz");
         bci_io::write_npz(
             &path,
             &[

@@ -10,7 +10,7 @@ use crate::output::results::Results;
 use crate::output::summary::summarise;
 use crate::pipelines::{self, Choice};
 use crate::study::manifest::{Name, SplitBy, SplitRules};
-use crate::study::{Assumed, BUILT_IN, Study};
+use crate::study::{Assumed, BUILT_IN, Study, Unit};
 use crate::subject::number;
 
 #[derive(clap::Args)]
@@ -61,9 +61,10 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
 
     let mut results =
         Results { credits: credit(&study).into_iter().collect(), ..Results::default() };
-    for name in &subjects {
+    for unit in &subjects {
+        let name = unit.name();
         let mut own = Results::default();
-        match evaluate(&study, name, &chosen, seed, &mut own.warnings) {
+        match evaluate(&study, unit, &chosen, seed, &mut own.warnings) {
             Ok(found) => own.append(found),
             Err(error) if subjects.len() == 1 => return Err(error),
             Err(error) => own.failures.push(format!("{error:#}")),
@@ -97,13 +98,13 @@ fn choose<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Vec<Choice>> {
 
 fn evaluate(
     study: &Study,
-    name: &str,
+    unit: &Unit,
     chosen: &[Choice],
     seed: u64,
     warnings: &mut Vec<String>,
 ) -> Result<Results> {
-    let subject = &study.load(name, seed, warnings)?;
-    console::note(format_args!("subject {name}: {}", subject.describe()));
+    let subject = &study.load(unit, seed, warnings)?;
+    console::note(format_args!("subject {}: {}", subject.name, subject.describe()));
     if let Some(Assumed { band, window }) =
         study.assumed.filter(|_| subject.origins[0].span.is_some())
     {

@@ -2,15 +2,14 @@ use anyhow::Result;
 
 use super::input::{credit, dataset_names};
 use crate::console;
-use crate::study::Study;
+use crate::study::{Selection, Study};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[arg(value_name = "NAME", value_parser = dataset_names())]
     dataset: String,
-    /// Only these subjects
-    #[arg(long = "subject", value_name = "NAME", value_delimiter = ',')]
-    subjects: Vec<String>,
+    #[command(flatten)]
+    selection: Selection,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -19,7 +18,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if study.is_simulated() {
         return console::print("This data set is simulated, so there is nothing to fetch.");
     }
-    let folder = study.fetch(&study.subjects(&arguments.subjects)?)?;
-    console::note("Every file matches its checksum, in:");
-    console::print(folder.display())
+    study.fetch(&arguments.selection)?;
+    console::note("The files match their checksums, and are in:");
+    console::print(study.folder().display())
 }

@@ -6,8 +6,8 @@ use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 
 use crate::console;
-use crate::study::manifest::{Class, Name, Read};
-use crate::study::{Assumed, BUILT_IN, Study};
+use crate::study::manifest::{Name, Read};
+use crate::study::{Assumed, BUILT_IN, Selection, Study, Unit};
 
 pub fn dataset_names() -> PossibleValuesParser {
     PossibleValuesParser::new(BUILT_IN.iter().map(|entry| entry.0))
@@ -68,9 +68,8 @@ impl ReadFlags {
 pub struct Input {
     #[command(flatten)]
     source: Source,
-    /// Only these subjects
-    #[arg(long = "subject", value_name = "NAME", value_delimiter = ',')]
-    subjects: Vec<String>,
+    #[command(flatten)]
+    selection: Selection,
     /// Only these channels [default: the good data channels]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     channels: Vec<String>,
@@ -83,6 +82,9 @@ pub struct Input {
     /// Seconds after each event
     #[arg(long, value_name = "START,END", value_parser = range, allow_hyphen_values = true)]
     window: Option<[f64; 2]>,
+    /// Subtract from each channel the mean of its neighbours
+    #[arg(long)]
+    laplacian: bool,
     #[command(flatten)]
     read: ReadFlags,
 }
@@ -96,7 +98,7 @@ pub fn range(text: &str) -> Result<[f64; 2], String> {
 
 impl Input {
     /// The study and the subjects to use, with their files in place.
-    pub fn open(self, assumed: Assumed) -> Result<(Study, Vec<String>)> {
+    pub fn open(self, assumed: Assumed) -> Result<(Study, Vec<Unit>)> {
         let mut study = match self.source {
             Source { dataset: Some(name), .. } => Study::built_in(&name)?,
             Source { study: Some(path), .. } => Study::from_file(&path)?,
@@ -109,18 +111,11 @@ impl Input {
         if !self.channels.is_empty() {
             manifest.read.channels = self.channels.into_iter().map(Name).collect();
         }
-        if !self.classes.is_empty() {
-            let class = |label: String| {
-                let declared =
-                    manifest.trials.classes.iter().find(|class| class.name.0 == label).cloned();
-                declared.unwrap_or(Class { name: Name(label.clone()), labels: vec![Name(label)] })
-            };
-            manifest.trials.classes = self.classes.into_iter().map(class).collect();
-        }
-        let subjects = study.subjects(&self.subjects)?;
+        manifest.preprocess.laplacian |= self.laplacian;
+        study.only_classes = self.classes;
         credit(&study).into_iter().for_each(console::note);
-        study.fetch(&subjects)?;
-        Ok((study, subjects))
+        let units = study.fetch(&self.selection)?;
+        Ok((study, units))
     }
 }
 

@@ -57,7 +57,7 @@ fn positive(text: &str) -> Result<f64, String> {
     nonnegative(text).ok().filter(|&value| value > 0.0).ok_or("expected a number above zero".into())
 }
 
-fn read_matrix(path: &std::path::Path) -> Result<ndarray::Array2<f64>> {
+pub fn read_matrix(path: &std::path::Path) -> Result<ndarray::Array2<f64>> {
     let array = bci_io::read_array(path)?;
     let shape = array.shape().to_vec();
     array.into_dimensionality().map_err(|_| {

@@ -6,7 +6,7 @@ use bci_signal::Epochs;
 use super::overlap;
 use super::split::Fold;
 use crate::pipelines::Training;
-use crate::study::manifest::TrialRules;
+use crate::study::manifest::{Manifest, TrialRules};
 use crate::subject::Subject;
 
 /// A training trial this many times the typical size is taken for an artefact.
@@ -28,7 +28,7 @@ pub fn sides(
     subject: &Subject,
     fold: &Fold,
     overlaps: &[(usize, usize)],
-    rules: &TrialRules,
+    manifest: &Manifest,
     seed: u64,
 ) -> Result<Sides> {
     let apart = overlap::purge(&fold.train, &fold.test, overlaps);
@@ -37,7 +37,7 @@ pub fn sides(
             "no training trial is left that does not overlap a test trial; is a file given twice?"
         );
     }
-    let spoilt = artefacts(&subject.epochs.select(&apart)?, rules);
+    let spoilt = artefacts(&subject.epochs.select(&apart)?, &manifest.trials);
     let train: Vec<usize> =
         apart.iter().zip(spoilt).filter(|(_, spoilt)| !spoilt).map(|(&trial, _)| trial).collect();
     let sizes = subject.class_sizes(train.iter().copied());
@@ -62,7 +62,13 @@ pub fn sides(
     }
     let labels = train.iter().map(|&trial| subject.labels[trial]).collect();
     Ok(Sides {
-        training: Training { epochs, labels, classes: subject.classes.len(), seed },
+        training: Training {
+            epochs,
+            labels,
+            classes: subject.classes.len(),
+            spectral_bins: manifest.spectra.as_ref().map(|spectra| spectra.bins),
+            seed,
+        },
         test,
         purged: fold.train.len() - apart.len(),
         rejected: apart.len() - train.len(),

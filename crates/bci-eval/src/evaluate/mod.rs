@@ -9,6 +9,7 @@ use std::time::Instant;
 
 use anyhow::{Result, bail};
 use fold::Sides;
+pub use metrics::best;
 use rayon::prelude::*;
 use split::Fold;
 
@@ -35,7 +36,7 @@ impl Evaluation<'_> {
         let progress = Progress::of_steps(subject.name.clone(), folds.len() * self.pipelines.len());
         let run_fold = |fold: &Fold| {
             let mut results = Results::default();
-            match fold::sides(subject, fold, &overlaps, &manifest.trials, self.seed) {
+            match fold::sides(subject, fold, &overlaps, manifest, self.seed) {
                 Ok(sides) => {
                     let run = |choice: &Choice| {
                         let row = self.row(fold, &sides, choice);

@@ -23,7 +23,7 @@ fn colour(value: f64) -> RGBColor {
 pub fn map_or_bars(channels: &[Channel], values: ArrayView1<f64>) -> Result<String> {
     let values =
         &values / values.fold(f64::MIN_POSITIVE, |largest, value| largest.max(value.abs()));
-    let placed: Vec<[f64; 3]> = channels.iter().filter_map(|channel| channel.position).collect();
+    let placed: Vec<[f64; 3]> = channels.iter().filter_map(Channel::locate).collect();
     if placed.len() < 3 || 2 * placed.len() < channels.len() {
         return bars(values.view());
     }
@@ -43,7 +43,7 @@ pub fn map_or_bars(channels: &[Channel], values: ArrayView1<f64>) -> Result<Stri
     svg(SIZE, |area| {
         let mut unplaced = 0;
         for (channel, &value) in channels.iter().zip(&values) {
-            let centre = match channel.position.map(project) {
+            let centre = match channel.locate().map(project) {
                 Some((x, y)) => {
                     (110 + (RADIUS * x / reach) as i32, 97 - (RADIUS * y / reach) as i32)
                 }

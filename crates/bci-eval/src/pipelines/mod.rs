@@ -1,10 +1,15 @@
 //! The table of pipelines. A pipeline learns from [`Training`] alone, and the decoder that it
 //! returns sees test epochs without their labels.
 
+mod bandpower;
+mod covariance;
 mod features;
 mod gauss_src;
+mod lowrank_tangent;
+mod nmf;
 mod slda;
 mod sparse_svd_lda;
+mod spectra;
 
 use anyhow::{Context, Result, bail};
 use bci_signal::Epochs;
@@ -21,10 +26,18 @@ pub const PIPELINES: &[Pipeline] = &[
     pipeline("gauss-src-nn", Job::Erp, gauss_src::nonnegative),
     pipeline("sparse-svd-lda", Job::Erp, sparse_svd_lda::fit),
     pipeline("slda", Job::Erp, slda::fit),
+    pipeline("nmf", Job::Imagery, nmf::fit::<false, false>),
+    pipeline("nmf-id", Job::Imagery, nmf::fit::<false, true>),
+    pipeline("knmf", Job::Imagery, nmf::fit::<true, false>),
+    pipeline("knmf-id", Job::Imagery, nmf::fit::<true, true>),
+    pipeline("lowrank-tangent", Job::Imagery, lowrank_tangent::fit),
+    pipeline("bandpower-lda", Job::Imagery, bandpower::fit),
+    pipeline("csp-lda", Job::Imagery, covariance::csp_lda),
+    pipeline("tangent-lr", Job::Imagery, covariance::tangent_lr),
 ];
 
 /// Other names for pipelines.
-const ALIASES: &[(&str, &str)] = &[];
+const ALIASES: &[(&str, &str)] = &[("imagery", "lowrank-tangent")];
 
 pub struct Pipeline {
     pub name: &'static str,
@@ -39,6 +52,7 @@ type Fit = fn(&Training) -> Result<Box<dyn Decoder>>;
 pub enum Job {
     #[default]
     Erp,
+    Imagery,
 }
 
 impl Job {
@@ -46,6 +60,7 @@ impl Job {
     pub fn assumed(self) -> Assumed {
         match self {
             Self::Erp => Assumed { band: [1.0, 12.0], window: [0.0, 0.8] },
+            Self::Imagery => Assumed { band: [8.0, 32.0], window: [0.5, 3.5] },
         }
     }
 }
@@ -56,12 +71,29 @@ pub struct Training {
     /// From 0 to `classes`, each at least twice.
     pub labels: Vec<usize>,
     pub classes: usize,
+    /// If the epochs hold power spectra, the bins of each channel's spectrum.
+    pub spectral_bins: Option<usize>,
     pub seed: u64,
+}
+
+impl Training {
+    fn signal(&self) -> Result<&Epochs> {
+        if self.spectral_bins.is_some() {
+            bail!("this pipeline needs a signal, not spectra");
+        }
+        Ok(&self.epochs)
+    }
 }
 
 pub trait Decoder {
     /// `(trial, class)`; the highest score is the decision.
     fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>>;
+}
+
+impl<F: Fn(&Epochs) -> Result<Array2<f64>>> Decoder for F {
+    fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>> {
+        self(epochs)
+    }
 }
 
 /// A pipeline under the name that it was asked for by.

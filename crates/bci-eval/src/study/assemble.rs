@@ -76,10 +76,7 @@ fn classes_from_labels(parts: &[Part]) -> Result<Vec<Class>> {
     }
     let value = |label: &str| label.parse().unwrap_or(f64::INFINITY);
     labels.sort_by(|a, b| value(a).total_cmp(&value(b)).then(a.cmp(b)));
-    Ok(labels
-        .into_iter()
-        .map(|label| Class { name: Name(label.into()), labels: vec![Name(label.into())] })
-        .collect())
+    Ok(labels.into_iter().map(Class::of_label).collect())
 }
 
 fn check_classes(subject: &Subject) -> Result<()> {

@@ -18,6 +18,10 @@ pub struct Manifest {
     /// The address that each file's path is appended to.
     pub source: Option<String>,
     pub pipelines: Vec<String>,
+    /// The subjects to use when none is named.
+    pub usual_subjects: Vec<Name>,
+    pub tasks: Vec<Task>,
+    pub spectra: Option<SpectraRules>,
     pub files: Vec<FileEntry>,
     pub simulation: Option<Simulation>,
     pub read: Read,
@@ -37,6 +41,10 @@ pub struct FileEntry {
     pub spelled: Option<char>,
     #[serde(default)]
     pub breaks: Vec<usize>,
+    /// A file with a label for each trial, or for each row of spectra.
+    pub labels: Option<Box<FileEntry>>,
+    /// The path under `source`, where that is not `path`.
+    pub remote: Option<String>,
     pub bytes: Option<u64>,
     pub sha256: Option<String>,
 }
@@ -64,6 +72,7 @@ pub struct Read {
 pub struct Preprocess {
     /// Channel names, or `average`.
     pub reference: Vec<Name>,
+    pub laplacian: bool,
     pub notch: Option<f64>,
     pub band: Option<[f64; 2]>,
     pub order: Option<usize>,
@@ -85,6 +94,33 @@ pub struct TrialRules {
 pub struct Class {
     pub name: Name,
     pub labels: Vec<Name>,
+}
+
+impl Class {
+    pub fn of_label(label: &str) -> Self {
+        Self { name: Name(label.into()), labels: vec![Name(label.into())] }
+    }
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Task {
+    pub name: String,
+    #[serde(default)]
+    pub runs: Vec<Name>,
+    #[serde(default)]
+    pub classes: Vec<Class>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SpectraRules {
+    pub channels: usize,
+    pub bins: usize,
+    /// Rows in a trial.
+    pub rows: usize,
+    /// Earlier rows that share signal with a row.
+    pub overlap: u32,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -168,14 +204,22 @@ impl Manifest {
                 bail!("`{key}` must be positive, not {limit}; `inf` turns it off");
             }
         }
-        let labels: Vec<&Name> =
-            self.trials.classes.iter().flat_map(|class| &class.labels).collect();
-        if let Some(index) =
-            (0..labels.len()).find(|&index| labels[..index].contains(&labels[index]))
-        {
-            bail!("the label {} is listed twice in `classes`", labels[index]);
+        for classes in self.tasks.iter().map(|task| &task.classes).chain([&self.trials.classes]) {
+            let labels: Vec<&Name> = classes.iter().flat_map(|class| &class.labels).collect();
+            if let Some(index) =
+                (0..labels.len()).find(|&index| labels[..index].contains(&labels[index]))
+            {
+                bail!("the label {} is listed twice in `classes`", labels[index]);
+            }
         }
         Ok(())
+    }
+}
+
+impl FileEntry {
+    /// The entry, and that of its labels.
+    pub fn with_labels(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(self.labels.as_deref())
     }
 }
 

@@ -4,22 +4,24 @@
 mod assemble;
 pub mod manifest;
 mod prepare;
+mod selection;
 mod simulated;
+mod spectra;
 mod speller;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use manifest::{FileEntry, Manifest};
 pub use prepare::choose_channels;
+use rayon::prelude::*;
+pub use selection::{Selection, Unit};
 
-use crate::subject::{Subject, number};
-use crate::{WrongCall, cache};
+use crate::cache;
+use crate::subject::Subject;
 
 /// The name and text of each manifest in `datasets/`.
 pub const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/datasets.rs"));
-/// The subject of files that name none.
-const ONLY_SUBJECT: &str = "1";
 
 pub struct Study {
     pub manifest: Manifest,
@@ -27,6 +29,8 @@ pub struct Study {
     folder: PathBuf,
     /// For continuous files given without a study: the band and window to assume.
     pub assumed: Option<Assumed>,
+    /// If any, the only classes or labels to use.
+    pub only_classes: Vec<String>,
 }
 
 #[derive(Clone, Copy)]
@@ -63,71 +67,40 @@ impl Study {
                 .with_context(|| format!("the path {} is not Unicode", path.display()))?;
             manifest.files.push(FileEntry { path: path.into(), ..FileEntry::default() });
         }
-        Ok(Self { manifest, folder: PathBuf::new(), assumed: Some(assumed) })
+        Ok(Self {
+            manifest,
+            folder: PathBuf::new(),
+            assumed: Some(assumed),
+            only_classes: Vec::new(),
+        })
     }
 
     /// Files that can be downloaded live in the cache, and others beside their study file.
     fn new(manifest: Manifest, beside: PathBuf) -> Result<Self> {
         let folder = if manifest.source.is_some() { cache::folder(&manifest)? } else { beside };
-        Ok(Self { manifest, folder, assumed: None })
+        Ok(Self { manifest, folder, assumed: None, only_classes: Vec::new() })
     }
 
     pub fn is_simulated(&self) -> bool {
         self.manifest.simulation.is_some()
     }
 
-    /// The subjects asked for, or all if none is.
-    pub fn subjects(&self, wanted: &[String]) -> Result<Vec<String>> {
-        let all = match &self.manifest.simulation {
-            Some(simulation) => simulated::subjects(simulation),
-            None => number(self.manifest.files.iter().map(subject_of))
-                .0
-                .into_iter()
-                .map(String::from)
-                .collect(),
-        };
-        if let Some(unknown) = wanted.iter().find(|name| !all.contains(name)) {
-            bail!(WrongCall(format!(
-                "{} has no subject {unknown}, only: {}",
-                self.manifest.name,
-                all.join(", ")
-            )));
-        }
-        Ok(all.into_iter().filter(|name| wanted.is_empty() || wanted.contains(name)).collect())
+    pub fn folder(&self) -> &Path {
+        &self.folder
     }
 
-    fn files_of<'a>(&'a self, subjects: &'a [String]) -> Vec<&'a FileEntry> {
-        self.manifest
-            .files
-            .iter()
-            .filter(|file| subjects.iter().any(|name| name == subject_of(file)))
-            .collect()
-    }
-
-    /// Makes sure that the subjects' files are there and sound.
-    pub fn fetch(&self, subjects: &[String]) -> Result<&Path> {
-        cache::complete(&self.manifest, &self.folder, &self.files_of(subjects))?;
-        Ok(&self.folder)
-    }
-
-    pub fn load(&self, subject: &str, seed: u64, warnings: &mut Vec<String>) -> Result<Subject> {
-        use rayon::prelude::*;
+    pub fn load(&self, unit: &Unit, seed: u64, warnings: &mut Vec<String>) -> Result<Subject> {
+        let classes = self.classes_of(unit);
         let parts = match &self.manifest.simulation {
-            Some(simulation) => simulated::parts(self, simulation, subject, seed)?,
+            Some(simulation) => simulated::parts(self, simulation, &unit.subject, seed)?,
             None => {
-                let subjects = [subject.to_owned()];
-                let read =
-                    |file: &&FileEntry| prepare::file(self, file, &self.folder.join(&file.path));
-                let results: Vec<_> = self.files_of(&subjects).par_iter().map(read).collect();
+                let read = |file: &&FileEntry| prepare::file(self, file, &classes);
+                let results: Vec<_> = self.files_of(unit).par_iter().map(read).collect();
                 results.into_iter().collect::<Result<_>>()?
             }
         };
-        assemble::subject(subject, parts, &self.manifest.trials.classes, warnings)
+        assemble::subject(&unit.name(), parts, &classes, warnings)
     }
-}
-
-fn subject_of(file: &FileEntry) -> &str {
-    file.subject.as_ref().map_or(ONLY_SUBJECT, |name| &name.0)
 }
 
 fn stem(path: &Path) -> String {

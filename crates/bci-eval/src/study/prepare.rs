@@ -7,8 +7,8 @@ use anyhow::{Context, Result, bail};
 use bci_io::{Contents, Trials};
 use bci_signal::{Band, Channel, Epochs, Filter, Phase, Recording};
 
-use super::manifest::{FileEntry, Name, Preprocess};
-use super::{Study, speller};
+use super::manifest::{Class, FileEntry, Name, Preprocess};
+use super::{Study, spectra, speller};
 
 const FILTER_ORDER: usize = 4;
 const NOTCH_QUALITY: f64 = 30.0;
@@ -24,10 +24,40 @@ pub struct Part {
     pub warnings: Vec<String>,
 }
 
-pub fn file(study: &Study, entry: &FileEntry, path: &Path) -> Result<Part> {
+impl Part {
+    pub fn new(
+        entry: &FileEntry,
+        epochs: Epochs,
+        labels: Vec<String>,
+        spans: Option<Vec<Range<i64>>>,
+    ) -> Self {
+        Self {
+            entry: entry.clone(),
+            epochs,
+            labels,
+            spans,
+            runs: None,
+            sessions: None,
+            warnings: Vec::new(),
+        }
+    }
+}
+
+pub fn separate_labels(entry: &FileEntry, folder: &Path) -> Result<Option<Vec<String>>> {
+    let Some(file) = &entry.labels else { return Ok(None) };
+    Ok(Some(bci_io::read_array(folder.join(&file.path))?.iter().map(f64::to_string).collect()))
+}
+
+/// Events outside `classes` are not cut, unless that is empty.
+pub fn file(study: &Study, entry: &FileEntry, classes: &[Class]) -> Result<Part> {
+    let path = &study.folder.join(&entry.path);
+    if let Some(rules) = &study.manifest.spectra {
+        return spectra::part(&study.manifest, rules, entry, &study.folder)
+            .with_context(|| path.display().to_string());
+    }
     let loaded = bci_io::read(path, &study.manifest.read.options())?;
     let part = match loaded.contents {
-        Contents::Recording(recording) => continuous(study, entry, &recording),
+        Contents::Recording(recording) => continuous(study, entry, &recording, classes),
         Contents::Trials(trials) => already_cut(study, entry, path, trials),
         _ => bail!("{} holds neither a recording nor epochs", path.display()),
     };
@@ -36,7 +66,12 @@ pub fn file(study: &Study, entry: &FileEntry, path: &Path) -> Result<Part> {
     Ok(part)
 }
 
-pub fn continuous(study: &Study, entry: &FileEntry, recording: &Recording) -> Result<Part> {
+pub fn continuous(
+    study: &Study,
+    entry: &FileEntry,
+    recording: &Recording,
+    classes: &[Class],
+) -> Result<Part> {
     let manifest = &study.manifest;
     let steps = Preprocess {
         band: manifest.preprocess.band.or(study.assumed.map(|assumed| assumed.band)),
@@ -61,6 +96,9 @@ pub fn continuous(study: &Study, entry: &FileEntry, recording: &Recording) -> Re
         recording.rereference(&reference)?;
         recording = recording.pick(&kept)?;
     }
+    if steps.laplacian {
+        recording.laplacian()?;
+    }
     for filter in filters(&steps, recording.sample_rate())? {
         recording.filter(&filter, phase(&steps))?;
     }
@@ -68,7 +106,6 @@ pub fn continuous(study: &Study, entry: &FileEntry, recording: &Recording) -> Re
         recording = recording.resample(sample_rate)?;
     }
 
-    let classes = &manifest.trials.classes;
     let wanted = |label: &str| {
         classes.is_empty()
             || classes.iter().flat_map(|class| &class.labels).any(|name| name.0 == label)
@@ -98,23 +135,17 @@ pub fn continuous(study: &Study, entry: &FileEntry, recording: &Recording) -> Re
         let first = events[index].sample as i64 + offset;
         first..first + cut.epochs.data().dim().2 as i64
     };
-    Ok(Part {
-        entry: entry.clone(),
-        labels: cut.kept.iter().map(|&index| events[index].label.clone()).collect(),
-        spans: Some(cut.kept.iter().map(span).collect()),
-        epochs: cut.epochs,
-        runs: None,
-        sessions: None,
-        warnings,
-    })
+    let labels = cut.kept.iter().map(|&index| events[index].label.clone()).collect();
+    let spans = Some(cut.kept.iter().map(span).collect());
+    Ok(Part { warnings, ..Part::new(entry, cut.epochs, labels, spans) })
 }
 
 fn already_cut(study: &Study, entry: &FileEntry, path: &Path, trials: Trials) -> Result<Part> {
     let manifest = &study.manifest;
     let steps = &manifest.preprocess;
-    if !steps.reference.is_empty() || steps.resample.is_some() {
+    if !steps.reference.is_empty() || steps.laplacian || steps.resample.is_some() {
         bail!(
-            "`reference` and `resample` need a continuous recording, and these trials are already cut"
+            "`reference`, `laplacian` and `resample` need a continuous recording, and these trials are already cut"
         );
     }
     let mut epochs =
@@ -127,22 +158,17 @@ fn already_cut(study: &Study, entry: &FileEntry, path: &Path, trials: Trials) ->
     }
     let labels = match &manifest.speller {
         Some(rules) => speller::labels(rules, entry, path)?,
-        None => trials
-            .labels
+        None => separate_labels(entry, &study.folder)?
+            .or(trials.labels)
             .context("there are no labels: add an integer array `y`, or name one with --events")?,
     };
     if labels.len() != epochs.len() {
         bail!("there are {} labels for {} trials", labels.len(), epochs.len());
     }
-    let (runs, sessions) = (trials.runs, trials.sessions);
     Ok(Part {
-        entry: entry.clone(),
-        epochs,
-        labels,
-        spans: None,
-        runs,
-        sessions,
-        warnings: Vec::new(),
+        runs: trials.runs,
+        sessions: trials.sessions,
+        ..Part::new(entry, epochs, labels, None)
     })
 }
 

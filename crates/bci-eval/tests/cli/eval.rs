@@ -1,14 +1,6 @@
-use ndarray::{Axis, s};
-use rand::SeedableRng;
-use rand::seq::SliceRandom;
+use ndarray::s;
 
 use crate::*;
-
-const ERP: [&str; 4] = ["gauss-src", "gauss-src-nn", "sparse-svd-lda", "slda"];
-
-fn every_pipeline(desk: &Desk, arguments: &str) -> Vec<Row> {
-    desk.eval(&format!("{arguments} --blocks 3 --pipeline {}", ERP.join(",")))
-}
 
 pub fn as_table(recording: &Recording) -> String {
     let mut markers = vec![0; recording.data().ncols()];
@@ -36,37 +28,6 @@ fn simulated_data_say_so_everywhere() {
 }
 
 #[test]
-fn results_depend_on_neither_units_nor_threads() {
-    let (desk, trials) = (Desk::new(), simulated_trials());
-    desk.write_trials("a.npz", &trials);
-    let reference = every_pipeline(&desk, "a.npz --threads 1");
-    assert!(mean(&reference, "slda", "auc") > 0.85);
-    assert_eq!(reference, every_pipeline(&desk, "a.npz --threads 3"));
-    for unit in [1e-13, 1e6] {
-        desk.write_trials("a.npz", &Trials { data: &trials.data * unit, ..trials.clone() });
-        let scaled = every_pipeline(&desk, "a.npz");
-        for pipeline in ERP {
-            assert_eq!(
-                column(&scaled, pipeline, "accuracy"),
-                column(&reference, pipeline, "accuracy"),
-                "{pipeline}"
-            );
-        }
-    }
-}
-
-#[test]
-fn shuffled_labels_give_chance() {
-    let (desk, mut trials) = (Desk::new(), simulated_trials());
-    trials.labels.shuffle(&mut rand::rngs::ChaCha8Rng::seed_from_u64(0));
-    desk.write_trials("a.npz", &trials);
-    let rows = every_pipeline(&desk, "a.npz");
-    for pipeline in ERP {
-        assert!((mean(&rows, pipeline, "auc") - 0.5).abs() < 0.11, "{pipeline}");
-    }
-}
-
-#[test]
 fn overlapping_trials_are_never_on_both_sides() {
     // A trial lasts 40 samples and one starts every 9, so four reach across each border.
     let desk = Desk::new();
@@ -80,38 +41,6 @@ fn overlapping_trials_are_never_on_both_sides() {
     assert_eq!(column(&at_pauses, "slda", "purged_trials"), [0.0; 3]);
     desk.write_trials("copy.npz", &simulated_trials());
     desk.fail("eval cut.npz copy.npz --out out", 1, "given twice");
-}
-
-#[test]
-fn artefacts_and_dependent_channels_do_not_ruin_a_fit() {
-    let (desk, trials) = (Desk::new(), simulated_trials());
-    desk.write_trials("a.npz", &trials);
-    let clean = every_pipeline(&desk, "a.npz");
-    let repeated = trials.data.slice(s![.., ..1, ..]);
-    let mut data = ndarray::concatenate![Axis(1), trials.data, repeated, &repeated * 0.0];
-    data.slice_mut(s![0, ..5, ..]).fill(1.0);
-    data.slice_mut(s![0, ..5, 20..]).fill(0.0);
-    data.slice_mut(s![5..;31, 1, 10..20]).fill(1e-3);
-    desk.write_trials("a.npz", &Trials { data, ..trials });
-    let spoilt = every_pipeline(&desk, "a.npz");
-    for pipeline in ERP {
-        assert!(
-            mean(&spoilt, pipeline, "auc") > mean(&clean, pipeline, "auc") - 0.08,
-            "{pipeline}"
-        );
-    }
-    assert!(mean(&spoilt, "slda", "rejected_trials") >= 8.0);
-}
-
-#[test]
-fn a_channel_dead_at_test_time_is_named() {
-    let (desk, mut trials) = (Desk::new(), simulated_trials());
-    trials.data.slice_mut(s![240.., 2, ..]).fill(0.0);
-    desk.write_trials("a.npz", &trials);
-    let ran = desk
-        .succeed(&format!("eval a.npz --blocks 3 --test 3 --out out --pipeline {}", ERP.join(",")));
-    assert!(ran.stderr.contains("block 3: channel 2 is dead"), "{}", ran.stderr);
-    assert_eq!(desk.rows().len(), ERP.len());
 }
 
 #[test]

@@ -115,3 +115,17 @@ fn a_download_cannot_leave_the_cache() {
     desk.write("remote.toml", desk.read("remote.toml").replace("day 1/", "../"));
     desk.fail(EVAL, 1, "outside the cache");
 }
+
+#[test]
+fn a_study_with_usual_subjects_falls_back_on_those_in_the_cache() {
+    let desk = Desk::new();
+    let (body, _) = serve(&desk, &[]);
+    let other = format!(
+        "}}, {{ path = 'b.csv', subject = 'b', sha256 = '{:x}' }}]\nusual_subjects = [1]",
+        Sha256::digest(&body)
+    );
+    desk.write("remote.toml", desk.read("remote.toml").replace("}]", &other));
+    desk.write("cache/remote/b.csv", body);
+    assert!(desk.succeed(EVAL).stderr.contains("Using only what the cache has: b"));
+    desk.fail(&format!("{EVAL} --subject 1,b"), 1, "Put these files in place");
+}

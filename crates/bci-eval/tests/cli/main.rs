@@ -1,9 +1,14 @@
 //! The program, run as a user runs it.
 #![allow(clippy::unwrap_used)]
 
+#[macro_use]
+mod robustness;
+
+mod erp;
 mod eval;
 mod factorize;
 mod fetch;
+mod imagery;
 mod lasso;
 mod real_data;
 mod stored;
@@ -54,6 +59,9 @@ impl Desk {
             .args(arguments.split_whitespace())
             .current_dir(self.folder.path())
             .env("BCI_DATA", &self.cache);
+        // Only the tests of downloads, whose cache is their own, may open a connection.
+        command
+            .env("BCI_OFFLINE", if self.cache.starts_with(self.folder.path()) { "" } else { "1" });
         for proxy in ["ALL_PROXY", "HTTPS_PROXY", "HTTP_PROXY"] {
             command.env_remove(proxy).env_remove(proxy.to_lowercase());
         }

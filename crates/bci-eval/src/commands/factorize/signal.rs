@@ -11,7 +11,7 @@ use super::Arguments;
 use crate::commands::inspect::Joined;
 use crate::console;
 use crate::study::manifest::Name;
-use crate::study::{Study, choose_channels};
+use crate::study::{Selection, Study, choose_channels};
 
 /// A window for spectra holds this many cycles of the band's lowest frequency.
 const CYCLES: f64 = 4.0;
@@ -52,7 +52,8 @@ pub fn load(arguments: &Arguments) -> Result<Signal> {
             };
             crate::commands::input::credit(&study).into_iter().for_each(console::note);
             breaks.extend(&file.breaks);
-            (study.fetch(&study.subjects(&[])?)?.join(&file.path), study.manifest.read.options())
+            study.fetch(&Selection::default())?;
+            (study.folder().join(&file.path), study.manifest.read.options())
         }
     };
     let is_matrix = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("npy"));
