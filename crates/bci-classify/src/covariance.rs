@@ -66,7 +66,7 @@ pub fn trial_covariances(
     })
 }
 
-fn shrink(mut covariance: Array2<f64>, share: f64) -> Array2<f64> {
+pub(crate) fn shrink(mut covariance: Array2<f64>, share: f64) -> Array2<f64> {
     let level = share * covariance.diag().sum() / covariance.nrows() as f64;
     covariance *= 1.0 - share;
     covariance.diag_mut().mapv_inplace(|variance| variance + level);

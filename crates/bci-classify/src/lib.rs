@@ -15,7 +15,9 @@
 
 mod covariance;
 mod csp;
+mod ecoc;
 mod error;
+mod kronecker;
 mod labels;
 mod lda;
 mod linear;
@@ -26,7 +28,9 @@ mod tangent;
 
 pub use covariance::{Shrinkage, shrunk_covariance, trial_covariances};
 pub use csp::{Csp, CspFit};
+pub use ecoc::{CspEcoc, CspEcocFit};
 pub use error::Error;
+pub use kronecker::{KroneckerLda, KroneckerLdaFit};
 pub use lda::{Lda, Priors};
 pub use linear::LinearClassifier;
 pub use logistic::LogisticRegression;

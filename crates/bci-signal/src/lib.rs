@@ -29,5 +29,5 @@ pub use epochs::{Cut, Epochs};
 pub use error::Error;
 pub use filter::{Band, Filter, Phase};
 pub use recording::{Event, Recording};
-pub use simulate::P300Simulator;
+pub use simulate::{DirectionSimulator, P300Simulator};
 pub use spectrum::{Spectrogram, Welch};

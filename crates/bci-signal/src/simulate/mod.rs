@@ -1,7 +1,9 @@
 //! Seeded simulators. Their output is no substitute for real recordings.
 
+mod direction;
 mod p300;
 
+pub use direction::DirectionSimulator;
 use ndarray::Array2;
 pub use p300::P300Simulator;
 use rand::RngExt;
