@@ -1,0 +1,89 @@
+//! Re-clustering vectors over subspaces, and fitting a subspace to its cluster.
+
+use linalg_core::{gram, matmul, qr, symmetric_eigen};
+use ndarray::{Array1, Array2, ArrayView2, Axis, s};
+use rayon::prelude::*;
+
+use crate::{Error, Subspace};
+
+/// Vectors that share one product. It is fixed, so that results do not depend on the thread count.
+const CHUNK: usize = 512;
+const POWER_STEPS: usize = 30;
+/// The captured energy's relative gain at which the power method stops.
+const POWER_TOLERANCE: f64 = 1e-6;
+/// Energies below this share of a cluster's are rounding error.
+const NOTHING: f64 = 1e-14;
+
+/// Each unit vector's nearest subspace, and the share of its energy that lies there.
+pub(crate) fn assign(
+    vectors: ArrayView2<f64>,
+    subspaces: &[Subspace],
+) -> Result<Vec<(usize, f64)>, Error> {
+    let bases =
+        ndarray::concatenate(Axis(0), &subspaces.iter().map(Subspace::basis).collect::<Vec<_>>())
+            .map_err(|_| Error::NoVectors)?;
+    let nearest = |coordinates: ndarray::ArrayView1<f64>| {
+        let mut rest = coordinates.iter();
+        let energies = subspaces
+            .iter()
+            .map(|subspace| rest.by_ref().take(subspace.dimension()).map(|v| v * v).sum::<f64>());
+        energies
+            .enumerate()
+            .fold((0, 0.0), |best, own| if own.1 > best.1 + 1e-12 { own } else { best })
+    };
+    let chunks: Vec<_> = vectors.axis_chunks_iter(Axis(0), CHUNK).collect();
+    let of_chunk = |chunk: &ArrayView2<f64>| {
+        Ok(matmul(chunk, &bases.t())?.rows().into_iter().map(nearest).collect())
+    };
+    Ok(chunks.par_iter().map(of_chunk).collect::<Result<Vec<Vec<_>>, Error>>()?.concat())
+}
+
+/// The leading right singular vectors of `cluster`, one a row, with their energies. The block
+/// power method starts from `start`, which in a refit is nearly the answer already.
+fn leading(cluster: &Array2<f64>, start: Array2<f64>) -> Result<(Array2<f64>, Array1<f64>), Error> {
+    let mut basis = qr(&start.t())?.q;
+    let mut coordinates = matmul(cluster, &basis)?;
+    for _ in 0..POWER_STEPS {
+        let before = coordinates.pow2().sum();
+        basis = qr(&matmul(&cluster.t(), &coordinates)?)?.q;
+        coordinates = matmul(cluster, &basis)?;
+        if coordinates.pow2().sum() <= before * (1.0 + POWER_TOLERANCE) {
+            break;
+        }
+    }
+    let eigen = symmetric_eigen(&gram(&coordinates))?;
+    Ok((matmul(&eigen.vectors.t(), &basis.t())?, eigen.values))
+}
+
+/// The best subspace of the same dimension, or of the cluster's rank if that is lower.
+pub(crate) fn keep_dimension(cluster: &Array2<f64>, old: &Subspace) -> Result<Subspace, Error> {
+    let (basis, energies) = leading(cluster, old.basis.clone())?;
+    let rank = energies.iter().filter(|&&energy| energy > NOTHING * energies[0]).count();
+    Ok(Subspace::from_orthonormal(basis.slice_move(s![..rank, ..])))
+}
+
+/// The best subspace whose dimension is at the widest gap in the cluster's spectrum, among those
+/// that leave a mean residual within `tolerance`.
+pub(crate) fn find_dimension(
+    cluster: &Array2<f64>,
+    old: &Subspace,
+    tolerance: f64,
+    most: usize,
+) -> Result<Subspace, Error> {
+    let count = cluster.nrows();
+    let extra = (most + 1).saturating_sub(old.dimension()).clamp(1, count);
+    let others = cluster.slice(s![..;count / extra, ..]).slice_move(s![..extra, ..]);
+    let (basis, energies) = leading(cluster, ndarray::concatenate![Axis(0), old.basis, others])?;
+    let floor = NOTHING * count as f64;
+    let energy = |index: usize| energies.get(index).map_or(floor, |energy| energy.max(floor));
+    let fits = |&dimension: &usize| {
+        1.0 - energies.slice(s![..dimension]).sum() / count as f64 <= tolerance * tolerance
+    };
+    // Any few vectors lie exactly in a subspace, so a gap needs two more than its dimension.
+    let largest = most.min(energies.len()).min(count.saturating_sub(2)).min(cluster.ncols() - 1);
+    let gap = |dimension: usize| energy(dimension - 1) / energy(dimension);
+    match (1..=largest).filter(fits).max_by(|&a, &b| gap(a).total_cmp(&gap(b))) {
+        Some(dimension) => Ok(Subspace::from_orthonormal(basis.slice_move(s![..dimension, ..]))),
+        None => keep_dimension(cluster, old),
+    }
+}
