@@ -6,7 +6,7 @@ import warnings
 
 from . import document
 
-SUITES = ("lasso", "sparse_svd", "nmf", "imagery")
+SUITES = ("lasso", "sparse_svd", "nmf", "imagery", "osp")
 
 
 def main() -> None:

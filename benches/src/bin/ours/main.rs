@@ -5,6 +5,7 @@
 
 mod lasso;
 mod nmf;
+mod osp;
 mod sparse_svd;
 
 use std::path::PathBuf;
@@ -71,6 +72,8 @@ fn main() -> Result<()> {
         "sparse-svd" => sparse_svd::factorize,
         "nmf" => nmf::reach,
         "knmf" => nmf::kernel_iteration,
+        "osp" => osp::pursue,
+        "osp-vectors" => osp::make_vectors,
         _ => bail!("there is no job {name}"),
     };
     let threads = job.number("threads").unwrap_or(1.0) as usize;

@@ -30,6 +30,12 @@ pub struct Arguments {
     /// Cut the trials into this many equal blocks
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
     blocks: Option<u32>,
+    /// Standardise each session from its own unlabelled trials, test trials included
+    #[arg(long, value_name = "WHAT", value_parser = ["session"])]
+    align: Option<String>,
+    /// The classes are directions on a circle, in order
+    #[arg(long)]
+    circular: bool,
     #[command(flatten)]
     input: Input,
 }
@@ -51,6 +57,7 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
     }
     manifest.split.blocks =
         arguments.blocks.map(|blocks| blocks as usize).or(manifest.split.blocks);
+    manifest.trials.circular |= arguments.circular;
     if !arguments.test.is_empty() {
         manifest.split.test = arguments.test.into_iter().map(Name).collect();
     }
@@ -59,12 +66,13 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
     std::fs::create_dir_all(&arguments.out)
         .with_context(|| format!("cannot create {}", arguments.out.display()))?;
 
+    let plan = Plan { study: &study, chosen, align: arguments.align.is_some(), seed };
     let mut results =
         Results { credits: credit(&study).into_iter().collect(), ..Results::default() };
     for unit in &subjects {
         let name = unit.name();
         let mut own = Results::default();
-        match evaluate(&study, unit, &chosen, seed, &mut own.warnings) {
+        match evaluate(&plan, unit, &mut own.warnings) {
             Ok(found) => own.append(found),
             Err(error) if subjects.len() == 1 => return Err(error),
             Err(error) => own.failures.push(format!("{error:#}")),
@@ -96,13 +104,15 @@ fn choose<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Vec<Choice>> {
     names.into_iter().map(pipelines::choose).collect()
 }
 
-fn evaluate(
-    study: &Study,
-    unit: &Unit,
-    chosen: &[Choice],
+struct Plan<'a> {
+    study: &'a Study,
+    chosen: Vec<Choice>,
+    align: bool,
     seed: u64,
-    warnings: &mut Vec<String>,
-) -> Result<Results> {
+}
+
+fn evaluate(plan: &Plan, unit: &Unit, warnings: &mut Vec<String>) -> Result<Results> {
+    let &Plan { study, ref chosen, align, seed } = plan;
     let subject = &study.load(unit, seed, warnings)?;
     console::note(format_args!("subject {}: {}", subject.name, subject.describe()));
     if let Some(Assumed { band, window }) =
@@ -119,6 +129,7 @@ fn evaluate(
         study,
         subject,
         pipelines: if chosen.is_empty() { &defaults } else { chosen },
+        align,
         seed,
     }
     .run()

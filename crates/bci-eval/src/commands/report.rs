@@ -21,7 +21,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     for folder in &arguments.folders {
         let mut results = Results::read(folder)?;
         for row in std::mem::take(&mut results.rows) {
-            let name = [&row.dataset, &row.subject, &row.fold, &row.pipeline].map(String::clone);
+            let name = [&row.dataset, &row.subject, &row.fold, &row.method()].map(String::clone);
             let outcome = (row.auc, row.balanced_accuracy, row.accuracy);
             match seen.insert(name.clone(), (outcome, folder)) {
                 None => results.rows.push(row),

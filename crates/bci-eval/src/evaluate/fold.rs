@@ -7,7 +7,7 @@ use super::overlap;
 use super::split::Fold;
 use crate::pipelines::Training;
 use crate::study::manifest::{Manifest, TrialRules};
-use crate::subject::Subject;
+use crate::subject::{Subject, number};
 
 /// A training trial this many times the typical size is taken for an artefact.
 const REJECT: f64 = 3.0;
@@ -17,6 +17,7 @@ const MOST_REJECTED: f64 = 0.25;
 pub struct Sides {
     pub training: Training,
     pub test: Epochs,
+    pub test_sessions: Vec<usize>,
     /// Training trials left out because they overlap a test trial.
     pub purged: usize,
     /// Training trials left out as artefacts. Test trials are all scored.
@@ -60,16 +61,21 @@ pub fn sides(
     if subject.class_sizes(fold.test.iter().copied()).iter().filter(|&&size| size > 0).count() < 2 {
         warnings.push("the test trials have one class, so there is no AUC".into());
     }
+    let sessions = number(subject.origins.iter().map(|origin| &*origin.session)).1;
+    let sessions_of = |trials: &[usize]| trials.iter().map(|&trial| sessions[trial]).collect();
     let labels = train.iter().map(|&trial| subject.labels[trial]).collect();
     Ok(Sides {
         training: Training {
             epochs,
             labels,
             classes: subject.classes.len(),
+            circular: manifest.trials.circular,
+            sessions: sessions_of(&train),
             spectral_bins: manifest.spectra.as_ref().map(|spectra| spectra.bins),
             seed,
         },
         test,
+        test_sessions: sessions_of(&fold.test),
         purged: fold.train.len() - apart.len(),
         rejected: apart.len() - train.len(),
         warnings,

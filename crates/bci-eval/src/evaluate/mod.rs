@@ -1,10 +1,12 @@
 //! Runs pipelines over the folds of one subject.
 
+mod align;
 mod fold;
 mod metrics;
 mod overlap;
 mod split;
 
+use std::borrow::Cow;
 use std::time::Instant;
 
 use anyhow::{Result, bail};
@@ -23,6 +25,7 @@ pub struct Evaluation<'a> {
     pub study: &'a Study,
     pub subject: &'a Subject,
     pub pipelines: &'a [Choice],
+    pub align: bool,
     pub seed: u64,
 }
 
@@ -64,10 +67,18 @@ impl Evaluation<'_> {
     }
 
     fn row(&self, fold: &Fold, sides: &Sides, choice: &Choice) -> Result<Row> {
+        let (mut training, mut test) = (Cow::Borrowed(&sides.training), Cow::Borrowed(&sides.test));
+        if self.align {
+            // Each side uses only its own trials, even of a session that both have a part of.
+            let (job, spectra) = (choice.pipeline.job, training.spectral_bins.is_some());
+            training.to_mut().epochs =
+                align::by_session(&training.epochs, &training.sessions, job, spectra)?;
+            test = Cow::Owned(align::by_session(&test, &sides.test_sessions, job, spectra)?);
+        }
         let start = Instant::now();
-        let decoder = (choice.pipeline.fit)(&sides.training)?;
+        let decoder = (choice.pipeline.fit)(&training)?;
         let fitted = Instant::now();
-        let scores = decoder.scores(&sides.test)?;
+        let scores = decoder.scores(&test)?;
         let score_seconds = fitted.elapsed().as_secs_f64();
         if scores.iter().any(|score| !score.is_finite()) {
             bail!("some scores are not finite; are the data's values extreme?");
@@ -88,6 +99,7 @@ impl Evaluation<'_> {
             purged_trials: sides.purged,
             rejected_trials: sides.rejected,
             simulated: self.study.is_simulated(),
+            align: self.align.then(|| "session".into()),
             seed: self.seed,
             fit_seconds: (fitted - start).as_secs_f64(),
             score_seconds,

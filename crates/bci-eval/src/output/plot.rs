@@ -39,7 +39,9 @@ pub fn dots(measure: &str, rows: &[(&str, Vec<f64>)]) -> Result<String> {
         let mut chart = ChartBuilder::on(area)
             .margin(12)
             .x_label_area_size(42)
-            .y_label_area_size(125)
+            .y_label_area_size(
+                30 + 8 * rows.iter().map(|row| row.0.len() as u32).max().unwrap_or(0),
+            )
             .build_cartesian_2d((lowest - 0.02).max(0.0)..1.0, -1..last + 1)?;
         let name = |y: &i32| rows.get((last - y) as usize).map_or("", |row| row.0).to_owned();
         let mut mesh = chart.configure_mesh();

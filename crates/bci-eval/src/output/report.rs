@@ -14,6 +14,9 @@ pub fn page(results: &Results) -> Result<String> {
         "Every figure is a mean over held-out folds. In the plots a dot is a subject and the bar is their mean. \
          Chance is 0.5 for AUC; “majority” is the accuracy of always answering the commonest class.",
     );
+    if results.rows.iter().any(|row| row.align.is_some()) {
+        page.paragraph("Where a pipeline is “aligned”, each session was standardised from its own unlabelled trials, test trials included.");
+    }
     for summary in summarise(&results.rows) {
         page.heading(&summary.title);
         page.figure(&[dots(&summary, "AUC", 0)?, dots(&summary, "balanced accuracy", 1)?]);

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 const VERSION: u64 = 1;
 /// Times are left out, so that the same call gives the same file.
-const CSV_COLUMNS: [&str; 14] = [
+const CSV_COLUMNS: [&str; 15] = [
     "dataset",
     "subject",
     "fold",
@@ -22,6 +22,7 @@ const CSV_COLUMNS: [&str; 14] = [
     "purged_trials",
     "rejected_trials",
     "simulated",
+    "align",
     "seed",
 ];
 
@@ -50,9 +51,18 @@ pub struct Row {
     pub purged_trials: usize,
     pub rejected_trials: usize,
     pub simulated: bool,
+    /// What was aligned from unlabelled trials, test trials included.
+    pub align: Option<String>,
     pub seed: u64,
     pub fit_seconds: f64,
     pub score_seconds: f64,
+}
+
+impl Row {
+    /// The pipeline, and how it was helped.
+    pub fn method(&self) -> String {
+        format!("{}{}", self.pipeline, if self.align.is_some() { ", aligned" } else { "" })
+    }
 }
 
 #[derive(Serialize)]

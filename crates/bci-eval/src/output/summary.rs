@@ -40,6 +40,8 @@ fn means(values: impl Iterator<Item = [Option<f64>; 4]> + Clone) -> [Option<f64>
 
 /// One summary a data set.
 pub fn summarise(rows: &[Row]) -> Vec<Summary> {
+    let named: Vec<Row> =
+        rows.iter().map(|row| Row { pipeline: row.method(), ..row.clone() }).collect();
     let summary = |(dataset, rows): (&str, Vec<&Row>)| {
         let subjects = grouped(&rows, |row| &row.subject);
         let mut lines = Vec::new();
@@ -77,7 +79,10 @@ pub fn summarise(rows: &[Row]) -> Vec<Summary> {
         let simulated = if rows.iter().any(|row| row.simulated) { " (SIMULATED data)" } else { "" };
         Summary { title: format!("{dataset}{simulated}"), lines }
     };
-    grouped(&rows.iter().collect::<Vec<_>>(), |row| &row.dataset).into_iter().map(summary).collect()
+    grouped(&named.iter().collect::<Vec<_>>(), |row| &row.dataset)
+        .into_iter()
+        .map(summary)
+        .collect()
 }
 
 impl Line {

@@ -3,6 +3,7 @@
 
 mod bandpower;
 mod covariance;
+mod direction;
 mod features;
 mod gauss_src;
 mod lowrank_tangent;
@@ -34,10 +35,14 @@ pub const PIPELINES: &[Pipeline] = &[
     pipeline("bandpower-lda", Job::Imagery, bandpower::fit),
     pipeline("csp-lda", Job::Imagery, covariance::csp_lda),
     pipeline("tangent-lr", Job::Imagery, covariance::tangent_lr),
+    pipeline("csp-ecoc", Job::Direction, direction::csp_ecoc),
+    pipeline("osp-ecoc", Job::Direction, direction::osp_ecoc),
+    pipeline("osp-lda", Job::Direction, direction::osp_lda),
+    pipeline("kronecker-lda", Job::Direction, direction::kronecker_lda),
 ];
 
 /// Other names for pipelines.
-const ALIASES: &[(&str, &str)] = &[("imagery", "lowrank-tangent")];
+const ALIASES: &[(&str, &str)] = &[("imagery", "lowrank-tangent"), ("direction", "kronecker-lda")];
 
 pub struct Pipeline {
     pub name: &'static str,
@@ -53,6 +58,7 @@ pub enum Job {
     #[default]
     Erp,
     Imagery,
+    Direction,
 }
 
 impl Job {
@@ -61,16 +67,22 @@ impl Job {
         match self {
             Self::Erp => Assumed { band: [1.0, 12.0], window: [0.0, 0.8] },
             Self::Imagery => Assumed { band: [8.0, 32.0], window: [0.5, 3.5] },
+            Self::Direction => Assumed { band: [0.5, 6.0], window: [0.0, 1.0] },
         }
     }
 }
 
+#[derive(Clone)]
 pub struct Training {
     /// In the order of recording.
     pub epochs: Epochs,
     /// From 0 to `classes`, each at least twice.
     pub labels: Vec<usize>,
     pub classes: usize,
+    /// Whether the classes are directions on a circle, in the order of their labels.
+    pub circular: bool,
+    /// A number for each trial's session.
+    pub sessions: Vec<usize>,
     /// If the epochs hold power spectra, the bins of each channel's spectrum.
     pub spectral_bins: Option<usize>,
     pub seed: u64,
@@ -120,7 +132,7 @@ pub fn choose(name: &str) -> Result<Choice> {
 
 /// What runs when neither the call nor the study names a pipeline.
 pub fn defaults(classes: usize) -> &'static [&'static str] {
-    if classes == 2 { &["gauss-src", "gauss-src-nn", "slda"] } else { &["slda"] }
+    if classes == 2 { &["gauss-src", "gauss-src-nn", "slda"] } else { &["slda", "direction"] }
 }
 
 /// Which of two classes is the target of an oddball task: the rarer one.

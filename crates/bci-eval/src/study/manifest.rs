@@ -27,6 +27,7 @@ pub struct Manifest {
     pub read: Read,
     pub preprocess: Preprocess,
     pub trials: TrialRules,
+    pub trial_table: Option<TrialTable>,
     pub speller: Option<Speller>,
     pub split: SplitRules,
 }
@@ -53,6 +54,7 @@ pub struct FileEntry {
 #[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
 pub enum Simulation {
     P300 { subjects: u16 },
+    Direction { drifts: Vec<f64> },
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -85,6 +87,7 @@ pub struct Preprocess {
 pub struct TrialRules {
     pub window: Option<[f64; 2]>,
     pub classes: Vec<Class>,
+    pub circular: bool,
     pub reject: Option<f64>,
     pub reject_peak_to_peak: Option<f64>,
 }
@@ -121,6 +124,26 @@ pub struct SpectraRules {
     pub rows: usize,
     /// Earlier rows that share signal with a row.
     pub overlap: u32,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct TrialTable {
+    pub variable: String,
+    /// The variable with each sample's time.
+    pub clock: Option<String>,
+    /// Columns, from 0.
+    pub time: usize,
+    pub label: usize,
+    #[serde(default)]
+    pub require: Vec<Requirement>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Requirement {
+    pub column: usize,
+    pub value: f64,
 }
 
 #[derive(Debug, Clone, Deserialize)]

@@ -8,6 +8,7 @@ mod selection;
 mod simulated;
 mod spectra;
 mod speller;
+mod trial_table;
 
 use std::path::{Path, PathBuf};
 

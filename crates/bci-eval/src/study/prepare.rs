@@ -8,7 +8,7 @@ use bci_io::{Contents, Trials};
 use bci_signal::{Band, Channel, Epochs, Filter, Phase, Recording};
 
 use super::manifest::{Class, FileEntry, Name, Preprocess};
-use super::{Study, spectra, speller};
+use super::{Study, spectra, speller, trial_table};
 
 const FILTER_ORDER: usize = 4;
 const NOTCH_QUALITY: f64 = 30.0;
@@ -55,9 +55,13 @@ pub fn file(study: &Study, entry: &FileEntry, classes: &[Class]) -> Result<Part>
         return spectra::part(&study.manifest, rules, entry, &study.folder)
             .with_context(|| path.display().to_string());
     }
-    let loaded = bci_io::read(path, &study.manifest.read.options())?;
+    let mut loaded = bci_io::read(path, &study.manifest.read.options())?;
     let part = match loaded.contents {
-        Contents::Recording(recording) => continuous(study, entry, &recording, classes),
+        Contents::Recording(recording) => match &study.manifest.trial_table {
+            Some(rules) => trial_table::add_events(rules, path, recording, &mut loaded.warnings),
+            None => Ok(recording),
+        }
+        .and_then(|recording| continuous(study, entry, &recording, classes)),
         Contents::Trials(trials) => already_cut(study, entry, path, trials),
         _ => bail!("{} holds neither a recording nor epochs", path.display()),
     };

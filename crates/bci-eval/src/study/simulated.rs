@@ -1,14 +1,17 @@
 //! Studies whose recordings are made, not read.
 
 use anyhow::Result;
-use bci_signal::P300Simulator;
+use bci_signal::{DirectionSimulator, P300Simulator};
 
 use super::Study;
-use super::manifest::{FileEntry, Simulation};
+use super::manifest::{FileEntry, Name, Simulation};
 use super::prepare::{self, Part};
 
 pub fn subjects(simulation: &Simulation) -> Vec<String> {
     match simulation {
+        Simulation::Direction { drifts } => {
+            drifts.iter().map(|drift| format!("drift{drift}")).collect()
+        }
         Simulation::P300 { subjects } => {
             (1..=*subjects).map(|number| format!("simulated{number}")).collect()
         }
@@ -24,6 +27,15 @@ pub fn parts(
     let index = subjects(simulation).iter().position(|name| name == subject).unwrap_or(0);
     let entry = FileEntry { path: subject.into(), ..FileEntry::default() };
     match simulation {
+        Simulation::Direction { drifts } => {
+            let sessions = DirectionSimulator::new().drift(drifts[index]).seed(seed).simulate()?;
+            let part = |(number, (epochs, directions)): (u8, (_, Vec<usize>))| {
+                let session = Some(Name(number.to_string()));
+                let entry = FileEntry { session: session.clone(), run: session, ..entry.clone() };
+                Part::new(&entry, epochs, directions.iter().map(usize::to_string).collect(), None)
+            };
+            Ok((1..).zip(sessions).map(part).collect())
+        }
         Simulation::P300 { .. } => {
             let recording =
                 P300Simulator::new().seed(seed.rotate_left(16) ^ index as u64).simulate()?;

@@ -4,6 +4,7 @@
 #[macro_use]
 mod robustness;
 
+mod direction;
 mod erp;
 mod eval;
 mod factorize;

@@ -1,0 +1,76 @@
+"""Subspace pursuit against the same algorithm written plainly in NumPy."""
+
+import numpy as np
+
+from .document import Ratio, Section, duration
+from .harness import Array, best_time, ours, scratch
+
+TOLERANCE, MAX_DIMENSION, MAX_SUBSPACES, ROUNDS = 0.31, 10, 20, 10
+
+
+def code(atoms: Array, target: Array) -> Array:
+    """Orthogonal least squares as the paper describes it. Returns a basis of the atoms' span."""
+    basis: list[Array] = []
+    while len(basis) < min(MAX_DIMENSION, len(atoms)) and np.linalg.norm(target) > TOLERANCE:
+        norms = np.maximum(np.linalg.norm(atoms, axis=1), 1e-5)
+        best = np.argmax(np.abs(atoms @ target) / norms)
+        basis.append(atoms[best] / norms[best])
+        target = target - (basis[-1] @ target) * basis[-1]
+        atoms = atoms - np.outer(atoms @ basis[-1], basis[-1])
+    return np.array(basis or [target])
+
+
+def energies(vectors: Array, bases: list[Array]) -> Array:
+    return np.array([((vectors @ basis.T) ** 2).sum(1) for basis in bases])
+
+
+def pursue(vectors: Array) -> list[Array]:
+    vectors = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+    rng, remaining, found = np.random.default_rng(0), vectors, []
+    while len(remaining):
+        chosen = rng.integers(len(remaining))
+        basis = code(np.delete(remaining, chosen, axis=0), remaining[chosen])
+        far = energies(remaining, [basis])[0] < 1 - TOLERANCE**2
+        far[chosen] = False
+        found.append((len(far) - far.sum(), basis))
+        remaining = remaining[far]
+    bases = [basis for _, basis in sorted(found, key=lambda pair: -pair[0])[:MAX_SUBSPACES]]
+    nearest = energies(vectors, bases).argmax(0)
+    for _ in range(ROUNDS):
+        clusters = [(vectors[nearest == index], len(basis)) for index, basis in enumerate(bases)]
+        bases = [np.linalg.svd(own, full_matrices=False)[2][:size] for own, size in clusters if len(own)]
+        before, nearest = nearest, energies(vectors, bases).argmax(0)
+        if (before != nearest).mean() <= 1e-3:
+            break
+    return bases
+
+
+def residual(vectors: Array, bases: list[Array]) -> float:
+    """The root mean square distance of a unit vector from its nearest subspace."""
+    return float(np.sqrt(np.mean(1 - energies(vectors, bases).max(0) / (vectors**2).sum(1))))
+
+
+def run() -> Section:
+    folder = scratch("osp")
+    ours("osp-vectors", folder)
+    everything = np.load(folder / "all.npy")
+    vectors = everything[:2560]
+    theirs, peer_seconds = best_time(lambda: pursue(vectors))
+    few = ours("osp", scratch("osp", vectors=vectors))
+    own = np.split(np.load(folder / "bases.npy"), np.cumsum(few["dimensions"])[:-1])
+    many = ours("osp", scratch("osp", vectors=everything), threads=2)
+    ratio = Ratio("2560 vectors of 250 samples", peer_seconds / few["seconds"], 5)
+    text = f"""
+The vectors are channels of simulated direction trials. Both sides run the published pursuit, with
+ε = {TOLERANCE}, up to {MAX_DIMENSION} dimensions, {MAX_SUBSPACES} subspaces kept and up to {ROUNDS} \
+rounds of re-clustering.
+
+On 2560 vectors of 250 samples, NumPy takes {duration(peer_seconds)} and `osp` \
+{duration(few["seconds"])}: {" against a target of ".join(ratio.cells())}.
+The root mean square distance to the nearest subspace is {residual(vectors, theirs):.3f} for NumPy and \
+{residual(vectors, own):.3f} for `osp`.
+
+All {len(everything):,} vectors take {duration(many["seconds"])} and {many["megabytes"]:.0f} MB on two \
+threads. The target is a minute and 1 GB.
+"""
+    return Section("Subspace pursuit", text, [ratio], ["numpy"])
