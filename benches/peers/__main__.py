@@ -6,7 +6,7 @@ import warnings
 
 from . import document
 
-SUITES = ("lasso", "sparse_svd", "nmf", "imagery", "osp")
+SUITES = ("lasso", "sparse_svd", "nmf", "imagery", "osp", "erp")
 
 
 def main() -> None:

@@ -83,7 +83,9 @@ def plot(name: str, ratios: list[Ratio]) -> None:
     axes.invert_yaxis()
     figure.legend(loc="outside right upper", frameon=False, markerscale=0.7)
     (PAGE.parent / "benchmarks").mkdir(parents=True, exist_ok=True)
-    figure.savefig(PAGE.parent / "benchmarks" / f"{name}.svg", metadata={"Date": None, "Creator": None})
+    figure.savefig(
+        PAGE.parent / "benchmarks" / f"{name}.svg", metadata={"Date": None, "Creator": None}
+    )
 
 
 def replace(name: str, section: Section, order: Sequence[str]) -> None:

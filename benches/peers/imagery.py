@@ -26,14 +26,16 @@ THREE = [8, 10, 12]
 def band_power(trials: Array) -> Array:
     frequencies, power = welch(trials, fs=160, nperseg=80)
     bands = [(frequencies >= low) & (frequencies <= high) for low, high in ((8, 12), (14, 30))]
-    return np.log(np.hstack([power[..., band].sum(-1) for band in bands]))
+    return np.asarray(np.log(np.hstack([power[..., band].sum(-1) for band in bands])))
 
 
 PEERS: dict[str, Callable[[], Any]] = {
     "scikit-learn band power + LDA": lambda: make_pipeline(
         FunctionTransformer(band_power), LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
     ),
-    "pyRiemann CSP + LDA": lambda: make_pipeline(Covariances("oas"), CSP(6), LinearDiscriminantAnalysis()),
+    "pyRiemann CSP + LDA": lambda: make_pipeline(
+        Covariances("oas"), CSP(6), LinearDiscriminantAnalysis()
+    ),
     "pyRiemann tangent space + LR": lambda: make_pipeline(
         Covariances("oas"), TangentSpace(), LogisticRegression()
     ),
@@ -45,7 +47,9 @@ def peer_auc(make: Callable[[], Any], data: dict[str, Any], channels: Any) -> fl
 
     def fold(run: int) -> float:
         model = make().fit(trials[runs != run], labels[runs != run])
-        return float(roc_auc_score(labels[runs == run], model.decision_function(trials[runs == run])))
+        return float(
+            roc_auc_score(labels[runs == run], model.decision_function(trials[runs == run]))
+        )
 
     return float(np.mean([fold(run) for run in np.unique(runs)]))
 
@@ -54,7 +58,9 @@ def our_aucs(data: dict[str, Any], channels: Any) -> list[float]:
     path = scratch("imagery") / "task.npz"
     np.savez(path, X=data["X"][:, channels], y=data["y"], run=data["run"], sample_rate=160)
     rows = evaluate(path, "--split", "run", "--pipeline", ",".join(OURS))
-    return [float(np.mean([row["auc"] for row in rows if row["pipeline"] == name])) for name in OURS]
+    return [
+        float(np.mean([row["auc"] for row in rows if row["pipeline"] == name])) for name in OURS
+    ]
 
 
 def run() -> Section:
@@ -62,12 +68,18 @@ def run() -> Section:
 
     def aucs(channels: Any) -> Array:
         def of(data: dict[str, Any]) -> list[float]:
-            return [peer_auc(make, data, channels) for make in PEERS.values()] + our_aucs(data, channels)
+            return [peer_auc(make, data, channels) for make in PEERS.values()] + our_aucs(
+                data, channels
+            )
 
         return np.array([of(data) for data in tasks.values()])
 
     full, three = aucs(slice(None)), aucs(THREE).mean(0)
-    labelled = [*zip(tasks, full, strict=True), ("**mean**", full.mean(0)), ("mean, C3 Cz C4 only", three)]
+    labelled = [
+        *zip(tasks, full, strict=True),
+        ("**mean**", full.mean(0)),
+        ("mean, C3 Cz C4 only", three),
+    ]
     rows = [[name.replace("_", " "), *(f"{auc:.3f}" for auc in row)] for name, row in labelled]
     margin = full.mean(0)[-1] - full.mean(0)[: len(PEERS)].max()
     text = f"""

@@ -135,7 +135,9 @@ def run() -> Section:
         passes = f"{by_column / one_pass(case.problem):.1f}" if case.problem.y.shape[1] == 1 else ""
         row_major = f"{duration(by_row)} ({seconds / by_row:.1f}x)"
         fastest = f"{peer}, {duration(seconds)}"
-        rows.append([case.label, fastest, duration(by_column), *ratios[-1].cells(), passes, row_major])
+        rows.append(
+            [case.label, fastest, duration(by_column), *ratios[-1].cells(), passes, row_major]
+        )
 
     batch = everything[4]
     one, two = (min(time_ours(batch, threads=threads) for _ in range(3)) for threads in (1, 2))
@@ -144,8 +146,18 @@ def run() -> Section:
     rows.insert(5, ["the same on two threads", alone, duration(two), *scaling.cells(), "", ""])
     million = ours("lasso-million", scratch("lasso-million"))
     peers = list(dict.fromkeys(peer for times in peer_times.values() for peer in times))
-    by_peer = [[label, *(shown(times.get(p)) for p in peers)] for label, times in peer_times.items()]
-    headings = ["problem", "fastest peer", "l1ls", "ratio", "target", "passes over A", "l1ls, row-major"]
+    by_peer = [
+        [label, *(shown(times.get(p)) for p in peers)] for label, times in peer_times.items()
+    ]
+    headings = [
+        "problem",
+        "fastest peer",
+        "l1ls",
+        "ratio",
+        "target",
+        "passes over A",
+        "l1ls, row-major",
+    ]
     text = f"""
 Every answer reaches a relative duality gap of {GAP:g}, which the harness recomputes.
 

@@ -123,7 +123,9 @@ def skglm_variants(problem: Problem) -> Iterator[Variant]:
 
     def working_sets(y: Array, tol: float) -> Array:
         model = skglm.Lasso(alphas[0], tol=tol, fit_intercept=False, max_iter=200)
-        return np.asarray(model.fit(a, y).coef_ if len(alphas) == 1 else model.path(a, y, alphas)[1])
+        return np.asarray(
+            model.fit(a, y).coef_ if len(alphas) == 1 else model.path(a, y, alphas)[1]
+        )
 
     def on_gram(y: Array, tol: float) -> Array:
         solver = skglm.solvers.GramCD(max_iter=10**4, tol=tol, fit_intercept=False)

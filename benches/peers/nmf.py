@@ -43,7 +43,17 @@ def run() -> Section:
         own = [f"{reached:.5g}", outcome["iterations"], duration(outcome["seconds"])]
         rows.append([rank, peer, f"{goal:.5g}", duration(peer_seconds), *own, *ratios[-1].cells()])
     few, many = (ours("knmf", scratch("knmf", x=np.tile(x, (n, 1))))["seconds"] for n in (1, 10))
-    headings = ["rank", "peer", "objective", "time", "ours", "iterations", "time", "ratio", "target"]
+    headings = [
+        "rank",
+        "peer",
+        "objective",
+        "time",
+        "ours",
+        "iterations",
+        "time",
+        "ratio",
+        "target",
+    ]
     text = f"""
 The matrix is subject 2's training spectra of idiap-psd, normalised by channel: {len(x):,} x 96. The
 peer is whichever of scikit-learn's solvers and starts ends with the lowest ½‖X − UVᵀ‖² at its default

@@ -38,7 +38,9 @@ def pursue(vectors: Array) -> list[Array]:
     nearest = energies(vectors, bases).argmax(0)
     for _ in range(ROUNDS):
         clusters = [(vectors[nearest == index], len(basis)) for index, basis in enumerate(bases)]
-        bases = [np.linalg.svd(own, full_matrices=False)[2][:size] for own, size in clusters if len(own)]
+        bases = [
+            np.linalg.svd(own, full_matrices=False)[2][:size] for own, size in clusters if len(own)
+        ]
         before, nearest = nearest, energies(vectors, bases).argmax(0)
         if (before != nearest).mean() <= 1e-3:
             break

@@ -10,7 +10,7 @@ from .document import Ratio, Section, duration, table
 from .harness import Array, bci_eval, best_time, cached, log, ours, scratch
 
 RANK = 19
-ALPHAS = (1.0, 2.0, 8.0)
+ALPHAS = (0.5, 1.0, 4.0)
 METHODS = ("direct", "tikhonov", "algorithm1", "algorithm2", "refined")
 
 
@@ -55,15 +55,17 @@ def run() -> Section:
     y = recording()
     ratios, rows = [], []
     for alpha in ALPHAS:
-        peers = [SparsePCA(RANK, alpha=alpha, method=m, random_state=0) for m in ("cd", "lars")]
-        timings = [best_time(partial(peer.fit, y.T)) for peer in peers]
-        log(f"SparsePCA, alpha {alpha}: {[seconds for _, seconds in timings]}")
-        peer, peer_seconds = min(timings, key=lambda timing: timing[1])
+        # Its other solver, lars, takes the same steps several times more slowly.
+        model = SparsePCA(RANK, alpha=alpha, method="cd", random_state=0)
+        peer, peer_seconds = best_time(partial(model.fit, y.T))
+        log(f"SparsePCA, alpha {alpha}: {peer_seconds:.1f} s")
         zeros = int((peer.components_ == 0).sum())
         own_error, seconds = run_ours(y, "refined", zeros)
         ratios.append(Ratio(f"refined : SparsePCA, {zeros} zeros", peer_seconds / seconds, 30))
         errors = [f"{error(y, peer.components_.T):.4f}", f"{own_error:.4f}"]
-        rows.append([zeros, *errors, duration(peer_seconds), duration(seconds), *ratios[-1].cells()])
+        rows.append(
+            [zeros, *errors, duration(peer_seconds), duration(seconds), *ratios[-1].cells()]
+        )
 
     svd_seconds = best_time(lambda: np.linalg.svd(y, full_matrices=False))[1]
     published = run_ours(y, "algorithm2", 2000)[1]
@@ -72,15 +74,23 @@ def run() -> Section:
         run_ours(np.tile(y, 10), method, 2000)[1] / run_ours(y, method, 2000)[1]
         for method in ("algorithm2", "refined")
     ]
-    headings = ["zeros", "SparsePCA error", "refined error", "SparsePCA", "refined", "ratio", "target"]
+    headings = [
+        "zeros",
+        "SparsePCA error",
+        "refined error",
+        "SparsePCA",
+        "refined",
+        "ratio",
+        "target",
+    ]
     text = f"""
 The matrix is ctf-meg's 273 MEG channels, each trial less its mean, cut to 2160 samples. The rank is
 {RANK}, and an error is ‖FG − Y‖² / ‖Y‖² with the best G for each side's F.
 
 {table(headings, rows)}
 
-SparsePCA runs with α = {", ".join(f"{alpha:g}" for alpha in ALPHAS)} and the faster of its two \
-solvers; `refined` gets the zeros that result.
+SparsePCA runs with α = {", ".join(f"{alpha:g}" for alpha in ALPHAS)} and coordinate descent, its faster
+solver; `refined` gets the zeros that result.
 
 Algorithm 2, with its search for λ and 2000 zeros, takes {duration(published)}. NumPy's thin SVD \
 alone takes {duration(svd_seconds)}:

@@ -26,21 +26,25 @@ impl Shrinkage {
             require((0.0..=1.0).contains(&share), "the shrinkage", "from 0 to 1", share)?;
             return Ok(share);
         }
+        if self == Self::Oas {
+            return Ok(oas_share(gram, size, count));
+        }
         // Everything is relative to the trace, so that fourth powers of tesla stay in range.
         let trace = gram.diag().sum();
         let squared_norm = gram.fold(0.0, |sum, entry| sum + (entry / trace).powi(2));
         let distance = squared_norm - 1.0 / size;
-        if self == Self::Oas {
-            return Ok(if distance > 0.0 {
-                ((squared_norm + 1.0) / ((count + 1.0) * distance)).min(1.0)
-            } else {
-                1.0
-            });
-        }
+
         let fourth: f64 = rows.rows().into_iter().map(|row| (row.dot(&row) / trace).powi(2)).sum();
         let noise = fourth - squared_norm / count;
         Ok(if distance > 0.0 { (noise / distance).clamp(0.0, 1.0) } else { 1.0 })
     }
+}
+
+/// From either Gram matrix of `count` observations of `size` variables.
+pub(crate) fn oas_share(gram: &Array2<f64>, size: f64, count: f64) -> f64 {
+    let squared_norm = (gram / gram.diag().sum()).pow2().sum();
+    let distance = squared_norm - 1.0 / size;
+    if distance > 0.0 { ((squared_norm + 1.0) / ((count + 1.0) * distance)).min(1.0) } else { 1.0 }
 }
 
 /// The covariance of `(observation, variable)` rows about their mean, divided by their number.

@@ -1,20 +1,23 @@
 use linalg_core::{Cholesky, gram, matmul, symmetric_eigen};
 use ndarray::{Array2, Array3, ArrayRef3, Axis, s};
 
-use crate::covariance::shrink;
+use crate::covariance::{oas_share, shrink};
 use crate::error::{Error, require, require_count, require_data};
 use crate::labels::{class_means, class_sizes};
-use crate::matrices::map_stack;
+use crate::matrices::{flattened, map_stack};
 use crate::{Format, LinearClassifier};
 
-const SPATIAL_SHRINKAGE: f64 = 0.03;
+const SPATIAL_SHRINKAGE: (f64, f64) = (0.02, 0.6);
 const TEMPORAL_SHRINKAGE: f64 = 0.01;
+/// The plain covariance's share. It holds what no product can, such as the jitter of a response.
+const SAMPLE_SHARE: f64 = 0.2;
 /// Alternating estimates of the two factors hardly change after this many rounds.
 const ROUNDS: usize = 2;
 
 /// LDA for `(channel, time)` matrices, whose noise covariance is a spatial times a temporal one.
 ///
-/// That takes far fewer trials than a full covariance. Two more steps use the structure:
+/// That takes far fewer trials than a full covariance, of which only a fifth is mixed in. Two more
+/// steps use the structure:
 ///
 /// - In the whitened class means, each temporal component is shrunk by the share of its energy
 ///   that noise explains, so a generous number of them costs little.
@@ -45,11 +48,6 @@ impl Default for KroneckerLda {
     fn default() -> Self {
         Self { gain_drift: 0.2 }
     }
-}
-
-fn flattened(stack: &ArrayRef3<f64>) -> Array2<f64> {
-    let (count, rows, columns) = stack.dim();
-    stack.to_shape((count, rows * columns)).map(|flat| flat.into_owned()).unwrap_or_default()
 }
 
 /// The covariance along the last axis, after whitening the middle one.
@@ -115,14 +113,18 @@ impl KroneckerLda {
             spatial = factor(
                 &residuals.view().permuted_axes([0, 2, 1]),
                 &Cholesky::new(&temporal)?,
-                SPATIAL_SHRINKAGE,
+                0.0,
             )?;
+            // Only trials count as observations: weak correlations do not last from day to day.
+            let share = oas_share(&spatial, channels as f64, count as f64);
+            spatial = shrink(spatial, share.clamp(SPATIAL_SHRINKAGE.0, SPATIAL_SHRINKAGE.1));
             temporal = factor(&residuals, &Cholesky::new(&spatial)?, TEMPORAL_SHRINKAGE)?;
         }
         let centre = means.sum_axis(Axis(0)) / sizes.len() as f64;
         let differences = flattened(&denoise(&means - &centre, &spatial, &temporal, &sizes)?);
 
-        let mut covariance = ndarray::linalg::kron(&spatial, &temporal);
+        let mut covariance = ndarray::linalg::kron(&spatial, &temporal) * (1.0 - SAMPLE_SHARE);
+        covariance.scaled_add(SAMPLE_SHARE / count as f64, &gram(&flattened(&residuals)));
         for (channel, responses) in means.axis_iter(Axis(1)).enumerate() {
             let own = channel * times..(channel + 1) * times;
             covariance

@@ -24,7 +24,12 @@ mod linear;
 mod logistic;
 mod low_rank;
 mod matrices;
+mod speller;
 mod tangent;
+mod toeplitz;
+mod toeplitz_lda;
+mod whitening;
+mod xdawn;
 
 pub use covariance::{Shrinkage, shrunk_covariance, trial_covariances};
 pub use csp::{Csp, CspFit};
@@ -35,7 +40,12 @@ pub use lda::{Lda, Priors};
 pub use linear::LinearClassifier;
 pub use logistic::LogisticRegression;
 pub use low_rank::{LowRankTangent, LowRankTangentFit};
+pub use speller::{Guess, Speller};
 pub use tangent::{TangentSpace, TangentSpaceFit};
+pub use toeplitz::BlockToeplitz;
+pub use toeplitz_lda::ToeplitzLda;
+pub use whitening::Whitening;
+pub use xdawn::{Xdawn, XdawnFit};
 
 /// The version of every serialised model in this crate.
 #[derive(Debug, Clone, Copy, PartialEq)]

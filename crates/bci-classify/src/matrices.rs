@@ -64,3 +64,9 @@ pub(crate) fn map_stack(
         .try_for_each(|(mut out, matrix)| function(matrix).map(|mapped| out.assign(&mapped)))?;
     Ok(out)
 }
+
+/// One row a matrix.
+pub(crate) fn flattened(stack: &ArrayRef3<f64>) -> Array2<f64> {
+    let (count, rows, columns) = stack.dim();
+    stack.to_shape((count, rows * columns)).map(|flat| flat.into_owned()).unwrap_or_default()
+}

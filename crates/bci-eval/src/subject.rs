@@ -23,6 +23,18 @@ pub struct Origin {
     pub file: usize,
     /// The samples of the file that it covers, unless it came already cut.
     pub span: Option<Range<i64>>,
+    pub flash: Option<Flash>,
+}
+
+/// A trial of a row and column speller.
+#[derive(Clone, Copy)]
+pub struct Flash {
+    /// Which of its file's characters was being spelled.
+    pub character: usize,
+    /// That character's row and column.
+    pub place: (usize, usize),
+    /// What flashed: the rows from 0, then the columns.
+    pub line: usize,
 }
 
 impl Subject {

@@ -65,6 +65,7 @@ pub(crate) fn interpret(
                 events = events_from_codes(codes.iter().copied());
                 None
             }
+            Ok(codes) if codes.is_empty() && named_events.is_none() => None,
             Err(fault) if named_events.is_some() => return Err(fault),
             _ => Some(format!(
                 "`{trigger}` does not hold one code for each of the {} samples",

@@ -80,17 +80,16 @@ fn the_contrast_lowers_the_energy_ratio() {
 
 /// The published update for plain NMF is no gradient step, and does not lower that ratio.
 #[test]
-fn the_plain_contrast_moves_the_dictionary_towards_the_stronger_class() {
+fn the_plain_contrast_perturbs_plain_nmf_in_proportion_to_alpha() {
     let (x, is_target) = spectra(300, 1);
-    let weight_where_targets_are_weak = |alpha| {
-        let fit = Nmf::new(4).start(Start::Seeded(0)).fit_contrast(
-            &x,
-            &is_target,
-            Contrast::PerSample(alpha),
-        );
-        fit.unwrap().dictionary().slice(s![..3, ..]).sum()
+    let options = Nmf::new(4).solver(Solver::Multiplicative).max_iterations(20);
+    let plain = options.fit(&x).unwrap();
+    let change = |alpha| {
+        let fit = options.fit_contrast(&x, &is_target, Contrast::Total(alpha)).unwrap();
+        (&fit.dictionary() - &plain.dictionary()).abs().sum()
     };
-    assert!(weight_where_targets_are_weak(0.3) > weight_where_targets_are_weak(0.0));
+    assert_eq!(change(0.0), 0.0);
+    assert!((change(2e-6) / change(1e-6) - 2.0).abs() < 0.01);
 }
 
 #[test]

@@ -4,8 +4,8 @@
 //! The atoms are never changed. One product with each new direction updates both their
 //! correlation with the residual and their distance from the span.
 
-use linalg_core::least_squares;
 use linalg_core::vector::{add_scaled, dot};
+use linalg_core::{least_squares, matmul_into};
 use ndarray::{Array1, Array2, ArrayRef1, ArrayRef2, Axis};
 use rayon::prelude::*;
 
@@ -13,8 +13,8 @@ use crate::error::{Error, require, require_count};
 
 /// An atom this close to the span, in squared distance, brings only rounding error.
 const DEPENDENT: f64 = 1e-10;
-/// Entries that are worth a job of their own.
-const JOB: usize = 1 << 17;
+/// Vectors that share one product. It is fixed, so that results do not depend on the thread count.
+const CHUNK: usize = 1024;
 
 /// A sparse approximation of one vector.
 #[derive(Debug, Clone)]
@@ -47,7 +47,7 @@ pub fn orthogonal_least_squares(
             relative_residual: 0.0,
         });
     }
-    let span = atoms.code(unit.row(0), None, tolerance, max_atoms);
+    let span = atoms.code(&[(unit.row(0), None)], tolerance, max_atoms)?.swap_remove(0);
     let taken: Vec<usize> = span.atoms.iter().map(|&atom| atoms.origins[atom]).collect();
     let coefficients = least_squares(
         &dictionary.select(Axis(0), &taken).t(),
@@ -56,7 +56,7 @@ pub fn orthogonal_least_squares(
     Ok(Code {
         atoms: taken,
         coefficients: coefficients.remove_axis(Axis(1)),
-        relative_residual: span.residual,
+        relative_residual: span.residual_norm(),
     })
 }
 
@@ -69,19 +69,63 @@ pub(crate) struct UnitVectors {
     pub origins: Vec<usize>,
 }
 
+/// One target's code so far.
 pub(crate) struct Span {
-    atoms: Vec<usize>,
+    pub atoms: Vec<usize>,
+    excluded: Option<usize>,
     /// Orthonormal, one after another.
     directions: Vec<f64>,
-    residual: f64,
+    residual: Vec<f64>,
+    /// Each vector's product with the residual.
+    correlations: Vec<f64>,
     /// Each vector's squared distance from the span.
     pub distances: Vec<f64>,
 }
 
 impl Span {
     pub fn basis(self) -> Array2<f64> {
-        let shape = (self.atoms.len(), self.directions.len() / self.atoms.len().max(1));
-        Array2::from_shape_vec(shape, self.directions).unwrap_or_default()
+        Array2::from_shape_vec((self.atoms.len(), self.residual.len()), self.directions)
+            .unwrap_or_default()
+    }
+
+    fn residual_norm(&self) -> f64 {
+        dot(&self.residual, &self.residual).sqrt()
+    }
+
+    /// Takes the best atom. Returns its new direction, and how much of the residual that explains.
+    fn extend(&mut self, vectors: &UnitVectors) -> Option<(Vec<f64>, f64)> {
+        let (mut best, mut best_gain) = (None, f64::EPSILON * f64::EPSILON);
+        for (index, (correlation, &distance)) in
+            self.correlations.iter().zip(&self.distances).enumerate()
+        {
+            if correlation * correlation > best_gain * distance
+                && distance > DEPENDENT
+                && Some(index) != self.excluded
+            {
+                (best, best_gain) = (Some(index), correlation * correlation / distance);
+            }
+        }
+        let mut direction = vectors.row(best?).to_vec();
+        // A second round of Gram-Schmidt restores the digits that the first cancels.
+        for earlier in self.directions.chunks(vectors.length).cycle().take(2 * self.atoms.len()) {
+            let overlap = dot(earlier, &direction);
+            add_scaled(&mut direction, -overlap, earlier);
+        }
+        let norm = dot(&direction, &direction).sqrt();
+        direction.iter_mut().for_each(|entry| *entry /= norm);
+        let explained = dot(&direction, &self.residual);
+        add_scaled(&mut self.residual, -explained, &direction);
+        self.atoms.extend(best);
+        self.directions.extend(&direction);
+        Some((direction, explained))
+    }
+
+    fn account_for(&mut self, explained: f64, products: &[f64]) {
+        add_scaled(&mut self.correlations, -explained, products);
+        self.distances
+            .iter_mut()
+            .zip(products)
+            .for_each(|(distance, product)| *distance -= product * product);
     }
 }
 
@@ -120,60 +164,56 @@ impl UnitVectors {
         self.origins.swap_remove(index);
     }
 
-    fn products(&self, vector: &[f64]) -> Vec<f64> {
-        let rows = self.entries.par_chunks(self.length).with_min_len(JOB.div_ceil(self.length));
-        rows.map(|row| dot(row, vector)).collect()
+    /// `(probe, vector)` products, from one pass over the vectors.
+    fn products(&self, probes: &[&[f64]]) -> Result<Array2<f64>, Error> {
+        let probes = Array2::from_shape_fn((probes.len(), self.length), |(probe, entry)| {
+            probes[probe][entry]
+        });
+        let (vectors, mut out) = (self.view(), Array2::zeros((probes.nrows(), self.origins.len())));
+        let jobs: Vec<_> = vectors
+            .axis_chunks_iter(Axis(0), CHUNK)
+            .zip(out.axis_chunks_iter_mut(Axis(1), CHUNK))
+            .collect();
+        jobs.into_par_iter().try_for_each(|(chunk, out)| {
+            matmul_into(1.0, &chunk, &probes.t(), 0.0, &mut out.reversed_axes())
+        })?;
+        Ok(out)
     }
 
-    /// Codes a unit vector over all of these but `excluded`.
+    /// Codes unit vectors, each over all of these but the one that it excludes. They advance
+    /// together, because a pass over many vectors costs the same for one direction as for several.
     pub fn code(
         &self,
-        target: &[f64],
-        excluded: Option<usize>,
+        targets: &[(&[f64], Option<usize>)],
         tolerance: f64,
         max_atoms: usize,
-    ) -> Span {
-        let mut correlations = self.products(target);
-        let mut residual = target.to_vec();
-        let mut span = Span {
-            atoms: Vec::new(),
-            directions: Vec::new(),
-            residual: 1.0,
-            distances: vec![1.0; correlations.len()],
-        };
-        while span.atoms.len() < max_atoms && span.residual > tolerance {
-            let (mut best, mut best_gain) = (None, f64::EPSILON * f64::EPSILON);
-            for (index, (correlation, &distance)) in
-                correlations.iter().zip(&span.distances).enumerate()
-            {
-                if correlation * correlation > best_gain * distance
-                    && distance > DEPENDENT
-                    && Some(index) != excluded
-                {
-                    (best, best_gain) = (Some(index), correlation * correlation / distance);
-                }
+    ) -> Result<Vec<Span>, Error> {
+        let correlations =
+            self.products(&targets.iter().map(|target| target.0).collect::<Vec<_>>())?;
+        let start =
+            |(&(target, excluded), correlations): (&(&[f64], _), ndarray::ArrayView1<f64>)| Span {
+                atoms: Vec::new(),
+                excluded,
+                directions: Vec::new(),
+                residual: target.to_vec(),
+                correlations: correlations.to_vec(),
+                distances: vec![1.0; self.origins.len()],
+            };
+        let mut spans: Vec<Span> = targets.iter().zip(correlations.rows()).map(start).collect();
+        for _ in 0..max_atoms {
+            let unfinished = spans.par_iter_mut().filter(|span| span.residual_norm() > tolerance);
+            let steps: Vec<_> =
+                unfinished.filter_map(|span| Some((span.extend(self)?, span))).collect();
+            if steps.is_empty() {
+                break;
             }
-            let Some(atom) = best else { break };
-            let mut direction = self.row(atom).to_vec();
-            // A second round of Gram-Schmidt restores the digits that the first cancels.
-            for earlier in span.directions.chunks(self.length).cycle().take(2 * span.atoms.len()) {
-                let overlap = dot(earlier, &direction);
-                add_scaled(&mut direction, -overlap, earlier);
-            }
-            let norm = dot(&direction, &direction).sqrt();
-            direction.iter_mut().for_each(|entry| *entry /= norm);
-            let explained = dot(&direction, &residual);
-            add_scaled(&mut residual, -explained, &direction);
-            for ((correlation, distance), product) in
-                correlations.iter_mut().zip(&mut span.distances).zip(self.products(&direction))
-            {
-                *correlation -= explained * product;
-                *distance -= product * product;
-            }
-            span.atoms.push(atom);
-            span.directions.extend(direction);
-            span.residual = dot(&residual, &residual).sqrt();
+            let products = self.products(
+                &steps.iter().map(|((direction, _), _)| &direction[..]).collect::<Vec<_>>(),
+            )?;
+            steps.into_par_iter().enumerate().for_each(|(index, ((_, explained), span))| {
+                span.account_for(explained, products.row(index).to_slice().unwrap_or_default());
+            });
         }
-        span
+        Ok(spans)
     }
 }

@@ -6,11 +6,12 @@ use rayon::prelude::*;
 
 use crate::coding::UnitVectors;
 use crate::error::{Error, require};
-use crate::refit::{assign, find_dimension, keep_dimension};
+use crate::refit::{assign, find_parts, keep_dimension};
 use crate::{Format, Subspace};
 
 /// Rounds in which every candidate may still grow or merge, before the smallest are pruned.
 const GRACE_ROUNDS: usize = 2;
+const LARGEST_BATCH: usize = 16;
 /// Re-clustering has converged when at most this share of the vectors moves.
 const SETTLED: f64 = 1e-3;
 
@@ -103,8 +104,8 @@ impl Pursuit {
         self
     }
 
-    /// Lets a refit choose the dimension from its cluster's spectrum, and drops a subspace that
-    /// lies within another. Off, as published, a loose tolerance leaves a subspace in fragments.
+    /// Lets a refit choose the dimension from its cluster's spectrum, splits independent parts, and
+    /// drops a subspace that lies within another. Off, as published, a loose tolerance leaves a subspace in fragments.
     pub fn adapt_dimensions(mut self, adapt: bool) -> Self {
         self.adapt_dimensions = adapt;
         self
@@ -127,7 +128,7 @@ impl Pursuit {
         let least = self.max_dimension.min(self.max_candidates).min(self.max_subspaces);
         require(least > 0, "each limit on dimension, candidates and subspaces", "at least 1", 0.0)?;
         let unit = UnitVectors::new(vectors)?;
-        let mut subspaces = self.candidates(unit.clone());
+        let mut subspaces = self.candidates(unit.clone())?;
         if !self.adapt_dimensions {
             subspaces.truncate(self.max_subspaces);
         }
@@ -160,31 +161,51 @@ impl Pursuit {
     }
 
     /// The candidates, those that removed most vectors first.
-    fn candidates(&self, mut remaining: UnitVectors) -> Vec<Subspace> {
+    ///
+    /// Several vectors are coded at once. A code is discarded if an earlier one removed its vector
+    /// or an atom; any other is what coding one at a time would give.
+    fn candidates(&self, mut remaining: UnitVectors) -> Result<Vec<Subspace>, Error> {
         let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
-        let mut found = Vec::new();
+        let (mut found, mut batch) = (Vec::new(), 1);
         while !remaining.origins.is_empty() && found.len() < self.max_candidates {
-            let (before, chosen) =
-                (remaining.origins.len(), rng.random_range(0..remaining.origins.len()));
-            let vector = remaining.view().slice_move(ndarray::s![chosen..=chosen, ..]).to_owned();
-            let span = remaining.code(
-                remaining.row(chosen),
-                Some(chosen),
-                self.tolerance,
-                self.max_dimension,
-            );
-            for index in (0..before)
-                .rev()
-                .filter(|&index| index == chosen || span.distances[index] <= self.tolerance.powi(2))
+            let (count, before) = (remaining.origins.len(), found.len());
+            let chosen: Vec<usize> = (0..batch.min(self.max_candidates - before))
+                .map(|_| rng.random_range(0..count))
+                .collect();
+            let targets: Vec<_> =
+                chosen.iter().map(|&index| (remaining.row(index), Some(index))).collect();
+            let mut removed = vec![false; count];
+            for (span, &index) in remaining
+                .code(&targets, self.tolerance, self.max_dimension)?
+                .into_iter()
+                .zip(&chosen)
             {
-                remaining.swap_remove(index);
+                if removed[index] || span.atoms.iter().any(|&atom| removed[atom]) {
+                    continue;
+                }
+                let near = (0..count).filter(|&other| {
+                    other == index || span.distances[other] <= self.tolerance.powi(2)
+                });
+                let size =
+                    near.filter(|&other| !std::mem::replace(&mut removed[other], true)).count();
+                // A vector that no other resembles is a line of its own.
+                let basis = if span.atoms.is_empty() {
+                    remaining.view().select(Axis(0), &[index])
+                } else {
+                    span.basis()
+                };
+                found.push((size, Subspace::from_orthonormal(basis)));
             }
-            // A vector that no other resembles is a line of its own.
-            let basis = Some(span.basis()).filter(|basis| !basis.is_empty()).unwrap_or(vector);
-            found.push((before - remaining.origins.len(), Subspace::from_orthonormal(basis)));
+            (0..count)
+                .rev()
+                .filter(|&index| removed[index])
+                .for_each(|index| remaining.swap_remove(index));
+            // A batch should remove about a tenth of the vectors, or most of its codes are wasted.
+            batch = (count * (found.len() - before) / (10 * (count - remaining.origins.len())))
+                .clamp(1, LARGEST_BATCH);
         }
         found.sort_by_key(|(removed, _)| std::cmp::Reverse(*removed));
-        found.into_iter().map(|(_, subspace)| subspace).collect()
+        Ok(found.into_iter().map(|(_, subspace)| subspace).collect())
     }
 
     fn refit(
@@ -204,18 +225,15 @@ impl Pursuit {
         let fit = |(old, members): (&Subspace, &Vec<usize>)| {
             let cluster = unit.view().select(Axis(0), members);
             match self.adapt_dimensions {
-                true => find_dimension(
-                    &cluster,
-                    old,
-                    self.tolerance,
-                    self.max_dimension.min(unit.length),
-                ),
-                false => keep_dimension(&cluster, old),
+                true => {
+                    find_parts(&cluster, old, self.tolerance, self.max_dimension.min(unit.length))
+                }
+                false => keep_dimension(&cluster, old).map(|subspace| vec![subspace]),
             }
         };
         let fitted =
             subspaces.par_iter().zip(&members).filter(|(_, members)| !members.is_empty()).map(fit);
-        let fitted = fitted.collect::<Result<Vec<_>, _>>()?;
+        let fitted = fitted.collect::<Result<Vec<_>, _>>()?.concat();
         Ok(if self.adapt_dimensions { self.without_contained(fitted) } else { fitted })
     }
 

@@ -11,6 +11,9 @@ const CHUNK: usize = 512;
 const POWER_STEPS: usize = 30;
 /// The captured energy's relative gain at which the power method stops.
 const POWER_TOLERANCE: f64 = 1e-6;
+/// A cluster's parts are sought among so many of its vectors, linked by a cosine above this.
+const LINKED_VECTORS: usize = 300;
+const LINK: f64 = 0.4;
 /// Energies below this share of a cluster's are rounding error.
 const NOTHING: f64 = 1e-14;
 
@@ -64,7 +67,7 @@ pub(crate) fn keep_dimension(cluster: &Array2<f64>, old: &Subspace) -> Result<Su
 
 /// The best subspace whose dimension is at the widest gap in the cluster's spectrum, among those
 /// that leave a mean residual within `tolerance`.
-pub(crate) fn find_dimension(
+fn find_dimension(
     cluster: &Array2<f64>,
     old: &Subspace,
     tolerance: f64,
@@ -86,4 +89,42 @@ pub(crate) fn find_dimension(
         Some(dimension) => Ok(Subspace::from_orthonormal(basis.slice_move(s![..dimension, ..]))),
         None => keep_dimension(cluster, old),
     }
+}
+
+/// As [`find_dimension`], but a cluster that is a union of independent subspaces gives one for each.
+///
+/// In coordinates that whiten the cluster, vectors of independent subspaces are orthogonal.
+pub(crate) fn find_parts(
+    cluster: &Array2<f64>,
+    old: &Subspace,
+    tolerance: f64,
+    most: usize,
+) -> Result<Vec<Subspace>, Error> {
+    let whole = find_dimension(cluster, old, tolerance, most)?;
+    let sample = cluster.slice(s![..;cluster.nrows().div_ceil(LINKED_VECTORS), ..]);
+    let whitened = qr(&whole.coordinates(&sample)?)?.q;
+    let products = gram(&whitened.t());
+    let linked = |a: usize, b: usize| {
+        products[[a, b]].powi(2) > LINK * LINK * products[[a, a]] * products[[b, b]]
+    };
+
+    let (mut unvisited, mut parts): (Vec<usize>, Vec<Vec<usize>>) =
+        ((0..sample.nrows()).collect(), Vec::new());
+    while let Some(first) = unvisited.pop() {
+        let (mut part, mut done) = (vec![first], 0);
+        while let Some(&member) = part.get(done) {
+            part.extend(unvisited.extract_if(.., |other| linked(member, *other)));
+            done += 1;
+        }
+        parts.push(part);
+    }
+    // A vector or two on their own are outliers.
+    parts.retain(|part| part.len() > 2);
+    if parts.len() < 2 {
+        return Ok(vec![whole]);
+    }
+    parts
+        .iter()
+        .map(|part| find_dimension(&sample.select(Axis(0), part), &whole, tolerance, most))
+        .collect()
 }

@@ -37,9 +37,8 @@ fn planted(each: usize, noise: f64, seed: u64) -> (Vec<Subspace>, Array2<f64>) {
 
 #[test]
 fn planted_subspaces_of_mixed_dimensions_are_recovered() {
-    for (seed, (each, noise)) in
-        [(100, 0.0), (100, 0.05), (60, 0.1), (40, 0.05), (400, 0.1)].into_iter().enumerate()
-    {
+    let cases = [(100, 0.0), (100, 0.05), (60, 0.1), (40, 0.05), (400, 0.1)];
+    for (seed, (each, noise)) in cases.into_iter().cycle().take(40).enumerate() {
         let (truth, vectors) = planted(each, noise, 100 * seed as u64);
         let fit = Pursuit::new().seed(seed as u64).fit(&vectors).unwrap();
         let mut right = 0;

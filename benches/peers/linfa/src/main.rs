@@ -10,7 +10,9 @@ use ndarray_npy::{read_npy, write_npy};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().collect();
-    let [_, folder, tolerance] = &arguments[..] else { return Err("usage: linfa-peer FOLDER TOLERANCE".into()) };
+    let [_, folder, tolerance] = &arguments[..] else {
+        return Err("usage: linfa-peer FOLDER TOLERANCE".into());
+    };
     let (folder, tolerance) = (Path::new(folder), tolerance.parse()?);
     let a: Array2<f64> = read_npy(folder.join("a.npy"))?;
     let targets: Array2<f64> = read_npy(folder.join("y.npy"))?;
@@ -20,8 +22,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let start = Instant::now();
     for y in targets.columns() {
         for lambda in &lambdas {
-            let options = ElasticNet::lasso().penalty(lambda / a.nrows() as f64).with_intercept(false);
-            let fit = options.tolerance(tolerance).max_iterations(100_000).fit(&DatasetBase::new(a.view(), y))?;
+            let options =
+                ElasticNet::lasso().penalty(lambda / a.nrows() as f64).with_intercept(false);
+            let fit = options
+                .tolerance(tolerance)
+                .max_iterations(100_000)
+                .fit(&DatasetBase::new(a.view(), y))?;
             x.push(Axis(1), fit.hyperplane().view())?;
         }
     }

@@ -3,6 +3,7 @@
 //! A job reads `.npy` and `.npz` files from the folder, writes its answer there, and prints JSON
 //! with its best time. The settings are a JSON object.
 
+mod erp;
 mod lasso;
 mod nmf;
 mod osp;
@@ -74,6 +75,7 @@ fn main() -> Result<()> {
         "knmf" => nmf::kernel_iteration,
         "osp" => osp::pursue,
         "osp-vectors" => osp::make_vectors,
+        "erp" => erp::fit_many_channels,
         _ => bail!("there is no job {name}"),
     };
     let threads = job.number("threads").unwrap_or(1.0) as usize;

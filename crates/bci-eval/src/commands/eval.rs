@@ -30,6 +30,9 @@ pub struct Arguments {
     /// Cut the trials into this many equal blocks
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
     blocks: Option<u32>,
+    /// Train on the first N trials for each N, or on `all` earlier ones, and test on later ones
+    #[arg(long, value_name = "N,N", value_delimiter = ',', value_parser = limit)]
+    learning_curve: Vec<Limit>,
     /// Standardise each session from its own unlabelled trials, test trials included
     #[arg(long, value_name = "WHAT", value_parser = ["session"])]
     align: Option<String>,
@@ -38,6 +41,17 @@ pub struct Arguments {
     circular: bool,
     #[command(flatten)]
     input: Input,
+}
+
+/// An alias, so that clap takes `None` for a value.
+type Limit = Option<usize>;
+
+fn limit(text: &str) -> Result<Limit, &'static str> {
+    if text == "all" {
+        Ok(None)
+    } else {
+        text.parse().map(Some).map_err(|_| "expected a number of trials, or `all`")
+    }
 }
 
 pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
@@ -66,7 +80,13 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
     std::fs::create_dir_all(&arguments.out)
         .with_context(|| format!("cannot create {}", arguments.out.display()))?;
 
-    let plan = Plan { study: &study, chosen, align: arguments.align.is_some(), seed };
+    let plan = Plan {
+        study: &study,
+        chosen,
+        align: arguments.align.is_some(),
+        limits: arguments.learning_curve,
+        seed,
+    };
     let mut results =
         Results { credits: credit(&study).into_iter().collect(), ..Results::default() };
     for unit in &subjects {
@@ -108,11 +128,12 @@ struct Plan<'a> {
     study: &'a Study,
     chosen: Vec<Choice>,
     align: bool,
+    limits: Vec<Limit>,
     seed: u64,
 }
 
 fn evaluate(plan: &Plan, unit: &Unit, warnings: &mut Vec<String>) -> Result<Results> {
-    let &Plan { study, ref chosen, align, seed } = plan;
+    let &Plan { study, ref chosen, align, ref limits, seed } = plan;
     let subject = &study.load(unit, seed, warnings)?;
     console::note(format_args!("subject {}: {}", subject.name, subject.describe()));
     if let Some(Assumed { band, window }) =
@@ -130,6 +151,7 @@ fn evaluate(plan: &Plan, unit: &Unit, warnings: &mut Vec<String>) -> Result<Resu
         subject,
         pipelines: if chosen.is_empty() { &defaults } else { chosen },
         align,
+        limits,
         seed,
     }
     .run()
@@ -141,10 +163,13 @@ pub fn publish(results: &Results, folder: &Path) -> Result<()> {
         return Ok(());
     }
     let written = results.write(folder);
-    summarise(&results.rows).iter().try_for_each(console::print)?;
+    for summary in summarise(&results.rows) {
+        console::print(format_args!("\n{}", summary.title))?;
+        summary.tables(&results.rows).iter().try_for_each(console::print)?;
+    }
     written?;
     console::note(format_args!(
-        "\nWrote results.csv, results.json and report.html to {}",
+        "Wrote results.csv, results.json and report.html to {}",
         folder.display()
     ));
     Ok(())

@@ -4,6 +4,7 @@ mod align;
 mod fold;
 mod metrics;
 mod overlap;
+mod spelling;
 mod split;
 
 use std::borrow::Cow;
@@ -26,6 +27,8 @@ pub struct Evaluation<'a> {
     pub subject: &'a Subject,
     pub pipelines: &'a [Choice],
     pub align: bool,
+    /// The points of a learning curve, if one is wanted. `None` is all earlier trials.
+    pub limits: &'a [Option<usize>],
     pub seed: u64,
 }
 
@@ -34,7 +37,12 @@ impl Evaluation<'_> {
     pub fn run(&self) -> Result<Results> {
         let (manifest, subject) = (&self.study.manifest, self.subject);
         let mut results = Results::default();
-        let folds = split::folds(subject, &manifest.split, &mut results.warnings)?;
+        let folds = match self.limits {
+            [] => split::folds(subject, &manifest.split, &mut results.warnings)?,
+            limits => {
+                split::learning_curve(subject, &manifest.split, limits, &mut results.warnings)?
+            }
+        };
         let overlaps = overlap::pairs(subject);
         let progress = Progress::of_steps(subject.name.clone(), folds.len() * self.pipelines.len());
         let run_fold = |fold: &Fold| {
@@ -85,6 +93,12 @@ impl Evaluation<'_> {
         }
         let truth: Vec<usize> = fold.test.iter().map(|&trial| self.subject.labels[trial]).collect();
         let metrics = metrics::measure(&scores, &truth);
+        let spelling = self
+            .study
+            .manifest
+            .speller
+            .as_ref()
+            .map(|rules| spelling::spell(self.subject, rules, &fold.test, &scores));
         Ok(Row {
             dataset: self.study.manifest.name.clone(),
             subject: self.subject.name.clone(),
@@ -100,6 +114,8 @@ impl Evaluation<'_> {
             rejected_trials: sides.rejected,
             simulated: self.study.is_simulated(),
             align: self.align.then(|| "session".into()),
+            train_limit: fold.limit,
+            spelling: spelling.transpose()?.flatten(),
             seed: self.seed,
             fit_seconds: (fitted - start).as_secs_f64(),
             score_seconds,

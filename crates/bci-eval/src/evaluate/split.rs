@@ -13,6 +13,8 @@ pub struct Fold {
     pub name: String,
     pub train: Vec<usize>,
     pub test: Vec<usize>,
+    /// How many of the first trials a point of a learning curve trains on.
+    pub limit: Option<usize>,
 }
 
 /// Leaves out each group in turn, or tests once on the groups that the rules name.
@@ -45,7 +47,7 @@ pub fn folds(
     let fold = |held_out: &[&str]| {
         let (test, train) =
             (0..groups.len()).partition(|&trial| held_out.contains(&&*groups[trial]));
-        Fold { name: format!("{kind} {}", held_out.join("+")), train, test }
+        Fold { name: format!("{kind} {}", held_out.join("+")), train, test, limit: None }
     };
     if rules.test.is_empty() {
         return Ok(names.iter().map(|&name| fold(&[name])).collect());
@@ -55,6 +57,47 @@ pub fn folds(
         bail!("there is no {kind} {unknown} to test on, only: {}", names.join(", "));
     }
     Ok(vec![fold(&held_out)])
+}
+
+/// One fold for each limit, all with the same later test trials: the groups that the rules name,
+/// or else the last session, or else the last two fifths of the runs or blocks.
+pub fn learning_curve(
+    subject: &Subject,
+    rules: &SplitRules,
+    limits: &[Option<usize>],
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Fold>> {
+    let by_session = rules.test.is_empty()
+        && subject.origins.iter().any(|origin| origin.session != subject.origins[0].session);
+    let sessions = SplitRules { by: Some(SplitBy::Session), ..SplitRules::default() };
+    let groups = folds(subject, if by_session { &sessions } else { rules }, warnings)?;
+    let later =
+        &groups[groups.len() - if by_session { 1 } else { (2 * groups.len()).div_ceil(5) }..];
+    let mut test: Vec<usize> = later.iter().flat_map(|group| group.test.clone()).collect();
+    test.sort_unstable();
+    let (earlier, name) = (test[0], format!("from {}", later[0].name));
+    if earlier == 0 {
+        bail!("no trial comes before the test trials, so there is no learning curve");
+    }
+    let mut folds: Vec<Fold> = Vec::new();
+    for &limit in limits {
+        match limit {
+            Some(count) if count > earlier => {
+                warnings.push(format!("only {earlier} trials come before the test, not {count}"))
+            }
+            _ if folds.iter().any(|fold| fold.limit == limit) => {}
+            _ => folds.push(Fold {
+                name: limit.map_or(name.clone(), |count| format!("{name}, first {count}")),
+                train: (0..limit.unwrap_or(earlier)).collect(),
+                test: test.clone(),
+                limit,
+            }),
+        }
+    }
+    if folds.is_empty() {
+        bail!("only {earlier} trials come before the test trials");
+    }
+    Ok(folds)
 }
 
 /// Each trial's block: the recording's own if it has a few, else equal stretches of time.

@@ -1,5 +1,6 @@
 //! What the user gets: stored results, tables and pages.
 
+mod curves;
 pub mod page;
 pub mod plot;
 mod report;

@@ -33,25 +33,19 @@ impl Page {
         self.0 += &format!("<div>{}</div>\n", plots.concat());
     }
 
-    /// The columns after the first `names` hold numbers.
-    pub fn table(
-        &mut self,
-        headings: &[&str],
-        names: usize,
-        rows: impl IntoIterator<Item = Vec<String>>,
-    ) {
+    pub fn table(&mut self, table: &super::summary::Table) {
         let row = |tag: &str, cells: &[String]| {
             let cell = |(column, text): (usize, &String)| {
                 format!(
                     "<{tag}{}>{}</{tag}>",
-                    if column < names { "" } else { " class=\"number\"" },
+                    if column < table.names { "" } else { " class=\"number\"" },
                     escape(text)
                 )
             };
             format!("<tr>{}</tr>\n", cells.iter().enumerate().map(cell).collect::<String>())
         };
-        let head = row("th", &headings.iter().map(|&text| text.into()).collect::<Vec<_>>());
-        let body: String = rows.into_iter().map(|cells| row("td", &cells)).collect();
+        let head = row("th", &table.headings);
+        let body: String = table.rows.iter().map(|cells| row("td", cells)).collect();
         self.0 += &format!("<table>\n{head}{body}</table>\n");
     }
 

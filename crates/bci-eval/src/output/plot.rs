@@ -1,5 +1,7 @@
 //! Plots as SVG text.
 
+use std::ops::Range;
+
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -117,6 +119,7 @@ impl<'a> Chart<'a> {
             extent(points().map(|point| point.0), 0.01),
             extent(points().map(|point| point.1), 0.06),
         );
+        let corner = emptiest_corner(points(), &across, &up);
         svg(self.size, |area| {
             let mut builder = ChartBuilder::on(area);
             builder
@@ -155,7 +158,7 @@ impl<'a> Chart<'a> {
             if series.iter().any(|series| !series.name.is_empty()) {
                 let mut legend = chart.configure_series_labels();
                 legend
-                    .position(SeriesLabelPosition::UpperLeft)
+                    .position(corner)
                     .background_style(WHITE.mix(0.85))
                     .label_font(FONT)
                     .draw()?;
@@ -165,8 +168,23 @@ impl<'a> Chart<'a> {
     }
 }
 
+fn emptiest_corner<'a>(
+    points: impl Iterator<Item = &'a (f64, f64)>,
+    across: &Range<f64>,
+    up: &Range<f64>,
+) -> SeriesLabelPosition {
+    use SeriesLabelPosition::{LowerLeft, LowerRight, UpperLeft, UpperRight};
+    let mut corners = [(0, UpperLeft), (0, UpperRight), (0, LowerLeft), (0, LowerRight)];
+    for &(x, y) in points {
+        corners[usize::from(x > across.start.midpoint(across.end))
+            + 2 * usize::from(y < up.start.midpoint(up.end))]
+        .0 += 1;
+    }
+    corners.into_iter().min_by_key(|corner| corner.0).map_or(UpperLeft, |corner| corner.1)
+}
+
 /// The values' range with a margin, and never empty.
-fn extent(values: impl Iterator<Item = f64>, margin: f64) -> std::ops::Range<f64> {
+fn extent(values: impl Iterator<Item = f64>, margin: f64) -> Range<f64> {
     let (low, high) = values
         .filter(|value| value.is_finite())
         .fold((f64::MAX, f64::MIN), |(low, high), v| (low.min(v), high.max(v)));

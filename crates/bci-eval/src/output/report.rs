@@ -3,9 +3,9 @@
 use anyhow::Result;
 
 use super::page::Page;
-use super::plot;
 use super::results::Results;
-use super::summary::{HEADINGS, Line, NAME_COLUMNS, Summary, summarise};
+use super::summary::{Summary, summarise};
+use super::{curves, plot};
 use crate::subject::number;
 
 pub fn page(results: &Results) -> Result<String> {
@@ -20,7 +20,8 @@ pub fn page(results: &Results) -> Result<String> {
     for summary in summarise(&results.rows) {
         page.heading(&summary.title);
         page.figure(&[dots(&summary, "AUC", 0)?, dots(&summary, "balanced accuracy", 1)?]);
-        page.table(&HEADINGS, NAME_COLUMNS, summary.lines.iter().map(Line::cells));
+        page.figure(&curves::plots(&summary.own(&results.rows))?);
+        summary.tables(&results.rows).iter().for_each(|table| page.table(table));
     }
     for (heading, lines) in [
         ("Failures", &results.failures),

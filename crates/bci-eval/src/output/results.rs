@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 const VERSION: u64 = 1;
 /// Times are left out, so that the same call gives the same file.
-const CSV_COLUMNS: [&str; 15] = [
+const CSV_COLUMNS: [&str; 16] = [
     "dataset",
     "subject",
     "fold",
@@ -17,6 +17,7 @@ const CSV_COLUMNS: [&str; 15] = [
     "balanced_accuracy",
     "accuracy",
     "majority_rate",
+    "train_limit",
     "train_trials",
     "test_trials",
     "purged_trials",
@@ -46,6 +47,8 @@ pub struct Row {
     pub balanced_accuracy: f64,
     pub accuracy: f64,
     pub majority_rate: f64,
+    /// In a learning curve, how many of the first trials training could use.
+    pub train_limit: Option<usize>,
     pub train_trials: usize,
     pub test_trials: usize,
     pub purged_trials: usize,
@@ -56,12 +59,32 @@ pub struct Row {
     pub seed: u64,
     pub fit_seconds: f64,
     pub score_seconds: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spelling: Option<Spelling>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Spelling {
+    pub characters: usize,
+    /// After one repetition, two, and so on.
+    pub fixed: Vec<Outcome>,
+    pub early_stopping: Outcome,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Outcome {
+    /// The mean over characters.
+    pub repetitions: f64,
+    pub correct: usize,
+    pub bits_per_character: f64,
+    pub bits_per_minute: Option<f64>,
 }
 
 impl Row {
-    /// The pipeline, and how it was helped.
+    /// The pipeline, and what sets this use of it apart.
     pub fn method(&self) -> String {
-        format!("{}{}", self.pipeline, if self.align.is_some() { ", aligned" } else { "" })
+        let limit = self.train_limit.map_or(String::new(), |count| format!(", first {count}"));
+        format!("{}{}{limit}", self.pipeline, if self.align.is_some() { ", aligned" } else { "" })
     }
 }
 

@@ -3,12 +3,18 @@
 use super::results::Row;
 use crate::subject::number;
 
-pub const HEADINGS: [&str; 7] =
+const HEADINGS: [&str; 7] =
     ["subject", "pipeline", "folds", "AUC", "balanced", "accuracy", "majority"];
-/// The leading columns that hold names, not numbers.
-pub const NAME_COLUMNS: usize = 2;
+
+pub struct Table {
+    pub headings: Vec<String>,
+    /// How many leading columns hold names and not numbers.
+    pub names: usize,
+    pub rows: Vec<Vec<String>>,
+}
 
 pub struct Summary {
+    pub dataset: String,
     pub title: String,
     /// Each subject and pipeline; then, with several subjects, each pipeline's mean.
     pub lines: Vec<Line>,
@@ -77,7 +83,7 @@ pub fn summarise(rows: &[Row]) -> Vec<Summary> {
             lines.extend(overall);
         }
         let simulated = if rows.iter().any(|row| row.simulated) { " (SIMULATED data)" } else { "" };
-        Summary { title: format!("{dataset}{simulated}"), lines }
+        Summary { dataset: dataset.into(), title: format!("{dataset}{simulated}"), lines }
     };
     grouped(&named.iter().collect::<Vec<_>>(), |row| &row.dataset)
         .into_iter()
@@ -86,7 +92,7 @@ pub fn summarise(rows: &[Row]) -> Vec<Summary> {
 }
 
 impl Line {
-    pub fn cells(&self) -> Vec<String> {
+    fn cells(&self) -> Vec<String> {
         let names = [
             self.subject.as_deref().unwrap_or("mean").into(),
             self.pipeline.clone(),
@@ -99,25 +105,36 @@ impl Line {
     }
 }
 
-impl std::fmt::Display for Summary {
+impl Summary {
+    /// The means, and the spelling if `rows` hold any for this data set.
+    pub fn tables(&self, rows: &[Row]) -> Vec<Table> {
+        let means = Table {
+            headings: HEADINGS.map(String::from).into(),
+            names: 2,
+            rows: self.lines.iter().map(Line::cells).collect(),
+        };
+        std::iter::once(means).chain(super::curves::spelling_table(&self.own(rows))).collect()
+    }
+
+    pub fn own<'a>(&self, rows: &'a [Row]) -> Vec<&'a Row> {
+        rows.iter().filter(|row| row.dataset == self.dataset).collect()
+    }
+}
+
+impl std::fmt::Display for Table {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let headings = HEADINGS.map(String::from).to_vec();
-        let rows: Vec<Vec<String>> =
-            std::iter::once(headings).chain(self.lines.iter().map(Line::cells)).collect();
-        write!(out, "\n{}", self.title)?;
-        for (index, row) in rows.iter().enumerate() {
-            let starts_means = index > 1
-                && self.lines[index - 1].subject.is_none()
-                && self.lines[index - 2].subject.is_some();
-            out.write_str(if starts_means { "\n\n" } else { "\n" })?;
-            for (column, cell) in row.iter().enumerate() {
-                let width = rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-                if column < NAME_COLUMNS {
+        let all = || std::iter::once(&self.headings).chain(&self.rows);
+        let width = |column: usize| all().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        let widths: Vec<usize> = (0..self.headings.len()).map(width).collect();
+        for row in all() {
+            for (column, (cell, &width)) in row.iter().zip(&widths).enumerate() {
+                if column < self.names {
                     write!(out, "{cell:width$}  ")?
                 } else {
                     write!(out, "  {cell:>width$}")?
                 }
             }
+            writeln!(out)?;
         }
         Ok(())
     }

@@ -4,6 +4,7 @@
 mod bandpower;
 mod covariance;
 mod direction;
+mod erp;
 mod features;
 mod gauss_src;
 mod lowrank_tangent;
@@ -25,8 +26,11 @@ const fn pipeline(name: &'static str, job: Job, fit: Fit) -> Pipeline {
 pub const PIPELINES: &[Pipeline] = &[
     pipeline("gauss-src", Job::Erp, gauss_src::signed),
     pipeline("gauss-src-nn", Job::Erp, gauss_src::nonnegative),
+    pipeline("gauss-matched", Job::Erp, erp::gauss_matched),
     pipeline("sparse-svd-lda", Job::Erp, sparse_svd_lda::fit),
     pipeline("slda", Job::Erp, slda::fit),
+    pipeline("toeplitz-lda", Job::Erp, erp::toeplitz_lda),
+    pipeline("xdawn-tangent", Job::Erp, erp::xdawn_tangent),
     pipeline("nmf", Job::Imagery, nmf::fit::<false, false>),
     pipeline("nmf-id", Job::Imagery, nmf::fit::<false, true>),
     pipeline("knmf", Job::Imagery, nmf::fit::<true, false>),
@@ -42,7 +46,8 @@ pub const PIPELINES: &[Pipeline] = &[
 ];
 
 /// Other names for pipelines.
-const ALIASES: &[(&str, &str)] = &[("imagery", "lowrank-tangent"), ("direction", "kronecker-lda")];
+const ALIASES: &[(&str, &str)] =
+    &[("erp", "gauss-matched"), ("imagery", "lowrank-tangent"), ("direction", "kronecker-lda")];
 
 pub struct Pipeline {
     pub name: &'static str,
@@ -132,7 +137,11 @@ pub fn choose(name: &str) -> Result<Choice> {
 
 /// What runs when neither the call nor the study names a pipeline.
 pub fn defaults(classes: usize) -> &'static [&'static str] {
-    if classes == 2 { &["gauss-src", "gauss-src-nn", "slda"] } else { &["slda", "direction"] }
+    if classes == 2 {
+        &["gauss-src", "gauss-src-nn", "slda", "erp"]
+    } else {
+        &["slda", "direction"]
+    }
 }
 
 /// Which of two classes is the target of an oddball task: the rarer one.

@@ -48,6 +48,7 @@ pub fn subject(
                 session,
                 run,
                 file,
+                flash: part.flashes.get(trial).copied(),
                 span: part.spans.as_ref().map(|spans| spans[trial].clone()),
             });
             labels.push(class);

@@ -39,7 +39,7 @@ pub struct FileEntry {
     pub subject: Option<Name>,
     pub session: Option<Name>,
     pub run: Option<Name>,
-    pub spelled: Option<char>,
+    pub spelled: Option<String>,
     #[serde(default)]
     pub breaks: Vec<usize>,
     /// A file with a label for each trial, or for each row of spectra.
@@ -152,6 +152,17 @@ pub struct Speller {
     /// The variable that says which row or column flashed: rows from 1, then columns.
     pub codes: String,
     pub grid: Vec<String>,
+    /// From the start of one flash to the next.
+    pub flash_seconds: Option<f64>,
+    /// Between characters.
+    #[serde(default)]
+    pub pause_seconds: f64,
+}
+
+impl Speller {
+    pub fn columns(&self) -> usize {
+        self.grid.iter().map(|row| row.chars().count()).max().unwrap_or(0)
+    }
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -226,6 +237,12 @@ impl Manifest {
             if let Some(limit) = limit.filter(|limit| limit.is_nan() || *limit <= 0.0) {
                 bail!("`{key}` must be positive, not {limit}; `inf` turns it off");
             }
+        }
+        let is_timed_badly = |speller: &Speller| {
+            !(speller.flash_seconds.unwrap_or(1.0) > 0.0 && speller.pause_seconds >= 0.0)
+        };
+        if self.speller.as_ref().is_some_and(is_timed_badly) {
+            bail!("`flash_seconds` must be positive, and `pause_seconds` not negative");
         }
         for classes in self.tasks.iter().map(|task| &task.classes).chain([&self.trials.classes]) {
             let labels: Vec<&Name> = classes.iter().flat_map(|class| &class.labels).collect();

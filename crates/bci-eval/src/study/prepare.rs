@@ -10,6 +10,8 @@ use bci_signal::{Band, Channel, Epochs, Filter, Phase, Recording};
 use super::manifest::{Class, FileEntry, Name, Preprocess};
 use super::{Study, spectra, speller, trial_table};
 
+use crate::subject::Flash;
+
 const FILTER_ORDER: usize = 4;
 const NOTCH_QUALITY: f64 = 30.0;
 
@@ -19,6 +21,7 @@ pub struct Part {
     pub epochs: Epochs,
     pub labels: Vec<String>,
     pub spans: Option<Vec<Range<i64>>>,
+    pub flashes: Vec<Flash>,
     pub runs: Option<Vec<String>>,
     pub sessions: Option<Vec<String>>,
     pub warnings: Vec<String>,
@@ -36,6 +39,7 @@ impl Part {
             epochs,
             labels,
             spans,
+            flashes: Vec::new(),
             runs: None,
             sessions: None,
             warnings: Vec::new(),
@@ -160,16 +164,23 @@ fn already_cut(study: &Study, entry: &FileEntry, path: &Path, trials: Trials) ->
     if let Some([start, end]) = manifest.trials.window {
         epochs = epochs.crop(start, end)?;
     }
-    let labels = match &manifest.speller {
-        Some(rules) => speller::labels(rules, entry, path)?,
-        None => separate_labels(entry, &study.folder)?
-            .or(trials.labels)
-            .context("there are no labels: add an integer array `y`, or name one with --events")?,
+    let (flashes, labels) = match &manifest.speller {
+        Some(rules) => speller::flashes(rules, entry, path)?,
+        None => {
+            let labels = separate_labels(entry, &study.folder)?.or(trials.labels);
+            (
+                Vec::new(),
+                labels.context(
+                    "there are no labels: add an integer array `y`, or name one with --events",
+                )?,
+            )
+        }
     };
     if labels.len() != epochs.len() {
         bail!("there are {} labels for {} trials", labels.len(), epochs.len());
     }
     Ok(Part {
+        flashes,
         runs: trials.runs,
         sessions: trials.sessions,
         ..Part::new(entry, epochs, labels, None)

@@ -5,29 +5,48 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 
 use super::manifest::{FileEntry, Speller};
+use crate::subject::Flash;
 
-pub fn labels(speller: &Speller, entry: &FileEntry, path: &Path) -> Result<Vec<String>> {
-    let spelled = entry.spelled.context("with [speller], each file needs `spelled`")?;
-    let place = |(row, text): (usize, &String)| {
-        Some((row, text.chars().position(|other| other == spelled)?))
+/// Each flash with its label. The characters spelled share the file's flashes equally.
+pub fn flashes(
+    speller: &Speller,
+    entry: &FileEntry,
+    path: &Path,
+) -> Result<(Vec<Flash>, Vec<String>)> {
+    let find = |spelled: char| {
+        let place = |(row, text): (usize, &String)| {
+            Some((row, text.chars().position(|other| other == spelled)?))
+        };
+        speller
+            .grid
+            .iter()
+            .enumerate()
+            .find_map(place)
+            .with_context(|| format!("{spelled} is not in the grid"))
     };
-    let (row, column) = speller
-        .grid
-        .iter()
-        .enumerate()
-        .find_map(place)
-        .with_context(|| format!("{spelled} is not in the grid"))?;
-    let rows = speller.grid.len();
-    let lines = rows + speller.grid[row].chars().count();
-    let label = |&code: &f64| {
+    let spelled = entry
+        .spelled
+        .as_ref()
+        .filter(|text| !text.is_empty())
+        .context("with [speller], each file needs `spelled`")?;
+    let places = spelled.chars().map(find).collect::<Result<Vec<_>>>()?;
+    let variables = bci_io::Variables::read(path)?;
+    let codes = variables.get(&speller.codes)?;
+    if !codes.len().is_multiple_of(places.len()) {
+        bail!("{} flashes do not divide among {} characters", codes.len(), places.len());
+    }
+    let (rows, lines) = (speller.grid.len(), speller.grid.len() + speller.columns());
+    let flash = |(index, &code): (usize, &f64)| {
         if code.fract() != 0.0 || code < 1.0 || code > lines as f64 {
             bail!(
                 "`{}` holds {code}, but the grid has rows and columns 1 to {lines}",
                 speller.codes
             );
         }
-        let hit = [row, rows + column].contains(&(code as usize - 1));
-        Ok(if hit { "target" } else { "nontarget" }.into())
+        let (character, line) = (index * places.len() / codes.len(), code as usize - 1);
+        let place = places[character];
+        let label = if [place.0, rows + place.1].contains(&line) { "target" } else { "nontarget" };
+        Ok((Flash { character, place, line }, label.to_owned()))
     };
-    bci_io::Variables::read(path)?.get(&speller.codes)?.iter().map(label).collect()
+    codes.iter().enumerate().map(flash).collect()
 }

@@ -32,7 +32,8 @@ fn alignment_undoes_gains_and_offsets_and_says_so() {
     }
     desk.write_trials("b.npz", &days[1]);
     assert!(
-        mean(&desk.eval(call), "slda", "accuracy") < mean(&reference, "slda", "accuracy") - 0.1
+        mean(&desk.eval(call), "direction", "accuracy")
+            < mean(&reference, "direction", "accuracy") - 0.1
     );
     assert!(
         desk.succeed(&format!("eval {call} --align session --out out")).stdout.contains("aligned")

@@ -1,0 +1,82 @@
+//! How well a fold's test characters are spelled.
+
+use anyhow::Result;
+use bci_classify::Speller;
+use ndarray::Array2;
+
+use crate::output::results::{Outcome, Spelling};
+use crate::study::manifest;
+use crate::subject::{Flash, Subject};
+
+/// Early stopping ends a character after the first repetition that makes its guess this likely.
+const CONFIDENCE: f64 = 0.99;
+
+/// Uses the characters whose flashes are all among the test trials. `None` if there is none.
+pub fn spell(
+    subject: &Subject,
+    rules: &manifest::Speller,
+    test: &[usize],
+    scores: &Array2<f64>,
+) -> Result<Option<Spelling>> {
+    let Some(target) =
+        subject.classes.iter().position(|name| name == "target").filter(|_| scores.ncols() == 2)
+    else {
+        return Ok(None);
+    };
+    let character_of = |trial: usize| {
+        subject.origins[trial].flash.map(|flash| (subject.origins[trial].file, flash.character))
+    };
+    let blank = Speller::new(rules.grid.len(), rules.columns())?;
+    let lines = rules.grid.len() + rules.columns();
+
+    // For each character, whether the guess is right after each repetition, and how sure it is.
+    let mut courses: Vec<Vec<(bool, f64)>> = Vec::new();
+    let scored: Vec<(usize, f64)> = test
+        .iter()
+        .zip(scores.rows())
+        .map(|(&trial, row)| (trial, row[target] - row[1 - target]))
+        .collect();
+    for flashes in scored.chunk_by(|a, b| character_of(a.0) == character_of(b.0)) {
+        let all = (0..subject.origins.len())
+            .filter(|&trial| character_of(trial) == character_of(flashes[0].0))
+            .count();
+        let (mut speller, mut course) = (blank.clone(), Vec::new());
+        for repetition in flashes.chunks_exact(lines).filter(|_| flashes.len() == all) {
+            let mut wanted = None;
+            for (Flash { line, place, .. }, evidence) in repetition
+                .iter()
+                .filter_map(|&(trial, evidence)| Some((subject.origins[trial].flash?, evidence)))
+            {
+                speller.observe(line, evidence)?;
+                wanted = Some(place);
+            }
+            let guess = speller.best();
+            course.push((wanted == Some((guess.row, guess.column)), guess.probability));
+        }
+        courses.extend((!course.is_empty()).then_some(course));
+    }
+    let Some(repetitions) = courses.iter().map(Vec::len).min() else { return Ok(None) };
+
+    let outcome = |stop: &dyn Fn(&[(bool, f64)]) -> usize| {
+        let correct = courses.iter().filter(|course| course[stop(course)].0).count();
+        let repetitions = courses.iter().map(|course| stop(course) as f64 + 1.0).sum::<f64>()
+            / courses.len() as f64;
+        let bits_per_character = blank.bits_per_character(correct as f64 / courses.len() as f64);
+        let minutes = rules
+            .flash_seconds
+            .map(|flash| (repetitions * lines as f64 * flash + rules.pause_seconds) / 60.0);
+        Outcome {
+            repetitions,
+            correct,
+            bits_per_character,
+            bits_per_minute: minutes.map(|minutes| bits_per_character / minutes),
+        }
+    };
+    Ok(Some(Spelling {
+        characters: courses.len(),
+        fixed: (0..repetitions).map(|repetition| outcome(&|_| repetition)).collect(),
+        early_stopping: outcome(&|course| {
+            course.iter().position(|step| step.1 >= CONFIDENCE).unwrap_or(course.len() - 1)
+        }),
+    }))
+}

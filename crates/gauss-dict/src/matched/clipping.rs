@@ -1,0 +1,59 @@
+use ndarray::{Array2, Array3, ArrayRef3, Axis};
+
+/// Robust standard deviations at which a sample is clipped.
+const LIMIT: f64 = 4.0;
+/// The median absolute deviation of a standard normal variable.
+const NORMAL_MAD: f64 = 0.6745;
+/// Medians need no more samples than this.
+const ENOUGH: usize = 8192;
+
+/// Puts every channel on one robust scale and bounds what an artefact can do.
+#[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Clipping {
+    /// Each channel's median and deviation. A flat channel's deviation is zero.
+    pub channels: Vec<(f64, f64)>,
+}
+
+pub(super) fn median(values: &mut [f64]) -> f64 {
+    *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
+}
+
+impl Clipping {
+    pub fn learn(trials: &ArrayRef3<f64>) -> Self {
+        let (count, _, samples) = trials.dim();
+        let some =
+            trials.slice(ndarray::s![..;(count * samples).div_ceil(ENOUGH).min(count), .., ..]);
+        let describe = |channel: ndarray::ArrayView2<f64>| {
+            let mut values: Vec<f64> = channel.iter().copied().collect();
+            let centre = median(&mut values);
+            values.iter_mut().for_each(|value| *value = (*value - centre).abs());
+            // A channel that is constant most of the time has no median deviation.
+            let (robust, mean) =
+                (median(&mut values), values.iter().sum::<f64>() / values.len() as f64);
+            (centre, if robust > 0.0 { robust / NORMAL_MAD } else { mean })
+        };
+        Self { channels: some.axis_iter(Axis(1)).map(describe).collect() }
+    }
+
+    pub fn apply(&self, trials: &ArrayRef3<f64>) -> Array3<f64> {
+        let mut clipped = trials.as_standard_layout().into_owned();
+        for (mut channel, &(centre, deviation)) in
+            clipped.axis_iter_mut(Axis(1)).zip(&self.channels)
+        {
+            let scale = if deviation > 0.0 { deviation.recip() } else { 0.0 };
+            channel.mapv_inplace(|value| ((value - centre) * scale).clamp(-LIMIT, LIMIT));
+        }
+        clipped
+    }
+
+    /// Turns `(channel, ·)` differences back into the data's unit.
+    pub fn restore(&self, mut differences: Array2<f64>) -> Array2<f64> {
+        differences
+            .rows_mut()
+            .into_iter()
+            .zip(&self.channels)
+            .for_each(|(mut row, (_, deviation))| row *= *deviation);
+        differences
+    }
+}
