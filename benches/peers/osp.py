@@ -1,11 +1,14 @@
 """Subspace pursuit against the same algorithm written plainly in NumPy."""
 
+from functools import partial
+
 import numpy as np
 
 from .document import Ratio, Section, duration
 from .harness import Array, best_time, ours, scratch
 
 TOLERANCE, MAX_DIMENSION, MAX_SUBSPACES, ROUNDS = 0.31, 10, 20, 10
+SEEDS = 5
 
 
 def code(atoms: Array, target: Array) -> Array:
@@ -24,9 +27,9 @@ def energies(vectors: Array, bases: list[Array]) -> Array:
     return np.array([((vectors @ basis.T) ** 2).sum(1) for basis in bases])
 
 
-def pursue(vectors: Array) -> list[Array]:
+def pursue(vectors: Array, seed: int) -> list[Array]:
     vectors = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
-    rng, remaining, found = np.random.default_rng(0), vectors, []
+    rng, remaining, found = np.random.default_rng(seed), vectors, []
     while len(remaining):
         chosen = rng.integers(len(remaining))
         basis = code(np.delete(remaining, chosen, axis=0), remaining[chosen])
@@ -57,20 +60,25 @@ def run() -> Section:
     ours("osp-vectors", folder)
     everything = np.load(folder / "all.npy")
     vectors = everything[:2560]
-    theirs, peer_seconds = best_time(lambda: pursue(vectors))
-    few = ours("osp", scratch("osp", vectors=vectors))
-    own = np.split(np.load(folder / "bases.npy"), np.cumsum(few["dimensions"])[:-1])
-    many = ours("osp", scratch("osp", vectors=everything), threads=2)
-    ratio = Ratio("2560 vectors of 250 samples", peer_seconds / few["seconds"], 5)
+    runs = []
+    for seed in range(SEEDS):
+        theirs, peer_seconds = best_time(partial(pursue, vectors, seed))
+        few = ours("osp", scratch("osp", vectors=vectors), seed=seed)
+        own = np.split(np.load(folder / "bases.npy"), np.cumsum(few["dimensions"])[:-1])
+        runs.append([peer_seconds, few["seconds"], residual(vectors, theirs), residual(vectors, own)])
+    peer_seconds, seconds, their_distance, own_distance = np.mean(runs, axis=0)
+    many = ours("osp", scratch("osp", vectors=everything), seed=0, threads=2)
+    ratio = Ratio("2560 vectors of 250 samples", peer_seconds / seconds, 5)
     text = f"""
 The vectors are channels of simulated direction trials. Both sides run the published pursuit, with
 ε = {TOLERANCE}, up to {MAX_DIMENSION} dimensions, {MAX_SUBSPACES} subspaces kept and up to {ROUNDS} \
 rounds of re-clustering.
 
 On 2560 vectors of 250 samples, NumPy takes {duration(peer_seconds)} and `osp` \
-{duration(few["seconds"])}: {" against a target of ".join(ratio.cells())}.
-The root mean square distance to the nearest subspace is {residual(vectors, theirs):.3f} for NumPy and \
-{residual(vectors, own):.3f} for `osp`.
+{duration(seconds)}: {" against a target of ".join(ratio.cells())}.
+The root mean square distance to the nearest subspace is {their_distance:.2f} for NumPy and \
+{own_distance:.2f} for `osp`.
+These are means over {SEEDS} seeds; the distance varies widely with the order in which vectors are drawn.
 
 All {len(everything):,} vectors take {duration(many["seconds"])} and {many["megabytes"]:.0f} MB on two \
 threads. The target is a minute and 1 GB.
