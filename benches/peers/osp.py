@@ -65,7 +65,9 @@ def run() -> Section:
         theirs, peer_seconds = best_time(partial(pursue, vectors, seed))
         few = ours("osp", scratch("osp", vectors=vectors), seed=seed)
         own = np.split(np.load(folder / "bases.npy"), np.cumsum(few["dimensions"])[:-1])
-        runs.append([peer_seconds, few["seconds"], residual(vectors, theirs), residual(vectors, own)])
+        runs.append(
+            [peer_seconds, few["seconds"], residual(vectors, theirs), residual(vectors, own)]
+        )
     peer_seconds, seconds, their_distance, own_distance = np.mean(runs, axis=0)
     many = ours("osp", scratch("osp", vectors=everything), seed=0, threads=2)
     ratio = Ratio("2560 vectors of 250 samples", peer_seconds / seconds, 5)

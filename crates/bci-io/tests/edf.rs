@@ -7,8 +7,11 @@ use bci_io::{ReadOptions, Variables, read};
 use bci_signal::{ChannelKind, Event, Recording};
 use common::*;
 
-/// A file of one-second records. Each signal is a label, a unit and its bytes for every record.
-fn file(width: usize, signals: &[(&str, &[u8], Vec<Vec<u8>>)]) -> Vec<u8> {
+/// A label, a unit and the bytes of every record.
+type Signal<'a> = (&'a str, &'a [u8], Vec<Vec<u8>>);
+
+/// A file of one-second records.
+fn file(width: usize, signals: &[Signal]) -> Vec<u8> {
     let field = |text: &[u8], width: usize| [text, &vec![b' '; width - text.len()]].concat();
     let number = |value: usize, width: usize| field(value.to_string().as_bytes(), width);
     let records = signals[0].2.len();

@@ -69,6 +69,7 @@ fn a_bad_table_is_explained() {
         (TABLE.replace("-1200.25", "n/a"), "line 3, column Cz: `n/a` is not a number"),
         (format!("{TABLE}0.03,4"), "line 5 has 2 cells"),
         ("a;b\n1,234;5,678\n".into(), "could mark decimals or thousands"),
+        ("time;a\n1000.004;44,922\n1000.008;0,488\n".into(), "decimal marks are mixed"),
         ("a,b\n1,2\n3,4\n".into(), "sample rate"),
         ("<html>Not found</html>".into(), "no table of numbers"),
         (String::new(), "no table of numbers"),

@@ -19,7 +19,10 @@ pub fn make_vectors(job: &Job) -> Result<Value> {
 /// The pursuit as published, with no limit on candidates. Writes the bases, one under another.
 pub fn pursue(job: &Job) -> Result<Value> {
     let vectors: Array2<f64> = job.read("vectors")?;
-    let options = Pursuit::new().adapt_dimensions(false).max_candidates(usize::MAX).seed(job.number("seed")? as u64);
+    let options = Pursuit::new()
+        .adapt_dimensions(false)
+        .max_candidates(usize::MAX)
+        .seed(job.number("seed")? as u64);
     let (fit, seconds) = best_time(|| options.fit(&vectors))?;
     let bases: Vec<_> = fit.subspaces().iter().map(osp::Subspace::basis).collect();
     job.write("bases", ndarray::concatenate(Axis(0), &bases)?.view())?;

@@ -11,6 +11,9 @@ use crate::subject::{Flash, Subject};
 /// Early stopping ends a character after the first repetition that makes its guess this likely.
 const CONFIDENCE: f64 = 0.99;
 
+/// After each repetition of one character: whether the best guess is right, and its probability.
+type Course = [(bool, f64)];
+
 /// Uses the characters whose flashes are all among the test trials. `None` if there is none.
 pub fn spell(
     subject: &Subject,
@@ -57,7 +60,7 @@ pub fn spell(
     }
     let Some(repetitions) = courses.iter().map(Vec::len).min() else { return Ok(None) };
 
-    let outcome = |stop: &dyn Fn(&[(bool, f64)]) -> usize| {
+    let outcome = |stop: &dyn Fn(&Course) -> usize| {
         let correct = courses.iter().filter(|course| course[stop(course)].0).count();
         let repetitions = courses.iter().map(|course| stop(course) as f64 + 1.0).sum::<f64>()
             / courses.len() as f64;

@@ -16,13 +16,19 @@ pub(super) enum Decimal {
 impl Decimal {
     /// Decides for a whole table. `1,234` alone could mean either.
     pub fn detect<'a>(cells: impl Iterator<Item = (u64, &'a str)> + Clone) -> Parsed<Self> {
-        let mut numeric = cells.filter(|(_, cell)| looks_numeric(cell));
+        let numeric = cells.filter(|(_, cell)| looks_numeric(cell));
         let Some((line, example)) = numeric.clone().find(|(_, cell)| cell.contains(',')) else {
             return Ok(Self::Point);
         };
-        match numeric.find_map(|(_, cell)| Self::proven_by(cell)) {
-            Some(decimal) => Ok(decimal),
-            None => malformed(format!(
+        let proof =
+            |decimal| numeric.clone().find(|(_, cell)| Self::proven_by(cell) == Some(decimal));
+        match (proof(Self::Point), proof(Self::Comma)) {
+            (Some(_), None) => Ok(Self::Point),
+            (None, Some(_)) => Ok(Self::Comma),
+            (Some((point_line, point)), Some((comma_line, comma))) => malformed(format!(
+                "decimal marks are mixed: `{point}` on line {point_line} and `{comma}` on line {comma_line}; save the table with one of them"
+            )),
+            (None, None) => malformed(format!(
                 "line {line}: the comma in `{example}` could mark decimals or thousands; save the table with decimal points"
             )),
         }

@@ -112,8 +112,7 @@ pub(super) fn columns(text: &str) -> Parsed<Vec<Column>> {
         .iter()
         .rev()
         .take(2)
-        .filter(|row| filled(row) >= typical.max(2) - 1 && row.len() >= typical)
-        .last();
+        .rfind(|row| filled(row) >= typical.max(2) - 1 && row.len() >= typical);
     let width = header.or(rows.first()).map_or(0, StringRecord::len);
     let name = |index: usize| match header.and_then(|header| cells(header).nth(index)) {
         Some(name) => name.trim_start_matches(['#', '%', ' ']).to_owned(),

@@ -24,8 +24,9 @@ impl Waveforms {
         }
         let samples = Array2::from_shape_fn((shapes.len(), samples), |(index, sample)| {
             let (latency, width) = shapes[index];
-            (-0.5 * ((timing.tmin + sample as f64 / timing.sample_rate - latency) / width).powi(2))
-                .exp()
+            let distance = (timing.tmin + sample as f64 / timing.sample_rate - latency) / width;
+            // Further out lie only subnormal numbers, which are slow.
+            if distance.abs() < 8.0 { (-0.5 * distance * distance).exp() } else { 0.0 }
         });
         Self { samples, shapes }
     }

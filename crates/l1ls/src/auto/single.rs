@@ -29,6 +29,13 @@ pub(super) fn gram_rows(matrix: &Dense, members: &[usize], norms: &[f64], out: A
     Arch::new().dispatch(GramRows { matrix, members, lengths, scales, out });
 }
 
+/// Adding and removing one turns the far tails of a smooth column into zeros. Their products
+/// would be subnormal, which processors handle a hundred times more slowly.
+#[inline(always)]
+fn narrow(value: f64) -> f32 {
+    (value + 1.0 - 1.0) as f32
+}
+
 /// Columns are scaled to unit norm, so that any unit fits single precision.
 struct GramRows<'a, 'b> {
     matrix: &'a Dense<'a>,
@@ -64,7 +71,7 @@ impl GramRows<'_, '_> {
                     panel
                         .iter_mut()
                         .zip(values)
-                        .for_each(|(line, value)| line.0[lane] = (value * scale) as f32);
+                        .for_each(|(line, value)| line.0[lane] = narrow(value * scale));
                 }
             }
             return;
@@ -78,10 +85,10 @@ impl GramRows<'_, '_> {
                 if in_order {
                     entries
                         .zip(&source[columns[0]..])
-                        .for_each(|((entry, scale), value)| *entry = (value * scale) as f32);
+                        .for_each(|((entry, scale), value)| *entry = narrow(value * scale));
                 } else {
                     entries.zip(columns).for_each(|((entry, scale), &column)| {
-                        *entry = (source[column] * scale) as f32
+                        *entry = narrow(source[column] * scale)
                     });
                 }
             }
