@@ -71,12 +71,13 @@ def plot(name: str, ratios: list[Ratio]) -> None:
     figure = Figure(figsize=(8, 1.0 + 0.36 * len(ratios)), layout="constrained")
     axes = figure.subplots()
     labels = [ratio.label for ratio in ratios]
-    bars = axes.barh(labels, [ratio.value - 1 for ratio in ratios], left=1, height=0.6)
-    axes.bar_label(bars, [f"{ratio.value:.1f}x" for ratio in ratios], padding=4)
+    axes.barh(labels, [ratio.value - 1 for ratio in ratios], left=1, height=0.6)
+    for row, ratio in enumerate(ratios):
+        axes.text(1.05 * max(ratio.value, 1), row, f"{ratio.value:.1f}x", va="center")
     targets = [ratio.target for ratio in ratios]
     axes.scatter(targets, labels, marker="|", s=260, color="#d55e00", label="target", zorder=3)
     values = [ratio.value for ratio in ratios] + targets
-    axes.set(xscale="log", xlim=(min(1, *values), 1.6 * max(values)))
+    axes.set(xscale="log", xlim=(min(1, *values), (2 * max(values)) ** 1.05))
     axes.set_xlabel("times faster than the peer")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")
