@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::coding::UnitVectors;
 use crate::error::{Error, require};
-use crate::refit::{assign, find_parts, keep_dimension};
+use crate::refit::{assign, find_parts, keep_dimension, without_redundant};
 use crate::{Format, Subspace};
 
 /// Rounds in which every candidate may still grow or merge, before the smallest are pruned.
@@ -105,7 +105,8 @@ impl Pursuit {
     }
 
     /// Lets a refit choose the dimension from its cluster's spectrum, splits independent parts, and
-    /// drops a subspace that lies within another. Off, as published, a loose tolerance leaves a subspace in fragments.
+    /// drops a subspace that others make redundant. Off, as published, a loose tolerance leaves a
+    /// subspace in fragments.
     pub fn adapt_dimensions(mut self, adapt: bool) -> Self {
         self.adapt_dimensions = adapt;
         self
@@ -234,7 +235,10 @@ impl Pursuit {
         let fitted =
             subspaces.par_iter().zip(&members).filter(|(_, members)| !members.is_empty()).map(fit);
         let fitted = fitted.collect::<Result<Vec<_>, _>>()?.concat();
-        Ok(if self.adapt_dimensions { self.without_contained(fitted) } else { fitted })
+        match self.adapt_dimensions {
+            true => without_redundant(unit.view(), self.without_contained(fitted), self.tolerance),
+            false => Ok(fitted),
+        }
     }
 
     fn without_contained(&self, subspaces: Vec<Subspace>) -> Vec<Subspace> {

@@ -14,6 +14,8 @@ const POWER_TOLERANCE: f64 = 1e-6;
 /// A cluster's parts are sought among so many of its vectors, linked by a cosine above this.
 const LINKED_VECTORS: usize = 300;
 const LINK: f64 = 0.4;
+/// A cluster with fewer vectors than this for each dimension may be a fragment.
+const FEW_PER_DIMENSION: usize = 3;
 /// Energies below this share of a cluster's are rounding error.
 const NOTHING: f64 = 1e-14;
 
@@ -85,7 +87,15 @@ fn find_dimension(
     // Any few vectors lie exactly in a subspace, so a gap needs two more than its dimension.
     let largest = most.min(energies.len()).min(count.saturating_sub(2)).min(cluster.ncols() - 1);
     let gap = |dimension: usize| energy(dimension - 1) / energy(dimension);
+    // A narrow sector of a plane passes for a line, but has a second gap that no single outlier makes.
+    let is_sector = || {
+        let across = cluster.dot(&basis.row(1)).pow2();
+        gap(2) >= gap(1).sqrt() && across.iter().all(|&own| own < 0.5 * energy(1))
+    };
     match (1..=largest).filter(fits).max_by(|&a, &b| gap(a).total_cmp(&gap(b))) {
+        Some(1) if largest > 1 && is_sector() => {
+            Ok(Subspace::from_orthonormal(basis.slice_move(s![..2, ..])))
+        }
         Some(dimension) => Ok(Subspace::from_orthonormal(basis.slice_move(s![..dimension, ..]))),
         None => keep_dimension(cluster, old),
     }
@@ -118,13 +128,45 @@ pub(crate) fn find_parts(
         }
         parts.push(part);
     }
-    // A vector or two on their own are outliers.
+    // A vector or two on their own are outliers, and each would hold on to a dimension.
     parts.retain(|part| part.len() > 2);
-    if parts.len() < 2 {
+    if parts.first().is_none_or(|part| part.len() == sample.nrows()) {
         return Ok(vec![whole]);
     }
     parts
         .iter()
         .map(|part| find_dimension(&sample.select(Axis(0), part), &whole, tolerance, most))
         .collect()
+}
+
+/// Drops each subspace whose vectors are, on average, within `tolerance` of more populous ones.
+/// A fragment fits its few vectors too well to lose them, so it goes if they lie mostly elsewhere.
+
+pub(crate) fn without_redundant(
+    vectors: ArrayView2<f64>,
+    subspaces: Vec<Subspace>,
+    tolerance: f64,
+) -> Result<Vec<Subspace>, Error> {
+    let mut members = vec![Vec::new(); subspaces.len()];
+    for (index, (nearest, _)) in assign(vectors, &subspaces)?.into_iter().enumerate() {
+        members[nearest].push(index);
+    }
+    let mut order: Vec<usize> = (0..subspaces.len()).collect();
+    order.sort_by_key(|&index| std::cmp::Reverse(members[index].len()));
+    let (mut kept, mut needed) = (Vec::new(), vec![false; subspaces.len()]);
+    for index in order {
+        needed[index] = kept.is_empty() || {
+            let elsewhere = assign(vectors.select(Axis(0), &members[index]).view(), &kept)?;
+            let left: f64 = elsewhere.iter().map(|(_, share)| 1.0 - share).sum();
+            let is_fragment = elsewhere.len() < FEW_PER_DIMENSION * subspaces[index].dimension();
+            left > if is_fragment { 0.5 } else { tolerance * tolerance } * elsewhere.len() as f64
+        };
+        kept.extend(needed[index].then(|| subspaces[index].clone()));
+    }
+    // The order stays, so that a vector's index changes only when it moves.
+    Ok(subspaces
+        .into_iter()
+        .zip(needed)
+        .filter_map(|(own, needed)| needed.then_some(own))
+        .collect())
 }

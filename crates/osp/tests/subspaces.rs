@@ -46,7 +46,11 @@ fn planted_subspaces_of_mixed_dimensions_are_recovered() {
             let size = |index: usize| assigned.iter().filter(|&&own| own == Some(index)).count();
             let index = (0..fit.subspaces().len()).max_by_key(|&index| size(index)).unwrap();
             let found = &fit.subspaces()[index];
-            assert_eq!(found.dimension(), planted.dimension(), "{each} vectors, noise {noise}");
+            assert_eq!(
+                found.dimension(),
+                planted.dimension(),
+                "{each} vectors, noise {noise}, seed {seed}"
+            );
             assert!(
                 found
                     .principal_angles(planted)
