@@ -141,7 +141,6 @@ pub(crate) fn find_parts(
 
 /// Drops each subspace whose vectors are, on average, within `tolerance` of more populous ones.
 /// A fragment fits its few vectors too well to lose them, so it goes if they lie mostly elsewhere.
-
 pub(crate) fn without_redundant(
     vectors: ArrayView2<f64>,
     subspaces: Vec<Subspace>,
