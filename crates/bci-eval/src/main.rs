@@ -1,6 +1,7 @@
 //! The `bci-eval` program: recordings in, a leak-free evaluation out.
 
 mod cache;
+mod channels;
 mod commands;
 mod console;
 mod evaluate;

@@ -16,6 +16,9 @@ pub enum Error {
     /// The file is sound, but a [`ReadOptions`](crate::ReadOptions) setting is missing or wrong.
     #[error("{}: {reason}", path.display())]
     NeedsOption { path: PathBuf, option: &'static str, reason: String },
+    /// The file exceeds a limit on size or nesting, or the memory that there is.
+    #[error("{} is too large: {reason}", path.display())]
+    TooLarge { path: PathBuf, reason: String },
     #[error("{}: {cause}", path.display())]
     Signal { path: PathBuf, cause: bci_signal::Error },
 }
@@ -27,6 +30,10 @@ pub(crate) enum Fault {
     Unsupported(String),
     NeedsOption(&'static str, String),
     Signal(bci_signal::Error),
+    TooLarge(String),
+    Io(std::io::Error),
+    /// Of another file, which the one being read needs.
+    Located(Error),
 }
 
 pub(crate) type Parsed<T> = Result<T, Fault>;
@@ -38,6 +45,29 @@ pub(crate) fn malformed<T>(reason: impl Into<String>) -> Parsed<T> {
 impl From<bci_signal::Error> for Fault {
     fn from(cause: bci_signal::Error) -> Self {
         Self::Signal(cause)
+    }
+}
+
+/// Names for a message, shortened if there are very many.
+pub(crate) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    const MOST: usize = 300;
+    let mut names = names.into_iter();
+    let shown: Vec<String> = names.by_ref().take(MOST).map(|name| name.as_ref().into()).collect();
+    match names.count() {
+        0 => shown.join(", "),
+        rest => format!("{} and {rest} more", shown.join(", ")),
+    }
+}
+
+impl From<std::io::Error> for Fault {
+    fn from(cause: std::io::Error) -> Self {
+        Self::Io(cause)
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(cause: Error) -> Self {
+        Self::Located(cause)
     }
 }
 
@@ -59,6 +89,9 @@ impl<T> Located<T> for Parsed<T> {
             Fault::Unsupported(what) => Error::Unsupported { path, what },
             Fault::NeedsOption(option, reason) => Error::NeedsOption { path, option, reason },
             Fault::Signal(cause) => Error::Signal { path, cause },
+            Fault::TooLarge(reason) => Error::TooLarge { path, reason },
+            Fault::Io(cause) => Error::Read { path, cause },
+            Fault::Located(error) => error,
         })
     }
 }

@@ -1,21 +1,31 @@
-//! NumPy's `.npy` and `.npz`, of any real dtype, byte order and layout.
+//! NumPy's `.npy` and `.npz`, of any real or string dtype, byte order and layout.
 
 use std::io::{Cursor, Read};
 
-use ndarray::ArrayD;
 use ndarray_npy::npy::header::Header;
 
-use crate::binary::{Number, shaped};
-use crate::error::{Fault, Parsed};
-use crate::variables::Entries;
+use crate::binary::{Number, entries, shaped, take};
+use crate::error::{Fault, Parsed, malformed};
+use crate::limits::Budget;
+use crate::text::until_nul;
+use crate::variables::{Collector, Entry};
 
-pub(crate) fn parse_array(mut bytes: &[u8]) -> Parsed<ArrayD<f64>> {
+/// NumPy's own limit.
+const LONGEST_HEADER: usize = 10_000;
+
+pub(crate) fn parse_array(mut bytes: &[u8], budget: &mut Budget) -> Parsed<Entry> {
+    if is_structured(bytes)? {
+        return Ok(Entry::Other("records; save each field as an array".into()));
+    }
     let header = Header::from_reader(&mut bytes)
         .map_err(|cause| Fault::Malformed(format!("not a NumPy array: {cause}")))?;
     let descriptor = header.type_descriptor.as_string().map_or("", String::as_str);
+    let (big_endian, count) = (descriptor.starts_with('>'), entries(&header.shape));
     let number = match descriptor.trim_start_matches(['<', '>', '|', '=']) {
+        "f16" => Number::F80,
         "f8" => Number::F64,
         "f4" => Number::F32,
+        "f2" => Number::F16,
         "i8" => Number::I64,
         "i4" => Number::I32,
         "i2" => Number::I16,
@@ -24,36 +34,80 @@ pub(crate) fn parse_array(mut bytes: &[u8]) -> Parsed<ArrayD<f64>> {
         "u4" => Number::U32,
         "u2" => Number::U16,
         "u1" | "b1" => Number::U8,
-        _ => {
-            let dtype = header.type_descriptor;
-            return Err(Fault::Unsupported(format!(
-                "the dtype {dtype}; save integers, float32 or float64"
-            )));
-        }
+        other => return not_real(other, big_endian, count, bytes, budget),
     };
-    shaped(
-        number.decode(bytes, descriptor.starts_with('>')),
-        &header.shape,
-        header.layout.is_fortran(),
-    )
+    budget.spend_values(bytes.len() / number.bytes())?;
+    let values = number.decode(bytes, big_endian);
+    Ok(Entry::Numbers(shaped(values, &header.shape, header.layout.is_fortran())?))
 }
 
-pub(crate) fn parse_archive(bytes: &[u8]) -> Parsed<Entries> {
+/// Checks the header before the library sees it: that allocates the stated length, and takes
+/// exponential time over nested brackets.
+fn is_structured(mut bytes: &[u8]) -> Parsed<bool> {
+    let length = match take(&mut bytes, 8) {
+        Ok([0x93, b'N', b'U', b'M', b'P', b'Y', 1, _]) => Number::U16.take(&mut bytes)?,
+        Ok([0x93, b'N', b'U', b'M', b'P', b'Y', _, _]) => Number::U32.take(&mut bytes)?,
+        _ => return malformed("not a NumPy array"),
+    };
+    let header = take(&mut bytes, length as usize)?;
+    let brackets = header.iter().filter(|byte| b"([{".contains(byte)).count();
+    if brackets > 2 && header.contains(&b'[') {
+        return Ok(true);
+    } else if brackets > 2 || header.len() > LONGEST_HEADER {
+        return malformed("not a NumPy array: the header is damaged");
+    }
+    Ok(false)
+}
+
+fn not_real(
+    dtype: &str,
+    big_endian: bool,
+    count: usize,
+    mut bytes: &[u8],
+    budget: &mut Budget,
+) -> Parsed<Entry> {
+    let (kind, size) = dtype.split_at_checked(1).unwrap_or_default();
+    let width = match (kind, size.parse::<usize>()) {
+        ("U", Ok(size @ 1..)) => size.saturating_mul(4),
+        ("S", Ok(size @ 1..)) => size,
+        ("c", _) => return Ok(Entry::Other("complex numbers".into())),
+        ("O", _) => return Ok(Entry::Other("pickled objects; save numbers or strings".into())),
+        _ => return Ok(Entry::Other(format!("the dtype {dtype}; save integers or floats"))),
+    };
+    let items = take(&mut bytes, count.saturating_mul(width))?;
+    budget.spend(items.len() + count * size_of::<String>())?;
+    let text = |item: &[u8]| match kind {
+        "S" => until_nul(item),
+        _ => {
+            let codes = Number::U32.decode(item, big_endian).into_iter().take_while(|&c| c != 0.0);
+            codes.filter_map(|code| char::from_u32(code as u32)).collect()
+        }
+    };
+    Ok(Entry::Text(items.chunks(width).map(text).collect()))
+}
+
+pub(crate) fn parse_archive(bytes: &[u8], found: &mut Collector) -> Parsed<()> {
     let damaged = |cause: &dyn std::fmt::Display| {
         Fault::Malformed(format!("not a sound NumPy archive: {cause}"))
     };
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|cause| damaged(&cause))?;
-    let mut entries = Entries::new();
     for index in 0..archive.len() {
-        let mut member = archive.by_index(index).map_err(|cause| damaged(&cause))?;
-        let mut contents = Vec::new();
-        member.read_to_end(&mut contents).map_err(|cause| damaged(&cause))?;
-        let name = String::from_utf8_lossy(member.name_raw());
+        let member = archive.by_index(index).map_err(|cause| damaged(&cause))?;
+        let name = String::from_utf8_lossy(member.name_raw()).into_owned();
         let Some(name) = name.strip_suffix(".npy") else { continue };
-        match parse_array(&contents) {
-            Err(Fault::Unsupported(what)) => entries.insert(name.into(), Err(what)),
-            array => entries.insert(name.into(), Ok(array?)),
-        };
+        let stated = member.size();
+        found.visit(name, 0)?;
+        // Half is paid for good, so that members which share their bytes cannot go on for ever.
+        let size = usize::try_from(stated).unwrap_or(usize::MAX);
+        found.budget.check(size)?;
+        found.budget.spend(size / 2)?;
+        let mut contents = Vec::new();
+        // One byte more reaches the checksum, or shows that the size is false.
+        member.take(stated + 1).read_to_end(&mut contents).map_err(|cause| damaged(&cause))?;
+        if contents.len() != size {
+            return Err(damaged(&format_args!("`{name}` does not have its stated size")));
+        }
+        found.entries.insert(name.into(), parse_array(&contents, &mut found.budget)?);
     }
-    Ok(entries)
+    Ok(())
 }

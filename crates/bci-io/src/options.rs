@@ -1,4 +1,6 @@
-/// What a file of bare numbers may leave unsaid. Everything is optional.
+use std::path::PathBuf;
+
+/// What a file may leave unsaid. Everything is optional.
 #[derive(Debug, Clone, Default)]
 pub struct ReadOptions {
     pub(crate) signal: Option<String>,
@@ -7,6 +9,9 @@ pub struct ReadOptions {
     pub(crate) channel_count: Option<usize>,
     pub(crate) sample_rate: Option<f64>,
     pub(crate) tmin: Option<f64>,
+    pub(crate) labels: Option<PathBuf>,
+    pub(crate) labels_for: Vec<String>,
+    pub(crate) encoding: Option<String>,
 }
 
 impl ReadOptions {
@@ -15,13 +20,14 @@ impl ReadOptions {
         Self::default()
     }
 
-    /// Names the variable that holds the signal. The default is `X`, or else the largest.
+    /// Names the variable or XDF stream that holds the signal. The default is `X`, or else the
+    /// largest. `data.*.X` joins the runs in a cell array.
     pub fn signal(mut self, name: impl Into<String>) -> Self {
         self.signal = Some(name.into());
         self
     }
 
-    /// Names the variable or column that holds the trigger codes or the trials' labels.
+    /// Names the channel, variable, column or XDF stream that holds the events or the trials' labels.
     pub fn events(mut self, name: impl Into<String>) -> Self {
         self.events = Some(name.into());
         self
@@ -50,6 +56,28 @@ impl ReadOptions {
     /// Sets the seconds from the event to the first sample of an array of trials.
     pub fn tmin(mut self, seconds: f64) -> Self {
         self.tmin = Some(seconds);
+        self
+    }
+
+    /// Takes events or labels from another file: a table with `onset` or `sample` and a label, an
+    /// EDF+ or BDF+ file of annotations, or a list with a label for each trial, event or sample.
+    ///
+    /// The default is a BIDS `_events.tsv` beside the recording, if there is one.
+    pub fn labels(mut self, path: impl Into<PathBuf>) -> Self {
+        self.labels = Some(path.into());
+        self
+    }
+
+    /// Says that a list of [`labels`](Self::labels) describes only the events now labelled so.
+    pub fn labels_for(mut self, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.labels_for = labels.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Names the code page, such as `windows-1251` or `shift_jis`, of text that is not Unicode.
+    /// The default is Windows-1252, with a warning.
+    pub fn encoding(mut self, name: impl Into<String>) -> Self {
+        self.encoding = Some(name.into());
         self
     }
 }

@@ -1,13 +1,38 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use ndarray::{ArrayD, ArrayViewD};
 
-use crate::error::{Error, Fault, Located, Parsed};
-use crate::{extension, mat, npy, read_bytes, read_text, table};
+use crate::error::{Error, Fault, Located, Parsed, listed};
+use crate::limits::{Budget, read_bytes};
+use crate::{extension, mat, npy, read_text, table};
 
-/// Each variable's numbers, or what it holds instead.
-pub(crate) type Entries = BTreeMap<String, Result<ArrayD<f64>, String>>;
+#[derive(Debug, Clone)]
+pub(crate) enum Entry {
+    Numbers(ArrayD<f64>),
+    /// The rows of a character array, or the items of an array of strings.
+    Text(Vec<String>),
+    /// What it holds instead.
+    Other(String),
+}
+
+/// The variables found so far in a file.
+pub(crate) struct Collector {
+    pub budget: Budget,
+    pub entries: BTreeMap<String, Entry>,
+}
+
+impl Collector {
+    pub fn new(file_bytes: usize) -> Self {
+        Self { budget: Budget::for_file(file_bytes), entries: BTreeMap::new() }
+    }
+
+    /// Pays for a variable's place, so that a file cannot list millions of empty ones for nothing.
+    pub fn visit(&mut self, name: &str, depth: usize) -> Parsed<()> {
+        crate::limits::check_depth(depth)?;
+        self.budget.spend(name.len() + 4 * size_of::<(String, Entry)>())
+    }
+}
 
 /// The numeric arrays in a MAT, NPZ or NPY file.
 ///
@@ -15,20 +40,23 @@ pub(crate) type Entries = BTreeMap<String, Result<ArrayD<f64>, String>>;
 #[derive(Debug, Clone)]
 pub struct Variables {
     path: PathBuf,
-    entries: Entries,
+    entries: BTreeMap<String, Entry>,
 }
 
 impl Variables {
     /// Reads a whole file.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let bytes = read_bytes(path)?;
-        let entries = match extension(path).as_str() {
-            "mat" => mat::parse(&bytes),
-            "npz" => npy::parse_archive(&bytes),
-            _ => npy::parse_array(&bytes).map(|array| Entries::from([("array".into(), Ok(array))])),
+        let bytes = read_bytes(path).at(path)?;
+        let mut found = Collector::new(bytes.len());
+        let parsed = match extension(path).as_str() {
+            "mat" | "set" => mat::parse(bytes, &mut found),
+            "npz" => npy::parse_archive(&bytes, &mut found),
+            _ => npy::parse_array(&bytes, &mut found.budget)
+                .map(|array| drop(found.entries.insert("array".into(), array))),
         };
-        Ok(Self { path: path.into(), entries: entries.at(path)? })
+        parsed.at(path)?;
+        Ok(Self { path: path.into(), entries: found.entries })
     }
 
     /// One array. The error lists the names that there are.
@@ -38,33 +66,113 @@ impl Variables {
 
     /// Every numeric array, in order of name.
     pub fn iter(&self) -> impl Iterator<Item = (&str, ArrayViewD<'_, f64>)> {
-        self.entries
-            .iter()
-            .filter_map(|(name, entry)| Some((name.as_str(), entry.as_ref().ok()?.view())))
+        self.entries.iter().filter_map(|(name, entry)| match entry {
+            Entry::Numbers(array) => Some((name.as_str(), array.view())),
+            _ => None,
+        })
+    }
+
+    /// Every variable of any type, in order of name, with a few words for people on what it holds.
+    pub fn describe(&self) -> impl Iterator<Item = (&str, String)> {
+        let describe = |entry: &Entry| match entry {
+            Entry::Numbers(array) => match array.first().filter(|_| array.len() == 1) {
+                Some(value) => format!("the number {value}"),
+                None => format!("numbers of shape {:?}", array.shape()),
+            },
+            Entry::Text(_) => "text".into(),
+            Entry::Other(what) => what.clone(),
+        };
+        self.entries.iter().map(move |(name, entry)| (name.as_str(), describe(entry)))
+    }
+
+    pub(crate) fn entry(&self, name: &str) -> Option<&Entry> {
+        self.entries.get(name)
     }
 
     pub(crate) fn lookup(&self, name: &str) -> Parsed<ArrayViewD<'_, f64>> {
-        match self.entries.get(name) {
-            Some(Ok(array)) => Ok(array.view()),
-            Some(Err(what)) => Err(Fault::Unsupported(format!("`{name}`, which holds {what}"))),
+        self.entry(name).map_or_else(
+            || {
+                let names = listed(self.entries.keys().take(30));
+                Err(Fault::Malformed(format!("there is no variable `{name}`, only: {names}")))
+            },
+            |entry| entry.numbers(name),
+        )
+    }
+
+    /// The value of a variable that is one number.
+    pub(crate) fn number(&self, name: &str) -> Option<f64> {
+        match self.entry(name)? {
+            Entry::Numbers(array) if array.len() == 1 => array.first().copied(),
+            _ => None,
+        }
+    }
+
+    /// The value of a variable that is one line of text, or one number.
+    pub(crate) fn word(&self, name: &str) -> Option<String> {
+        match self.entry(name)? {
+            Entry::Text(rows) => rows.first().cloned(),
+            _ => self.number(name).map(|value| (value + 0.0).to_string()),
+        }
+    }
+
+    /// The items of an array of strings, or of a cell array of them.
+    pub(crate) fn words(&self, name: &str) -> Option<Vec<String>> {
+        match self.entry(name) {
+            Some(Entry::Text(rows)) => Some(rows.clone()),
+            Some(_) => None,
             None => {
-                let names: Vec<&str> = self.entries.keys().take(30).map(String::as_str).collect();
-                Err(Fault::Malformed(format!(
-                    "there is no variable `{name}`, only: {}",
-                    names.join(", ")
-                )))
+                let cells = self.elements(name).into_iter();
+                let words = cells.map(|cell| self.word(&cell).unwrap_or_default());
+                Some(words.collect::<Vec<_>>()).filter(|words| words.iter().any(|w| !w.is_empty()))
             }
         }
     }
 
-    /// The variable or field that has the first of these names, in any case.
-    pub(crate) fn find(&self, names: &[&str]) -> Option<&str> {
-        names.iter().find_map(|wanted| {
-            let matches = |name: &&String| {
-                name.rsplit('.').next().is_some_and(|last| last.eq_ignore_ascii_case(wanted))
-            };
-            self.entries.keys().filter(matches).min_by_key(|name| name.len()).map(String::as_str)
-        })
+    /// The names of a cell or struct array's elements, in order. A lone struct is its own element.
+    pub(crate) fn elements(&self, name: &str) -> Vec<String> {
+        let prefix = format!("{name}.");
+        let members =
+            self.entries.range(prefix.clone()..).map_while(|(key, _)| key.strip_prefix(&prefix));
+        let indices: BTreeSet<Option<usize>> =
+            members.map(|rest| rest.split('.').next()?.parse().ok()).collect();
+        let element =
+            |index: Option<usize>| index.map_or(name.into(), |at| format!("{prefix}{at}"));
+        indices.into_iter().map(element).collect()
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.keys().map(String::as_str)
+    }
+
+    /// The variable or field with the first of these names, in any case. A field of the struct
+    /// that holds `beside` comes before all others.
+    pub(crate) fn find(&self, names: &[&str], beside: &str) -> Option<&str> {
+        let search = |only_beside: bool| {
+            names.iter().find_map(|wanted| {
+                let matches = |name: &&str| {
+                    name[parent(name).len()..].eq_ignore_ascii_case(wanted)
+                        && *name != beside
+                        && (!only_beside || parent(name) == parent(beside))
+                };
+                self.names().filter(matches).min_by_key(|name| name.len())
+            })
+        };
+        search(true).or_else(|| search(false))
+    }
+}
+
+/// A name up to and with its last dot.
+pub(crate) fn parent(name: &str) -> &str {
+    &name[..name.rfind('.').map_or(0, |dot| dot + 1)]
+}
+
+impl Entry {
+    fn numbers(&self, name: &str) -> Parsed<ArrayViewD<'_, f64>> {
+        match self {
+            Self::Numbers(array) => Ok(array.view()),
+            Self::Text(_) => Err(Fault::Unsupported(format!("`{name}`, which holds text"))),
+            Self::Other(what) => Err(Fault::Unsupported(format!("`{name}`, which holds {what}"))),
+        }
     }
 }
 
@@ -74,5 +182,9 @@ pub fn read_array(path: impl AsRef<Path>) -> Result<ArrayD<f64>, Error> {
     if table::EXTENSIONS.contains(&extension(path).as_str()) {
         return table::matrix(&read_text(path)?).map(|matrix| matrix.into_dyn()).at(path);
     }
-    npy::parse_array(&read_bytes(path)?).at(path)
+    let bytes = read_bytes(path).at(path)?;
+    match npy::parse_array(&bytes, &mut Budget::for_file(bytes.len())).at(path)? {
+        Entry::Numbers(array) => Ok(array),
+        other => other.numbers("array").map(|array| array.to_owned()).at(path),
+    }
 }

@@ -43,7 +43,10 @@ pub fn write_npz(
     integers: &[(&str, ArrayViewD<i64>)],
 ) -> Result<(), Error> {
     write_atomically(path, |file| {
-        let mut archive = NpzWriter::new(file);
+        // Without ZIP64 an array ends at 4 GiB.
+        let stored = zip::write::SimpleFileOptions::default()
+            .compression_method(zip::CompressionMethod::Stored);
+        let mut archive = NpzWriter::new_with_options(file, stored.large_file(true));
         (reals.iter().try_for_each(|(name, array)| archive.add_array(*name, array)))
             .and_then(|()| {
                 integers.iter().try_for_each(|(name, array)| archive.add_array(*name, array))

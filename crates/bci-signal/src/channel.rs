@@ -29,12 +29,14 @@ pub struct Channel {
     pub bad: bool,
     /// Metres to the right, to the front and upwards.
     pub position: Option<[f64; 3]>,
+    /// The unit of its samples, such as `V`, `T` or `T/m`, if the file states one.
+    pub unit: Option<String>,
 }
 
 impl Channel {
-    /// A good channel with no position.
+    /// A good channel with no position and no unit.
     pub fn new(name: impl Into<String>, kind: ChannelKind) -> Self {
-        Self { name: name.into(), kind, bad: false, position: None }
+        Self { name: name.into(), kind, bad: false, position: None, unit: None }
     }
 
     /// Whether it carries a brain signal and is not marked bad.

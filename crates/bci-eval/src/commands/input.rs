@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::builder::PossibleValuesParser;
 
-use crate::console;
 use crate::study::manifest::{Name, Read};
-use crate::study::{Assumed, BUILT_IN, Selection, Study, Unit};
+use crate::study::{Assumed, BUILT_IN, Selection, Study, Unit, folder};
+use crate::{WrongCall, console};
 
 pub fn dataset_names() -> PossibleValuesParser {
     PossibleValuesParser::new(BUILT_IN.iter().map(|entry| entry.0))
@@ -16,7 +16,7 @@ pub fn dataset_names() -> PossibleValuesParser {
 #[derive(clap::Args)]
 #[group(required = true, multiple = false)]
 struct Source {
-    /// Recordings or epochs of one person, a session each
+    /// Recordings or epochs of one person, a session each; or a folder, which may be BIDS
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// A study file
@@ -33,10 +33,10 @@ pub struct ReadFlags {
     /// Samples a second, for tables and arrays
     #[arg(long, value_name = "HZ", value_parser = super::positive)]
     sample_rate: Option<f64>,
-    /// The variable that holds the signal
+    /// The variable or XDF stream that holds the signal
     #[arg(long, value_name = "NAME")]
     signal: Option<String>,
-    /// The column or variable that holds trigger codes or labels
+    /// The channel, column, variable or XDF stream that holds the events or labels
     #[arg(long, value_name = "NAME")]
     events: Option<String>,
     /// The signal's axes, such as sample,channel
@@ -45,11 +45,25 @@ pub struct ReadFlags {
     /// Each row of the signal is a flattened trial with this many channels
     #[arg(long, value_name = "N")]
     channel_count: Option<usize>,
+    /// Seconds from the event to the first sample of trials that are already cut
+    #[arg(long, value_name = "SECONDS", allow_hyphen_values = true)]
+    tmin: Option<f64>,
+    /// A file of events or labels; repeat it for each recording [default: a BIDS _events.tsv]
+    #[arg(long, value_name = "FILE")]
+    labels: Vec<PathBuf>,
+    /// The events that a list of labels describes
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    labels_for: Vec<String>,
+    /// The code page of text that is not Unicode [default: windows-1252]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
 }
 
 impl ReadFlags {
     pub fn options(&self) -> bci_io::ReadOptions {
-        self.clone().over(Read::default()).options()
+        self.labels
+            .iter()
+            .fold(self.clone().over(Read::default()).options(), |own, path| own.labels(path))
     }
 
     fn over(self, read: Read) -> Read {
@@ -59,6 +73,12 @@ impl ReadFlags {
             events: self.events.or(read.events),
             layout: self.layout.or(read.layout),
             channel_count: self.channel_count.or(read.channel_count),
+            tmin: self.tmin.or(read.tmin),
+            encoding: self.encoding.or(read.encoding),
+            labels_for: match self.labels_for.is_empty() {
+                true => read.labels_for,
+                false => self.labels_for.into_iter().map(Name).collect(),
+            },
             ..read
         }
     }
@@ -104,7 +124,17 @@ impl Input {
             Source { study: Some(path), .. } => Study::from_file(&path)?,
             Source { files, .. } => Study::of_files(&files, assumed)?,
         };
+        if study.manifest.trials.window.is_none() && self.window.is_none() {
+            study.assumed = Some(assumed);
+        }
         let manifest = &mut study.manifest;
+        let (labels, files) = (self.read.labels.len(), manifest.files.len());
+        if labels > 0 && labels != files {
+            bail!(WrongCall(format!("--labels is given {labels} times for {files} recordings")));
+        }
+        for (file, labels) in manifest.files.iter_mut().zip(&self.read.labels) {
+            file.labels = Some(Box::new(folder::entry(&std::path::absolute(labels)?)?));
+        }
         manifest.read = self.read.over(manifest.read.clone());
         manifest.preprocess.band = self.band.or(manifest.preprocess.band);
         manifest.trials.window = self.window.or(manifest.trials.window);

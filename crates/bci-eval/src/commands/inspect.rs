@@ -1,16 +1,16 @@
 //! `info` and `convert`: one file, as it was read.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use bci_io::Contents;
-use bci_signal::{Channel, Event};
-use ndarray::{Array2, arr0};
+use bci_signal::{Channel, Event, Recording};
+use ndarray::arr0;
 use serde_json::json;
 
 use super::input::ReadFlags;
 use crate::console;
-use crate::subject::number;
+use crate::study::classes;
 
 #[derive(clap::Args)]
 pub struct Info {
@@ -33,96 +33,104 @@ pub struct Convert {
 }
 
 /// A file as one signal. Epochs are laid end to end, with an event at the start of each.
-pub struct Joined {
-    pub data: Array2<f64>,
-    pub sample_rate: f64,
-    pub channels: Vec<Channel>,
-    pub events: Vec<Event>,
-    pub segments: Vec<std::ops::Range<usize>>,
-}
-
-impl Joined {
-    pub fn read(path: &std::path::Path, options: &bci_io::ReadOptions) -> Result<Self> {
-        let loaded = bci_io::read(path, options)?;
-        loaded
-            .warnings
-            .iter()
-            .for_each(|warning| console::warn(format_args!("{}: {warning}", path.display())));
-        Ok(match loaded.contents {
-            Contents::Recording(recording) => Self {
-                data: recording.data().to_owned(),
-                sample_rate: recording.sample_rate(),
-                channels: recording.channels().to_vec(),
-                events: recording.events().to_vec(),
-                segments: recording.segments(),
-            },
-            Contents::Trials(bci_io::Trials { epochs, labels, .. }) => {
-                let (trials, channels, samples) = epochs.data().dim();
-                let event = |(trial, label)| Event::new(trial * samples, label);
-                Self {
-                    data: epochs
-                        .data()
-                        .permuted_axes([1, 0, 2])
-                        .to_shape((channels, trials * samples))?
-                        .into_owned(),
-                    sample_rate: epochs.sample_rate(),
-                    channels: epochs.channels().to_vec(),
-                    events: labels.into_iter().flatten().enumerate().map(event).collect(),
-                    segments: (0..trials)
-                        .map(|trial| trial * samples..(trial + 1) * samples)
-                        .collect(),
-                }
-            }
-            _ => bail!("{} holds neither a recording nor epochs", path.display()),
-        })
-    }
+pub fn read_joined(path: &Path, options: &bci_io::ReadOptions) -> Result<Recording> {
+    let loaded = bci_io::read(path, options)?;
+    loaded
+        .warnings
+        .iter()
+        .for_each(|text| console::warn(format_args!("{}: {text}", path.display())));
+    let (epochs, labels) = match loaded.contents {
+        Contents::Recording(recording) => return Ok(recording),
+        Contents::Trials(trials) => (trials.epochs, trials.labels),
+        _ => bail!("{} holds neither a recording nor epochs", path.display()),
+    };
+    let (trials, channels, samples) = epochs.data().dim();
+    let data =
+        epochs.data().permuted_axes([1, 0, 2]).to_shape((channels, trials * samples))?.into_owned();
+    let event = |(trial, label)| Event::new(trial * samples, label);
+    Ok(Recording::new(data, epochs.sample_rate())?
+        .with_channels(epochs.channels().to_vec())?
+        .with_events(labels.into_iter().flatten().enumerate().map(event).collect())?
+        .with_breaks((0..trials).map(|trial| trial * samples).collect())?)
 }
 
 pub fn info(arguments: Info) -> Result<()> {
-    let Joined { data, sample_rate, channels, events, segments } =
-        Joined::read(&arguments.file, &arguments.read.options())?;
+    let recording = read_joined(&arguments.file, &arguments.read.options());
+    let recording = match recording {
+        Ok(recording) => recording,
+        Err(error) => return list_variables(&arguments).and(Err(error)),
+    };
+    let (channels, events) = (recording.channels(), recording.events());
+    let (samples, sample_rate) = (recording.data().ncols(), recording.sample_rate());
+    let seconds = samples as f64 / sample_rate;
     let names: Vec<&str> = channels.iter().map(|channel| &*channel.name).collect();
     let kinds: Vec<String> =
         channels.iter().map(|channel| format!("{:?}", channel.kind).to_lowercase()).collect();
     let bad: Vec<&str> =
         channels.iter().filter(|channel| channel.bad).map(|channel| &*channel.name).collect();
+    let breaks: Vec<usize> = recording.segments().iter().skip(1).map(|part| part.start).collect();
     if arguments.json {
-        let events: Vec<_> = events
-            .iter()
-            .map(|event| json!({ "sample": event.sample, "label": event.label }))
-            .collect();
+        let event = |event: &Event| json!({ "sample": event.sample, "label": event.label });
         return console::print(json!({
-            "channels": names, "sample_rate": sample_rate, "samples": data.ncols(), "events": events,
-            "kinds": kinds, "bad_channels": bad,
+            "channels": names, "sample_rate": sample_rate, "samples": samples,
+            "events": Vec::from_iter(events.iter().map(event)),
+            "kinds": kinds, "bad_channels": bad, "duration": seconds, "breaks": breaks,
+            "units": Vec::from_iter(channels.iter().map(|channel| &channel.unit)),
+            "positions": Vec::from_iter(channels.iter().map(|channel| channel.position)),
         }));
     }
-    let tally = |items: Vec<&str>| {
-        let (distinct, indices) = number(items);
-        let count = |(index, name)| {
-            format!("{name}: {}", indices.iter().filter(|&&other| other == index).count())
-        };
-        let counts: Vec<String> = distinct.into_iter().enumerate().map(count).collect();
-        if counts.is_empty() { "none".into() } else { counts.join(", ") }
-    };
-    console::print(format_args!(
-        "samples   {} at {sample_rate} Hz ({:.1} s), in {} unbroken part(s)\nchannels  {} ({})\n          {}\nbad       {}\nevents    {}",
-        data.ncols(),
-        data.ncols() as f64 / sample_rate,
-        segments.len(),
-        names.len(),
-        tally(kinds.iter().map(String::as_str).collect()),
-        names.join(", "),
-        if bad.is_empty() { "none".into() } else { bad.join(", ") },
-        tally(events.iter().map(|event| &*event.label).collect()),
-    ))
+    let or_none = |text: String| if text.is_empty() { "none".into() } else { text };
+    let counts = |items: Vec<String>| or_none(classes::describe(&classes::tally(&items)));
+    let unit = |channel: &Channel| channel.unit.clone().unwrap_or("unknown".into());
+    let placed = channels.iter().filter(|channel| channel.position.is_some()).count();
+    let lines = [
+        ("duration", format!("{seconds:.1} s, in {} unbroken part(s)", breaks.len() + 1)),
+        ("samples", format!("{samples} at {sample_rate} Hz")),
+        ("channels", format!("{}: {}", names.len(), or_none(names.join(", ")))),
+        ("kinds", counts(kinds)),
+        ("units", counts(channels.iter().map(unit).collect())),
+        ("positions", format!("{placed} of {} channels", names.len())),
+        ("bad", or_none(bad.join(", "))),
+        (
+            "events",
+            format!(
+                "{}: {}",
+                events.len(),
+                counts(events.iter().map(|own| own.label.clone()).collect())
+            ),
+        ),
+    ];
+    lines.iter().try_for_each(|(heading, text)| console::print(format_args!("{heading:10} {text}")))
+}
+
+/// For a file of named arrays that could not be interpreted, shows what there is to name.
+fn list_variables(arguments: &Info) -> Result<()> {
+    const SHOWN: usize = 60;
+    let Ok(variables) = bci_io::Variables::read(&arguments.file) else { return Ok(()) };
+    let mut all: Vec<(&str, String)> = variables.describe().collect();
+    if arguments.json {
+        let variable = |(name, holds): &(&str, String)| json!({ "name": name, "holds": holds });
+        return console::print(json!({ "variables": Vec::from_iter(all.iter().map(variable)) }));
+    }
+    // The outermost variables say most about a file.
+    all.sort_by_key(|(name, _)| name.matches('.').count());
+    let width = all.iter().take(SHOWN).map(|own| own.0.len().min(60)).max().unwrap_or(0);
+    console::print(format_args!("{} holds {} variable(s):", arguments.file.display(), all.len()))?;
+    for (name, holds) in all.iter().take(SHOWN) {
+        console::print(format_args!("  {name:width$}  {holds}"))?;
+    }
+    console::print(
+        "Say what they are with:\n  --signal NAME      the samples\n  --sample-rate HZ   samples a second\n  \
+         --events NAME      trigger codes, or a label a trial\n  --layout AXES      such as sample,channel",
+    )
 }
 
 pub fn convert(arguments: Convert) -> Result<()> {
-    let signal = Joined::read(&arguments.file, &arguments.read.options())?;
-    let rate = arr0(signal.sample_rate).into_dyn();
+    let signal = read_joined(&arguments.file, &arguments.read.options())?;
+    let rate = arr0(signal.sample_rate()).into_dyn();
     Ok(bci_io::write_npz(
         &arguments.out,
-        &[("data", signal.data.view().into_dyn()), ("sample_rate", rate.view())],
+        &[("data", signal.data().into_dyn()), ("sample_rate", rate.view())],
         &[],
     )?)
 }

@@ -6,12 +6,10 @@ use anyhow::{Context, Result, bail};
 use bci_signal::Epochs;
 use ndarray::{Array3, Axis};
 
+use super::classes::{self, Tally};
 use super::manifest::{Class, Name};
 use super::prepare::Part;
 use crate::subject::{Origin, Subject, number};
-
-/// More distinct labels than this are probably no classes at all.
-const MOST_CLASSES: usize = 100;
 
 pub fn subject(
     name: &str,
@@ -19,7 +17,10 @@ pub fn subject(
     classes: &[Class],
     warnings: &mut Vec<String>,
 ) -> Result<Subject> {
-    let classes = if classes.is_empty() { classes_from_labels(&parts)? } else { classes.to_vec() };
+    let classes = match classes {
+        [] => classes::from_labels(&classes::tally(parts.iter().flat_map(|part| &part.labels)))?,
+        given => given.to_vec(),
+    };
     let first = parts.first().context("there is no file")?;
     let (_, channels, samples) = first.epochs.data().dim();
     let mut data = Array3::zeros((0, channels, samples));
@@ -30,9 +31,7 @@ pub fn subject(
         let epochs = conform(part, first)
             .with_context(|| format!("{} does not match {}", part.entry.path, first.entry.path))?;
         for (trial, label) in part.labels.iter().enumerate() {
-            let Some(class) =
-                classes.iter().position(|class| class.labels.iter().any(|name| name.0 == *label))
-            else {
+            let Some(class) = classes::of_label(&classes, label) else {
                 continue;
             };
             let group = |declared: &Option<Name>, stored: &Option<Vec<String>>| {
@@ -65,36 +64,12 @@ pub fn subject(
         Epochs::with_channels(data, like.sample_rate(), like.tmin(), like.channels().to_vec())?;
     let classes = classes.into_iter().map(|class| class.name.0).collect();
     let subject = Subject { name: name.into(), epochs, labels, classes, origins };
-    check_classes(&subject)?;
+    let mut found = Tally::new();
+    for (label, count) in parts.iter().flat_map(|part| &part.found) {
+        *found.entry(label.clone()).or_default() += count;
+    }
+    classes::check(&subject, &found)?;
     Ok(subject)
-}
-
-/// A class for each label, numbers in numerical order.
-fn classes_from_labels(parts: &[Part]) -> Result<Vec<Class>> {
-    let mut labels = number(parts.iter().flat_map(|part| &part.labels).map(String::as_str)).0;
-    if labels.len() > MOST_CLASSES {
-        bail!("there are {} different labels; choose the classes with --classes", labels.len());
-    }
-    let value = |label: &str| label.parse().unwrap_or(f64::INFINITY);
-    labels.sort_by(|a, b| value(a).total_cmp(&value(b)).then(a.cmp(b)));
-    Ok(labels.into_iter().map(Class::of_label).collect())
-}
-
-fn check_classes(subject: &Subject) -> Result<()> {
-    match &subject.classes[..] {
-        [] => bail!("there is no trial"),
-        [only] => bail!("there is only one class, {only}; decoding needs at least two"),
-        classes => {
-            let sizes = subject.class_sizes(0..subject.labels.len());
-            match classes.iter().zip(sizes).find(|(_, size)| *size < 2) {
-                Some((name, 0)) => bail!("class {name} has no trial"),
-                Some((name, _)) => bail!(
-                    "class {name} has only one trial; add trials, or leave it out with --classes"
-                ),
-                None => Ok(()),
-            }
-        }
-    }
 }
 
 /// Stems if they tell the files apart, and whole paths otherwise.
@@ -120,18 +95,10 @@ fn conform(part: &Part, first: &Part) -> Result<Epochs> {
     };
     if timing(own) != timing(like) {
         bail!("its trials have {}, not {}", timing(own), timing(like));
-    } else if own.channels().len() != like.channels().len() {
-        bail!(
-            "it has {} channels, not {}; choose common ones with --channels",
-            own.channels().len(),
-            like.channels().len()
-        );
     }
-    let mut order = Vec::new();
-    for channel in like.channels() {
-        let unused = (0..own.channels().len()).filter(|index| !order.contains(index));
-        let found = unused.into_iter().find(|&index| own.channels()[index].name == channel.name);
-        order.push(found.with_context(|| format!("it has no channel {}", channel.name))?);
-    }
-    Ok(own.pick(&order)?)
+    let row = |(own_row, channel): (usize, &bci_signal::Channel)| {
+        crate::channels::position(own.channels(), &channel.name).unwrap_or(own_row)
+    };
+    // Channels that the caller named by their rows are in order already.
+    Ok(own.pick(&like.channels().iter().enumerate().map(row).collect::<Vec<_>>())?)
 }

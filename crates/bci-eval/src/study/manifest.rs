@@ -42,7 +42,7 @@ pub struct FileEntry {
     pub spelled: Option<String>,
     #[serde(default)]
     pub breaks: Vec<usize>,
-    /// A file with a label for each trial, or for each row of spectra.
+    /// A file of events, or with a label for each trial or row of spectra.
     pub labels: Option<Box<FileEntry>>,
     /// The path under `source`, where that is not `path`.
     pub remote: Option<String>,
@@ -66,6 +66,8 @@ pub struct Read {
     pub channel_count: Option<usize>,
     pub sample_rate: Option<f64>,
     pub tmin: Option<f64>,
+    pub encoding: Option<String>,
+    pub labels_for: Vec<Name>,
     pub channels: Vec<Name>,
 }
 
@@ -278,6 +280,8 @@ impl Read {
         let options = set(options, self.layout.clone(), Options::layout);
         let options = set(options, self.channel_count, Options::channel_count);
         let options = set(options, self.sample_rate, Options::sample_rate);
+        let options = set(options, self.encoding.clone(), Options::encoding);
         set(options, self.tmin, Options::tmin)
+            .labels_for(self.labels_for.iter().map(|name| &name.0))
     }
 }

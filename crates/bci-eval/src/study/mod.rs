@@ -2,6 +2,8 @@
 //! study file and a bare list of files are all studies.
 
 mod assemble;
+pub mod classes;
+pub mod folder;
 pub mod manifest;
 mod prepare;
 mod selection;
@@ -13,8 +15,8 @@ mod trial_table;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use manifest::{FileEntry, Manifest};
-pub use prepare::choose_channels;
+use manifest::{FileEntry, Manifest, Name};
+
 use rayon::prelude::*;
 pub use selection::{Selection, Unit};
 
@@ -28,7 +30,7 @@ pub struct Study {
     pub manifest: Manifest,
     /// What the files' paths are relative to.
     folder: PathBuf,
-    /// For continuous files given without a study: the band and window to assume.
+    /// For continuous files without a study, or whose study has no window: the band and window to assume.
     pub assumed: Option<Assumed>,
     /// If any, the only classes or labels to use.
     pub only_classes: Vec<String>,
@@ -38,6 +40,14 @@ pub struct Study {
 pub struct Assumed {
     pub band: [f64; 2],
     pub window: [f64; 2],
+}
+
+impl Assumed {
+    /// A signal too slow for the upper edge has nothing above it to remove.
+    pub fn band_at(self, sample_rate: f64) -> [f64; 2] {
+        let [low, high] = self.band;
+        [low, if 2.0 * high < sample_rate { high } else { f64::INFINITY }]
+    }
 }
 
 impl Study {
@@ -58,16 +68,12 @@ impl Study {
         Self::new(manifest, path.parent().unwrap_or(Path::new("")).into())
     }
 
-    /// Each file is one session of one person.
+    /// Files and folders of them.
     pub fn of_files(paths: &[PathBuf], assumed: Assumed) -> Result<Self> {
         let mut manifest = Manifest::default();
-        manifest.name = if let [only] = paths { stem(only) } else { "files".into() };
-        for path in paths {
-            let path = path
-                .to_str()
-                .with_context(|| format!("the path {} is not Unicode", path.display()))?;
-            manifest.files.push(FileEntry { path: path.into(), ..FileEntry::default() });
-        }
+        manifest.name =
+            if let [only] = paths { stem(&std::path::absolute(only)?) } else { "files".into() };
+        manifest.files = folder::entries(paths)?;
         Ok(Self {
             manifest,
             folder: PathBuf::new(),
@@ -92,14 +98,23 @@ impl Study {
 
     pub fn load(&self, unit: &Unit, seed: u64, warnings: &mut Vec<String>) -> Result<Subject> {
         let classes = self.classes_of(unit);
-        let parts = match &self.manifest.simulation {
-            Some(simulation) => simulated::parts(self, simulation, &unit.subject, seed)?,
-            None => {
-                let read = |file: &&FileEntry| prepare::file(self, file, &classes);
-                let results: Vec<_> = self.files_of(unit).par_iter().map(read).collect();
-                results.into_iter().collect::<Result<_>>()?
-            }
+        let read_all = |channels: &[Name]| -> Result<Vec<_>> {
+            let read = |file: &&FileEntry| prepare::file(self, file, &classes, channels);
+            self.files_of(unit).par_iter().map(read).collect::<Vec<_>>().into_iter().collect()
         };
+        let mut parts = match &self.manifest.simulation {
+            Some(simulation) => simulated::parts(self, simulation, &unit.subject, seed)?,
+            None => read_all(&self.manifest.read.channels)?,
+        };
+        let sets: Vec<_> =
+            parts.iter().map(|part| (&*part.entry.path, part.epochs.channels())).collect();
+        // References and Laplacians depend on which channels there are, so the files are read again.
+        if self.manifest.read.channels.is_empty()
+            && let (shared, Some(warning)) = crate::channels::common(&sets)?
+        {
+            warnings.push(warning);
+            parts = read_all(&shared)?;
+        }
         assemble::subject(&unit.name(), parts, &classes, warnings)
     }
 }

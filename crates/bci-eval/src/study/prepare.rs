@@ -4,12 +4,14 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use bci_io::{Contents, Trials};
-use bci_signal::{Band, Channel, Epochs, Filter, Phase, Recording};
+use bci_io::{Contents, ReadOptions, Trials};
+use bci_signal::{Band, Epochs, Filter, Phase, Recording};
 
+use super::classes::{self, Tally};
 use super::manifest::{Class, FileEntry, Name, Preprocess};
 use super::{Study, spectra, speller, trial_table};
 
+use crate::channels;
 use crate::subject::Flash;
 
 const FILTER_ORDER: usize = 4;
@@ -20,6 +22,8 @@ pub struct Part {
     pub entry: FileEntry,
     pub epochs: Epochs,
     pub labels: Vec<String>,
+    /// Every label in the file, whether or not it was cut.
+    pub found: Tally,
     pub spans: Option<Vec<Range<i64>>>,
     pub flashes: Vec<Flash>,
     pub runs: Option<Vec<String>>,
@@ -36,6 +40,7 @@ impl Part {
     ) -> Self {
         Self {
             entry: entry.clone(),
+            found: classes::tally(&labels),
             epochs,
             labels,
             spans,
@@ -47,26 +52,23 @@ impl Part {
     }
 }
 
-pub fn separate_labels(entry: &FileEntry, folder: &Path) -> Result<Option<Vec<String>>> {
-    let Some(file) = &entry.labels else { return Ok(None) };
-    Ok(Some(bci_io::read_array(folder.join(&file.path))?.iter().map(f64::to_string).collect()))
-}
-
 /// Events outside `classes` are not cut, unless that is empty.
-pub fn file(study: &Study, entry: &FileEntry, classes: &[Class]) -> Result<Part> {
+pub fn file(study: &Study, entry: &FileEntry, classes: &[Class], wanted: &[Name]) -> Result<Part> {
     let path = &study.folder.join(&entry.path);
     if let Some(rules) = &study.manifest.spectra {
         return spectra::part(&study.manifest, rules, entry, &study.folder)
             .with_context(|| path.display().to_string());
     }
-    let mut loaded = bci_io::read(path, &study.manifest.read.options())?;
+    let labels = entry.labels.iter().map(|file| study.folder.join(&file.path));
+    let mut loaded =
+        bci_io::read(path, &labels.fold(study.manifest.read.options(), ReadOptions::labels))?;
     let part = match loaded.contents {
         Contents::Recording(recording) => match &study.manifest.trial_table {
             Some(rules) => trial_table::add_events(rules, path, recording, &mut loaded.warnings),
             None => Ok(recording),
         }
-        .and_then(|recording| continuous(study, entry, &recording, classes)),
-        Contents::Trials(trials) => already_cut(study, entry, path, trials),
+        .and_then(|recording| continuous(study, entry, &recording, classes, wanted)),
+        Contents::Trials(trials) => already_cut(study, entry, path, trials, wanted),
         _ => bail!("{} holds neither a recording nor epochs", path.display()),
     };
     let mut part = part.with_context(|| path.display().to_string())?;
@@ -79,21 +81,25 @@ pub fn continuous(
     entry: &FileEntry,
     recording: &Recording,
     classes: &[Class],
+    wanted: &[Name],
 ) -> Result<Part> {
     let manifest = &study.manifest;
     let steps = Preprocess {
-        band: manifest.preprocess.band.or(study.assumed.map(|assumed| assumed.band)),
+        band: manifest
+            .preprocess
+            .band
+            .or(study.assumed.map(|own| own.band_at(recording.sample_rate()))),
         ..manifest.preprocess.clone()
     };
     let window = manifest.trials.window.or(study.assumed.map(|assumed| assumed.window));
     let [start, end] = window.context("a continuous recording needs `window` under [trials]")?;
 
     // A reference need not be among the channels that are kept.
-    let mut picks = choose_channels(recording.channels(), &manifest.read.channels)?;
+    let mut picks = channels::choose(recording.channels(), wanted)?;
     let kept: Vec<usize> = (0..picks.len()).collect();
     let mut reference = kept.clone();
     if !matches!(&steps.reference[..], [Name(only)] if only == "average") {
-        picks.extend(find_channels(recording.channels(), &steps.reference)?);
+        picks.extend(channels::find(recording.channels(), &steps.reference)?);
         reference = (kept.len()..picks.len()).collect();
     }
     let breaks =
@@ -114,18 +120,18 @@ pub fn continuous(
         recording = recording.resample(sample_rate)?;
     }
 
-    let wanted = |label: &str| {
-        classes.is_empty()
-            || classes.iter().flat_map(|class| &class.labels).any(|name| name.0 == label)
-    };
-    let events: Vec<_> = recording.events().iter().filter(|event| wanted(&event.label)).collect();
-    if recording.events().is_empty() {
-        bail!("there are no events; name the column or variable that holds them with --events");
+    let found = classes::tally(recording.events().iter().map(|event| &event.label));
+    let events =
+        recording.events().iter().filter(|event| classes::is_wanted(classes, &event.label));
+    let events: Vec<_> = events.collect();
+    if found.is_empty() {
+        bail!(
+            "there are no events; name what holds them with --events, or a file of them with --labels"
+        );
     } else if events.is_empty() {
-        let found = crate::subject::number(recording.events().iter().map(|event| &*event.label)).0;
         bail!(
             "no event has a label of the classes asked for; the labels are: {}",
-            found.join(", ")
+            classes::describe(&found)
         );
     }
     let cut =
@@ -145,10 +151,16 @@ pub fn continuous(
     };
     let labels = cut.kept.iter().map(|&index| events[index].label.clone()).collect();
     let spans = Some(cut.kept.iter().map(span).collect());
-    Ok(Part { warnings, ..Part::new(entry, cut.epochs, labels, spans) })
+    Ok(Part { warnings, found, ..Part::new(entry, cut.epochs, labels, spans) })
 }
 
-fn already_cut(study: &Study, entry: &FileEntry, path: &Path, trials: Trials) -> Result<Part> {
+fn already_cut(
+    study: &Study,
+    entry: &FileEntry,
+    path: &Path,
+    trials: Trials,
+    wanted: &[Name],
+) -> Result<Part> {
     let manifest = &study.manifest;
     let steps = &manifest.preprocess;
     if !steps.reference.is_empty() || steps.laplacian || steps.resample.is_some() {
@@ -156,8 +168,7 @@ fn already_cut(study: &Study, entry: &FileEntry, path: &Path, trials: Trials) ->
             "`reference`, `laplacian` and `resample` need a continuous recording, and these trials are already cut"
         );
     }
-    let mut epochs =
-        trials.epochs.pick(&choose_channels(trials.epochs.channels(), &manifest.read.channels)?)?;
+    let mut epochs = trials.epochs.pick(&channels::choose(trials.epochs.channels(), wanted)?)?;
     for filter in filters(steps, epochs.sample_rate())? {
         epochs.filter(&filter, phase(steps))?;
     }
@@ -167,13 +178,9 @@ fn already_cut(study: &Study, entry: &FileEntry, path: &Path, trials: Trials) ->
     let (flashes, labels) = match &manifest.speller {
         Some(rules) => speller::flashes(rules, entry, path)?,
         None => {
-            let labels = separate_labels(entry, &study.folder)?.or(trials.labels);
-            (
-                Vec::new(),
-                labels.context(
-                    "there are no labels: add an integer array `y`, or name one with --events",
-                )?,
-            )
+            let missing =
+                "there are no labels: add an integer array `y`, or give --events or --labels";
+            (Vec::new(), trials.labels.context(missing)?)
         }
     };
     if labels.len() != epochs.len() {
@@ -202,30 +209,4 @@ fn filters(steps: &Preprocess, sample_rate: f64) -> Result<Vec<Filter>> {
 
 fn phase(steps: &Preprocess) -> Phase {
     if steps.causal { Phase::Causal } else { Phase::Zero }
-}
-
-/// The named channels, or else the good data channels.
-pub fn choose_channels(channels: &[Channel], names: &[Name]) -> Result<Vec<usize>> {
-    if !names.is_empty() {
-        return find_channels(channels, names);
-    }
-    let good: Vec<usize> =
-        (0..channels.len()).filter(|&index| channels[index].is_good_data()).collect();
-    if good.is_empty() {
-        bail!("there is no good data channel");
-    }
-    Ok(good)
-}
-
-/// Case and the dots that pad some labels do not matter.
-fn find_channels(channels: &[Channel], names: &[Name]) -> Result<Vec<usize>> {
-    let same =
-        |a: &str, b: &str| a.trim_end_matches('.').eq_ignore_ascii_case(b.trim_end_matches('.'));
-    let find = |name: &Name| {
-        channels.iter().position(|channel| same(&channel.name, &name.0)).with_context(|| {
-            let all: Vec<&str> = channels.iter().map(|channel| &*channel.name).collect();
-            format!("there is no channel {name}, only: {}", all.join(", "))
-        })
-    };
-    names.iter().map(find).collect()
 }

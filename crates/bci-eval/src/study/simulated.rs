@@ -39,7 +39,13 @@ pub fn parts(
         Simulation::P300 { .. } => {
             let recording =
                 P300Simulator::new().seed(seed.rotate_left(16) ^ index as u64).simulate()?;
-            Ok(vec![prepare::continuous(study, &entry, &recording, &[])?])
+            Ok(vec![prepare::continuous(
+                study,
+                &entry,
+                &recording,
+                &[],
+                &study.manifest.read.channels,
+            )?])
         }
     }
 }

@@ -18,7 +18,10 @@ pub fn part(
 ) -> Result<Part> {
     let table = crate::commands::read_matrix(&folder.join(&entry.path))?;
     let (rows, width) = (table.nrows(), rules.channels.saturating_mul(rules.bins));
-    let labels = match super::prepare::separate_labels(entry, folder)? {
+    let apart = entry.labels.as_ref().map(|file| bci_io::read_array(folder.join(&file.path)));
+    let apart =
+        apart.transpose()?.map(|labels| labels.iter().map(f64::to_string).collect::<Vec<_>>());
+    let labels = match apart {
         Some(labels) if table.ncols() == width && labels.len() == rows => labels,
         Some(labels) => bail!(
             "{rows} rows of {} columns and {} labels do not make spectra of {width}",

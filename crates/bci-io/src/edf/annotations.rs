@@ -1,7 +1,5 @@
 //! EDF+ annotations: lists of `+onset[␕duration]␔text␔…␔␀`, the first of each record giving its start.
 
-use bci_signal::Event;
-
 use crate::text::until_nul;
 
 #[derive(Default)]
@@ -33,38 +31,21 @@ impl Annotations {
         }
     }
 
-    /// The events, the samples that follow a gap, and how many annotations lie in no record.
-    pub fn place(
-        self,
-        records: usize,
-        record_seconds: f64,
-        samples: usize,
-    ) -> (Vec<Event>, Vec<usize>, usize) {
-        let sample_rate = samples as f64 / record_seconds;
-        // The first record and the starting time of each unbroken stretch.
-        let mut stretches = vec![(0, self.starts.first().copied().flatten().unwrap_or(0.0))];
-        for (record, start) in
-            self.starts.iter().enumerate().filter_map(|(record, start)| Some((record, (*start)?)))
-        {
-            let (first, began) = stretches[stretches.len() - 1];
-            if (start - began - (record - first) as f64 * record_seconds).abs() * sample_rate > 1.0
-            {
-                stretches.push((record, start));
-            }
-        }
-        let total = self.texts.len();
-        let event = |(onset, label): (f64, String)| {
-            let index = stretches
-                .iter()
-                .rposition(|&(_, began)| ((onset - began) * sample_rate).round() >= 0.0)?;
-            let (first, began) = stretches[index];
-            let end = stretches.get(index + 1).map_or(records, |next| next.0);
-            let sample =
-                (((onset - began) * sample_rate).round() as usize).saturating_add(first * samples);
-            (sample < end * samples).then(|| Event::new(sample, label))
-        };
-        let events: Vec<Event> = self.texts.into_iter().filter_map(event).collect();
-        let lost = total - events.len();
-        (events, stretches.iter().map(|&(record, _)| record * samples).collect(), lost)
+    /// Times count from the first sample, which may lie a fraction after the header's start.
+    fn origin(&self) -> f64 {
+        self.starts.first().copied().flatten().unwrap_or(0.0)
+    }
+
+    /// The records that give their start, with its seconds.
+    pub fn starts(&self) -> impl Iterator<Item = (usize, f64)> {
+        let timed =
+            |(record, start): (usize, &Option<f64>)| Some((record, (*start)? - self.origin()));
+        self.starts.iter().enumerate().filter_map(timed)
+    }
+
+    /// Each annotation's seconds and text.
+    pub fn texts(self) -> impl Iterator<Item = (f64, String)> {
+        let origin = self.origin();
+        self.texts.into_iter().map(move |(onset, text)| (onset - origin, text))
     }
 }

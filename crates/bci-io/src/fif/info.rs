@@ -15,6 +15,8 @@ const CHANNEL_INFO: i32 = 203;
 const TRANSFORM: i32 = 222;
 const LONG_NAME: i32 = 258;
 const NAME_LIST: i32 = 3507;
+const VOLT: f64 = 107.0;
+const TESLA: f64 = 112.0;
 const TESLA_PER_METRE: f64 = 201.0;
 /// The frames that a transform from the MEG device to the head names.
 const DEVICE_TO_HEAD: [f64; 2] = [1.0, 4.0];
@@ -58,12 +60,8 @@ pub(super) fn read(file: &Block) -> Parsed<Info> {
         .iter()
         .filter(|child| child.kind == BAD_CHANNELS)
         .flat_map(|block| block.names(NAME_LIST));
-    for name in bad {
-        channels
-            .iter_mut()
-            .filter(|channel| channel.name == name)
-            .for_each(|channel| channel.bad = true);
-    }
+    let bad: std::collections::HashSet<String> = bad.collect();
+    channels.iter_mut().for_each(|channel| channel.bad = bad.contains(&channel.name));
     Ok(Info { sample_rate, channels, calibrations })
 }
 
@@ -89,6 +87,12 @@ fn channel(tag: &Tag, to_head: Option<&[f64]>) -> Parsed<(Channel, (f64, f64))> 
         _ => ChannelKind::Other,
     };
     let mut channel = Channel::new(until_nul(name), kind);
+    channel.unit = match unit {
+        VOLT if kind != ChannelKind::Trigger => Some("V".into()),
+        TESLA => Some("T".into()),
+        TESLA_PER_METRE => Some("T/m".into()),
+        _ => None,
+    };
     let place = [reals[6], reals[7], reals[8]];
     if place.iter().all(|value| value.is_finite()) && place != [0.0; 3] {
         // Electrodes are stored in the head's frame, MEG sensors in the device's.

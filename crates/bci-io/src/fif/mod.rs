@@ -5,14 +5,17 @@
 mod info;
 mod tags;
 
-use bci_signal::{ChannelKind, Epochs, Event, Recording};
+use std::collections::HashMap;
+
+use bci_signal::{Epochs, Recording};
 use info::Info;
-use ndarray::{Array2, ArrayView2, Ix3, s};
+use ndarray::{Ix3, s};
 use tags::Block;
 
 use crate::error::{Fault, Parsed, malformed};
-use crate::labels::events_from_codes;
-use crate::{Contents, ReadOptions, Trials};
+use crate::limits::{Budget, read_bytes};
+use crate::reading::{Parts, Reading};
+use crate::{Contents, Trials};
 
 /// Plain, continuous, and actively shielded raw data.
 const RAW_BLOCKS: [i32; 3] = [102, 112, 119];
@@ -34,18 +37,23 @@ const MAIN_TRIGGERS: [&str; 3] = ["STI101", "STI 014", "UPPT001"];
 /// Skipped time may be at most this many times the recorded time.
 const MOST_SKIPPED: usize = 100;
 
-pub(crate) fn parse(
-    bytes: &[u8],
-    options: &ReadOptions,
-    warnings: &mut Vec<String>,
-) -> Parsed<Contents> {
-    let file = tags::parse(bytes)?;
-    let info = info::read(&file)?;
+pub(crate) fn read(reading: &mut Reading) -> Parsed<Contents> {
+    let bytes = read_bytes(reading.path)?;
+    let (file, is_cut_short) = tags::parse(&bytes)?;
     if continues(&file) {
-        warnings.push("the data continue in another file, which is not read with this one".into());
+        reading.warn("the data continue in another file, which is not read with this one");
     }
-    if let Some(block) = RAW_BLOCKS.iter().find_map(|&kind| file.find(kind)) {
-        return raw(&file, block, info, options).map(Contents::Recording);
+    let raw_block = RAW_BLOCKS.iter().find_map(|&kind| file.find(kind));
+    if is_cut_short && raw_block.is_none() {
+        return malformed("the file is cut short: a block never ends");
+    } else if is_cut_short {
+        reading.warn("the file is cut short; its whole buffers are read");
+    }
+    let mut info = info::read(&file)?;
+    info.channels = reading.distinct(info.channels);
+    if let Some(block) = raw_block {
+        let budget = Budget::for_file(bytes.len());
+        return raw(&file, block, info, budget, reading).map(Contents::Recording);
     }
     match file.find(EPOCHS_BLOCK) {
         Some(block) => epochs(&file, block, info).map(Contents::Trials),
@@ -59,7 +67,13 @@ fn continues(block: &Block) -> bool {
 }
 
 /// Skipped buffers become zeros between two breaks, so that sample numbers agree with MNE's.
-fn raw(file: &Block, block: &Block, info: Info, options: &ReadOptions) -> Parsed<Recording> {
+fn raw(
+    file: &Block,
+    block: &Block,
+    mut info: Info,
+    mut budget: Budget,
+    reading: &mut Reading,
+) -> Parsed<Recording> {
     let channels = info.channels.len();
     let mut first_sample = block.number(FIRST_SAMPLE).unwrap_or(0.0);
     let (mut buffers, mut breaks) = (Vec::new(), Vec::new());
@@ -68,8 +82,14 @@ fn raw(file: &Block, block: &Block, info: Info, options: &ReadOptions) -> Parsed
         if tag.kind == SKIPPED_BUFFERS {
             skipped = tag.numbers()?.first().map_or(0, |&count| count as usize);
         } else if tag.kind == BUFFER && !tag.data.is_empty() {
-            let values = tag.numbers()?;
-            let length = values.len() / channels;
+            let number = tag.number_type()?;
+            let values = tag.data.len() / number.bytes();
+            if values % channels != 0 {
+                return malformed(format!(
+                    "a buffer of {values} values does not fit {channels} channels"
+                ));
+            }
+            let length = values / channels;
             let gap = std::mem::take(&mut skipped).saturating_mul(length);
             if buffers.is_empty() {
                 first_sample += gap as f64;
@@ -77,32 +97,22 @@ fn raw(file: &Block, block: &Block, info: Info, options: &ReadOptions) -> Parsed
                 breaks.extend([samples, samples.saturating_add(gap)]);
                 samples = samples.saturating_add(gap);
             }
-            buffers.push((samples, values));
+            buffers.push((samples, length, number, tag.data));
             (samples, recorded) = (samples.saturating_add(length), recorded + length);
         }
     }
     if recorded == 0 || samples / MOST_SKIPPED > recorded {
         return malformed(format!("{recorded} of {samples} samples are in the file"));
     }
-    let mut data = Array2::zeros((channels, samples));
-    for (start, values) in buffers {
-        if values.len() % channels != 0 {
-            return malformed(format!(
-                "a buffer of {} values does not fit {channels} channels",
-                values.len()
-            ));
-        }
-        let buffer = ArrayView2::from_shape((values.len() / channels, channels), &values)?;
-        data.slice_mut(s![.., start..start + buffer.nrows()]).assign(&buffer.t());
+    let mut data = budget.signal(channels, samples)?;
+    for (start, length, number, bytes) in buffers {
+        number.deinterleave(bytes, true, data.slice_mut(s![.., start..start + length]));
     }
     for (mut row, (calibration, range)) in data.rows_mut().into_iter().zip(&info.calibrations) {
         row *= calibration * range;
     }
 
-    let mut events = match trigger_channel(&info, options)? {
-        Some(row) => events_from_codes(data.row(row).iter().map(|code| code.round())),
-        None => Vec::new(),
-    };
+    let mut events = Vec::new();
     if let Some(annotations) = file.find(ANNOTATIONS_BLOCK) {
         let onsets =
             annotations.tag(ONSETS).map(tags::Tag::numbers).transpose()?.unwrap_or_default();
@@ -113,28 +123,16 @@ fn raw(file: &Block, block: &Block, info: Info, options: &ReadOptions) -> Parsed
                 // MNE marks the joins of concatenated recordings so.
                 "EDGE boundary" | "BAD boundary" => breaks.push(sample as usize),
                 "BAD_ACQ_SKIP" => {}
-                _ => events.push(Event::new(sample as usize, label)),
+                _ => events.push((sample, label)),
             }
         }
     }
-    Ok(Recording::new(data, info.sample_rate)?
-        .with_channels(info.channels)?
-        .with_events(events)?
-        .with_breaks(breaks)?)
-}
-
-fn trigger_channel(info: &Info, options: &ReadOptions) -> Parsed<Option<usize>> {
     let named = |name: &str| info.channels.iter().position(|channel| channel.name == name);
-    match &options.events {
-        Some(name) => named(name)
-            .map(Some)
-            .ok_or(Fault::NeedsOption("events", format!("there is no channel `{name}`"))),
-        None => {
-            let any =
-                || info.channels.iter().position(|channel| channel.kind == ChannelKind::Trigger);
-            Ok(MAIN_TRIGGERS.into_iter().find_map(named).or_else(any))
-        }
-    }
+    let main =
+        MAIN_TRIGGERS.into_iter().find_map(named).filter(|_| reading.options.events.is_none());
+    let trigger = main.or(reading.trigger(&mut info.channels)?);
+    let Info { sample_rate, channels, .. } = info;
+    reading.finish(Parts { data, sample_rate, channels, events, breaks, trigger })
 }
 
 fn epochs(file: &Block, block: &Block, info: Info) -> Parsed<Trials> {
@@ -142,6 +140,9 @@ fn epochs(file: &Block, block: &Block, info: Info) -> Parsed<Trials> {
         return malformed("the block of epochs holds no data");
     };
     let mut data = tag.array()?.into_dimensionality::<Ix3>()?;
+    if data.is_empty() {
+        return malformed("there is no epoch");
+    }
     for mut trial in data.outer_iter_mut() {
         trial
             .rows_mut()
@@ -155,11 +156,14 @@ fn epochs(file: &Block, block: &Block, info: Info) -> Parsed<Trials> {
         events.and_then(|events| events.tag(EVENT_LIST)).map(tags::Tag::numbers).transpose()?;
     let names =
         events.and_then(|events| events.tag(COMMENT)).map(tags::Tag::text).unwrap_or_default();
+    let names: HashMap<&str, &str> = names
+        .rsplit(';')
+        .filter_map(|pair| pair.rsplit_once(':'))
+        .map(|(name, code)| (code, name))
+        .collect();
     let label = |event: &[f64; 3]| {
         let code = event[2].to_string();
-        let named =
-            names.split(';').filter_map(|pair| pair.rsplit_once(':')).find(|pair| pair.1 == code);
-        named.map_or(code, |pair| pair.0.into())
+        names.get(code.as_str()).map_or(code, |&name| name.into())
     };
     let labels =
         list.map(|list| list.as_chunks::<3>().0.iter().map(label).collect::<Vec<String>>());

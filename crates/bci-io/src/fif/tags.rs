@@ -7,7 +7,6 @@ const FILE_ID: i32 = 100;
 const BLOCK_START: i32 = 104;
 const BLOCK_END: i32 = 105;
 const DENSE_MATRIX: i32 = 0x4000_0000;
-const DEEPEST_NESTING: usize = 64;
 
 pub(super) struct Tag<'a> {
     pub kind: i32,
@@ -26,21 +25,25 @@ fn integer(bytes: &mut &[u8]) -> Parsed<i32> {
     Ok(Number::I32.decode(take(bytes, 4)?, true)[0] as i32)
 }
 
-/// The whole file as one block.
-pub(super) fn parse(bytes: &[u8]) -> Parsed<Block<'_>> {
+/// The whole file as one block, and whether it ends early. Blocks then end where it does.
+pub(super) fn parse(bytes: &[u8]) -> Parsed<(Block<'_>, bool)> {
     if !bytes.starts_with(&FILE_ID.to_be_bytes()) {
         return malformed("not a FIF file");
     }
     let (mut current, mut parents) = (Block::default(), Vec::new());
-    let (mut rest, mut jumps) = (bytes, std::collections::HashSet::new());
-    while !rest.is_empty() {
+    let mut rest = bytes;
+    // Tags may point anywhere, but no sound file has a byte in two of them.
+    let mut unvisited = bytes.len();
+    while rest.len() >= 16 {
         let [kind, coding, size, next] =
             [integer(&mut rest)?, integer(&mut rest)?, integer(&mut rest)?, integer(&mut rest)?];
-        let mut data = take(&mut rest, size as u32 as usize)?;
+        let Ok(mut data) = take(&mut rest, size as u32 as usize) else { break };
+        let Some(left) = unvisited.checked_sub(16 + data.len()) else {
+            return malformed("the tags point in a circle");
+        };
+        unvisited = left;
+        crate::limits::check_depth(parents.len())?;
         match kind {
-            BLOCK_START if parents.len() == DEEPEST_NESTING => {
-                return malformed("blocks are nested too deeply");
-            }
             BLOCK_START => parents.push(std::mem::replace(
                 &mut current,
                 Block { kind: integer(&mut data)?, ..Block::default() },
@@ -57,22 +60,16 @@ pub(super) fn parse(bytes: &[u8]) -> Parsed<Block<'_>> {
         // Zero means that the next tag follows, a negative number that this was the last.
         match usize::try_from(next) {
             Ok(0) => {}
-            Ok(position) if position <= bytes.len() && jumps.insert(position) => {
-                rest = &bytes[position..]
-            }
-            Ok(position) => {
-                return malformed(format!(
-                    "a tag points in a circle or outside the file, to byte {position}"
-                ));
-            }
+            Ok(position) => rest = bytes.get(position..).unwrap_or_default(),
             Err(_) => break,
         }
     }
-    if parents.is_empty() {
-        Ok(current)
-    } else {
-        malformed("the file is cut short: a block never ends")
+    let is_cut_short = !parents.is_empty();
+    for parent in parents.into_iter().rev() {
+        let unfinished = std::mem::replace(&mut current, parent);
+        current.children.push(unfinished);
     }
+    Ok((current, is_cut_short))
 }
 
 impl<'a> Block<'a> {
@@ -101,7 +98,7 @@ impl<'a> Block<'a> {
 }
 
 impl Tag<'_> {
-    fn number_type(&self) -> Parsed<Number> {
+    pub fn number_type(&self) -> Parsed<Number> {
         match self.coding & 0xffff {
             2 | 16 => Ok(Number::I16),
             3 => Ok(Number::I32),

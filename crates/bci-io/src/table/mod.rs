@@ -2,14 +2,17 @@
 
 mod number;
 mod parse;
+mod words;
 
-use bci_signal::{Channel, ChannelKind, Event, Recording};
+use bci_signal::{Event, Recording};
 use ndarray::{Array2, aview1};
 use parse::Column;
+pub(crate) use words::Words;
 
-use crate::ReadOptions;
-use crate::error::{Fault, Parsed};
-use crate::labels::{TRIGGER_NAMES, events_from_codes, kind_from_name};
+use crate::channels::{self, TRIGGER_NAMES};
+use crate::error::{Fault, Parsed, listed};
+use crate::reading::{Parts, Reading};
+use crate::{labels, text, units};
 
 pub(crate) const EXTENSIONS: [&str; 4] = ["csv", "tsv", "txt", "asc"];
 const TIME_NAMES: [&str; 6] = ["timestamps", "timestamp", "time", "times", "t", "seconds"];
@@ -19,15 +22,16 @@ const GAP_SECONDS: f64 = 0.25;
 
 /// All cells, `(row, column)`.
 pub(crate) fn matrix(text: &str) -> Parsed<Array2<f64>> {
-    Ok(stack(&parse::columns(text)?)?.reversed_axes())
+    Ok(stack(&parse::columns(text, None)?)?.reversed_axes())
 }
 
-pub(crate) fn recording(
-    text: &str,
-    options: &ReadOptions,
-    warnings: &mut Vec<String>,
-) -> Parsed<Recording> {
-    let mut columns = parse::columns(text)?;
+pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
+    let mut unfinished = None;
+    let mut columns = parse::columns(&text::read(reading.path, reading)?, Some(&mut unfinished))?;
+    if let Some(line) = unfinished {
+        reading.warn(format!("the file is cut short within line {line}, which is left out"));
+    }
+    let options = reading.options.clone();
     let marker = match &options.events {
         Some(name) => {
             match columns.iter().position(|column| column.name.eq_ignore_ascii_case(name)) {
@@ -35,7 +39,10 @@ pub(crate) fn recording(
                 None => {
                     return Err(Fault::NeedsOption(
                         "events",
-                        format!("there is no column `{name}`"),
+                        format!(
+                            "there is no column `{name}`, only: {}",
+                            listed(columns.iter().map(|column| &column.name))
+                        ),
                     ));
                 }
             }
@@ -43,10 +50,10 @@ pub(crate) fn recording(
         None => remove(&mut columns, &TRIGGER_NAMES),
     };
     let time = remove(&mut columns, &TIME_NAMES).filter(Column::has_numbers);
-    while remove(&mut columns, &INDEX_NAMES).is_some() {}
+    columns.retain(|column| !INDEX_NAMES.contains(&&*bare(&column.name)));
     columns.retain(|column| {
         if !column.has_numbers() {
-            warnings.push(format!("column {} holds no numbers and is left out", column.name));
+            reading.warn(format!("column {} holds no numbers and is left out", column.name));
         }
         column.has_numbers()
     });
@@ -62,23 +69,33 @@ pub(crate) fn recording(
         }
     };
     let describe = |column: &Column| {
-        Channel::new(&column.name, kind_from_name(&column.name, ChannelKind::Unknown))
+        // Brackets hold other things too, such as a reference.
+        let unit = units::in_brackets(&column.name).filter(|unit| units::si(unit).is_some());
+        channels::describe(&column.name, unit.unwrap_or_default())
     };
-    Ok(Recording::new(stack(&columns)?, sample_rate)?
-        .with_channels(columns.iter().map(describe).collect())?
-        .with_events(marker.map(events).unwrap_or_default())?
-        .with_breaks(breaks)?)
+    let (channels, factors): (Vec<_>, Vec<f64>) = columns.iter().map(describe).unzip();
+    let mut data = stack(&columns)?;
+    data.outer_iter_mut().zip(factors).for_each(|(mut row, factor)| row *= factor);
+    let events = marker.map(events).unwrap_or_default().into_iter();
+    let events = events.map(|event| (event.sample as f64, event.label)).collect();
+    reading.finish(Parts { data, sample_rate, channels, events, breaks, trigger: None })
 }
 
-/// Takes out the column with the first of these names, whatever its case or a unit in brackets.
+/// A heading in lower case, without its unit.
+fn bare(heading: &str) -> String {
+    let name = heading.split(['(', '[']).next().unwrap_or_default().to_lowercase();
+    name.trim_start_matches(['#', '%']).trim().trim_end_matches("_ms").trim_end_matches("_s").into()
+}
+
+/// The seconds in the unit of a column of times.
+pub(crate) fn seconds_in(heading: &str) -> f64 {
+    if heading.to_lowercase().trim_end_matches([')', ']']).ends_with("ms") { 1e-3 } else { 1.0 }
+}
+
+/// Takes out the column with the first of these names.
 fn remove(columns: &mut Vec<Column>, names: &[&str]) -> Option<Column> {
-    let bare = |column: &Column| {
-        let name = column.name.split(['(', '[']).next().unwrap_or_default().trim().to_lowercase();
-        name.trim_end_matches("_ms").trim_end_matches("_s").to_owned()
-    };
-    let index =
-        names.iter().find_map(|&name| columns.iter().position(|column| bare(column) == name))?;
-    Some(columns.remove(index))
+    let position = |&name: &&str| columns.iter().position(|column| bare(&column.name) == name);
+    Some(columns.remove(names.iter().find_map(position)?))
 }
 
 fn stack(columns: &[Column]) -> Parsed<Array2<f64>> {
@@ -93,7 +110,7 @@ fn stack(columns: &[Column]) -> Parsed<Array2<f64>> {
 
 /// Numeric codes start where they change; words start where the row before has another or none.
 fn events(marker: Column) -> Vec<Event> {
-    let mut events = events_from_codes(marker.values);
+    let mut events = labels::from_codes(marker.values);
     for (index, (row, _, label)) in marker.texts.iter().enumerate() {
         let continues =
             marker.texts[..index].last().is_some_and(|last| last.0 + 1 == *row && last.2 == *label);
@@ -117,8 +134,7 @@ fn clock(time: &Column, given: Option<f64>) -> Parsed<(f64, Vec<usize>)> {
     let trimmed = &sorted[sorted.len().div_ceil(100).min(sorted.len() / 3)..];
     let trimmed = &trimmed[..trimmed.len() - (sorted.len() - trimmed.len())];
     let typical = trimmed.iter().sum::<f64>() / trimmed.len() as f64;
-    let in_milliseconds = time.name.to_lowercase().trim_end_matches([')', ']']).ends_with("ms");
-    let unit = if in_milliseconds { 1e-3 } else { 1.0 };
+    let unit = seconds_in(&time.name);
     if typical.is_nan() || typical <= 0.0 {
         return given.map_or_else(
             || unclear("does not increase, so it gives no sample rate"),

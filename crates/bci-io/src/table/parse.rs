@@ -6,7 +6,7 @@ use super::number::{Decimal, looks_numeric};
 use crate::error::{Fault, Parsed, malformed};
 
 /// In order of preference: a comma may be a decimal mark, and a space stands for any run of blanks.
-const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
+pub(super) const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 const SNIFFED_LINES: usize = 200;
 
 pub(super) struct Column {
@@ -33,40 +33,44 @@ impl Column {
     }
 }
 
-fn line_of(record: &StringRecord) -> u64 {
+pub(super) fn line_of(record: &StringRecord) -> u64 {
     record.position().map_or(0, csv::Position::line)
 }
 
 /// The rows that are neither blank nor comments.
-fn records(text: &str, delimiter: u8) -> Parsed<Vec<StringRecord>> {
+pub(super) fn records(text: &str, delimiter: u8) -> Parsed<Vec<StringRecord>> {
     let mut reader = csv::ReaderBuilder::new();
-    reader.has_headers(false).flexible(true).delimiter(if delimiter == b' ' {
+    let is_blank = delimiter == b' ';
+    reader.has_headers(false).flexible(true).quoting(!is_blank).delimiter(if is_blank {
         0
     } else {
         delimiter
     });
-    let mut records = Vec::new();
+    let (mut records, mut has_begun) = (Vec::new(), false);
     for record in reader.from_reader(text.as_bytes()).records() {
         let mut record = record.map_err(|cause| Fault::Malformed(cause.to_string()))?;
-        if delimiter == b' ' {
+        if is_blank {
             let position = record.position().cloned();
-            record = record.as_slice().split_ascii_whitespace().collect();
+            // Every second piece between quotes is one cell.
+            let pieces = record.as_slice().split('"').enumerate();
+            let split = |(index, piece)| {
+                str::split(piece, move |c: char| index % 2 == 0 && c.is_ascii_whitespace())
+            };
+            record = pieces.flat_map(split).filter(|cell| !cell.is_empty()).collect();
             record.set_position(position);
         }
         let comment = record.get(0).is_some_and(|cell| cell.starts_with(['#', '%']));
         // NumPy's `savetxt` writes its header as a comment.
-        let could_be_header = comment
-            && record.len() > 1
-            && delimiter != b' '
-            && !records.iter().any(|r| numbers_in(r) > 0);
+        let could_be_header = comment && record.len() > 1 && !is_blank && !has_begun;
         if (!comment || could_be_header) && cells(&record).any(|cell| !cell.is_empty()) {
+            has_begun = has_begun || numbers_in(&record) > 0;
             records.push(record);
         }
     }
     Ok(records)
 }
 
-fn cells(record: &StringRecord) -> impl Iterator<Item = &str> + Clone {
+pub(super) fn cells(record: &StringRecord) -> impl Iterator<Item = &str> + Clone {
     record
         .iter()
         .map(|cell| cell.trim_matches(|c: char| c.is_whitespace() || c == '"' || c == '\u{200b}'))
@@ -98,7 +102,9 @@ fn sniff(text: &str) -> Parsed<(u8, usize)> {
 }
 
 /// Skips any title above the table. Every row must be as wide as the first.
-pub(super) fn columns(text: &str) -> Parsed<Vec<Column>> {
+///
+/// With `unfinished`, a last line that lacks cells and its ending is left out, and noted there.
+pub(super) fn columns(text: &str, mut unfinished: Option<&mut Option<u64>>) -> Parsed<Vec<Column>> {
     let (delimiter, typical) = sniff(text)?;
     let records = records(text, delimiter)?;
     let is_data = |record: &StringRecord| {
@@ -126,11 +132,24 @@ pub(super) fn columns(text: &str) -> Parsed<Vec<Column>> {
     let all_cells = rows.iter().flat_map(|row| cells(row).map(|cell| (line_of(row), cell)));
     let decimal = if with_commas { Decimal::detect(all_cells)? } else { Decimal::Point };
     // Programs drop empty cells from the end of a row, but never numbers.
-    let needed =
-        rows.iter().take(SNIFFED_LINES).map(StringRecord::len).min().unwrap_or(0).min(width);
+    let needed = rows
+        .iter()
+        .take(SNIFFED_LINES.min(rows.len().saturating_sub(1)).max(1))
+        .map(StringRecord::len)
+        .min()
+        .unwrap_or(0)
+        .min(width);
+    crate::limits::Budget::for_file(text.len()).spend_values(width.saturating_mul(rows.len()))?;
     for (row, record) in rows.iter().enumerate() {
         let line = line_of(record);
-        if record.len() < needed.max(typical)
+        if let Some(unfinished) = &mut unfinished
+            && row + 1 == rows.len()
+            && !text.ends_with('\n')
+            && record.len() < needed.max(typical)
+        {
+            **unfinished = Some(line);
+            break;
+        } else if record.len() < needed.max(typical)
             || cells(record).skip(width).any(|cell| !cell.is_empty())
         {
             return malformed(format!(

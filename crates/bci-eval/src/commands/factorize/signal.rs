@@ -8,10 +8,10 @@ use bci_signal::{Channel, ChannelKind, Recording, Welch};
 use ndarray::{Array1, Array2, Axis, s};
 
 use super::Arguments;
-use crate::commands::inspect::Joined;
+use crate::commands::inspect::read_joined;
 use crate::console;
 use crate::study::manifest::Name;
-use crate::study::{Selection, Study, choose_channels};
+use crate::study::{Selection, Study};
 
 /// A window for spectra holds this many cycles of the band's lowest frequency.
 const CYCLES: f64 = 4.0;
@@ -61,7 +61,7 @@ pub fn load(arguments: &Arguments) -> Result<Signal> {
         return matrix(&path, arguments);
     }
     let options = if is_matrix { options.layout("channel,sample") } else { options };
-    recording(&path, Joined::read(&path, &options)?, breaks, arguments)
+    recording(&path, read_joined(&path, &options)?, breaks, arguments)
         .with_context(|| path.display().to_string())
 }
 
@@ -93,23 +93,20 @@ fn matrix(path: &Path, arguments: &Arguments) -> Result<Signal> {
 
 fn recording(
     path: &Path,
-    joined: Joined,
+    joined: Recording,
     mut breaks: Vec<usize>,
     arguments: &Arguments,
 ) -> Result<Signal> {
     let names: Vec<Name> = arguments.channels.iter().cloned().map(Name).collect();
-    let mut rows = choose_channels(&joined.channels, &names)?;
+    let mut rows = crate::channels::choose(joined.channels(), &names)?;
     rows.retain(|&row| {
-        arguments.sensors.is_none_or(|sensors| sensors.include(joined.channels[row].kind))
+        arguments.sensors.is_none_or(|sensors| sensors.include(joined.channels()[row].kind))
     });
     if rows.is_empty() {
         bail!("there is no good channel of that kind");
     }
-    breaks.extend(joined.segments.iter().map(|segment| segment.start));
-    let whole = Recording::new(joined.data, joined.sample_rate)?
-        .with_channels(joined.channels)?
-        .with_breaks(breaks)?;
-    let recording = whole.pick(&rows)?;
+    breaks.extend(joined.segments().iter().map(|segment| segment.start));
+    let recording = joined.with_breaks(breaks)?.pick(&rows)?;
     recording.check_finite()?;
 
     let (mut scaled, columns) = match arguments.band {

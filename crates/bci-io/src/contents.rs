@@ -1,0 +1,39 @@
+use std::path::PathBuf;
+
+use bci_signal::{Epochs, Recording};
+
+/// A file's contents, and what was doubtful about them.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The signal.
+    pub contents: Contents,
+    /// Guesses and omissions that a user should hear of.
+    pub warnings: Vec<String>,
+    /// Every file that was read: the one asked for, and those that belong to it.
+    pub files: Vec<PathBuf>,
+}
+
+/// The two things that a file can hold.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Contents {
+    /// A continuous signal. It may hold NaN, in a channel that the caller may not need.
+    Recording(Recording),
+    /// A signal already cut.
+    Trials(Trials),
+}
+
+/// Epochs with what their file says about each trial.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Trials {
+    /// The signal.
+    pub epochs: Epochs,
+    /// The class of each trial.
+    pub labels: Option<Vec<String>>,
+    /// The run of each trial.
+    pub runs: Option<Vec<String>>,
+    /// The session of each trial.
+    pub sessions: Option<Vec<String>>,
+}

@@ -1,0 +1,147 @@
+//! BioSig's General Data Format, versions 1 and 2: a binary header, records, and a table of events.
+
+use std::io::Read;
+
+use bci_signal::Recording;
+
+use crate::binary::{Number, take};
+use crate::error::{Fault, Parsed, malformed};
+use crate::reading::{Parts, Reading};
+use crate::records::{Body, Signal, header_part};
+use crate::text::until_nul;
+
+/// The event that follows a gap.
+const NEW_SEGMENT: f64 = 32766.0;
+/// A sample of a channel without a rate, which is no event.
+const SPARSE_SAMPLE: f64 = 32767.0;
+/// ISO 11073's code for volts. Its low five bits are the prefix.
+const VOLT: u16 = 4256;
+
+pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
+    let (mut file, size) = crate::limits::open(reading.path)?;
+    let fixed = header_part(&mut file, 1)?;
+    let version = until_nul(&fixed[..8]);
+    let Some(version) =
+        version.strip_prefix("GDF").and_then(|text| text.trim().parse::<f64>().ok())
+    else {
+        return malformed("not a GDF file");
+    };
+    let at = |offset: usize, number: Number| number.take(&mut &fixed[offset..]);
+    let is_first = version < 1.9;
+    let (blocks, count) = match is_first {
+        true => (at(184, Number::I64)? / 256.0, at(252, Number::U32)?),
+        false => (at(184, Number::U16)?, at(252, Number::U16)?),
+    };
+    // Tagged fields may follow the signals' descriptions.
+    let described = header_part(&mut file, (blocks - 1.0).max(count) as usize)?;
+    let (signals, positions) = signals(&described, count as usize, is_first)?;
+    let records = at(236, Number::I64)?;
+    let body = Body {
+        signals,
+        stated_records: (records >= 0.0).then_some(records as usize),
+        record_seconds: match version < 2.21 {
+            true => at(244, Number::U32)? / at(248, Number::U32)?,
+            false => at(244, Number::F64)?,
+        },
+        bytes: size.saturating_sub(fixed.len() + described.len()),
+    };
+    let mut parts = body.read(&mut file, reading, |_, _| {})?;
+    body.level(&mut parts.data, &parts.channels, &[0]);
+    crate::channels::place(&mut parts.channels, &positions);
+
+    // The table is written last, so what follows the records of an unfinished file is no table.
+    let mut table = Vec::new();
+    if body.stated_records == Some(body.records())
+        && file.read_to_end(&mut table)? > 0
+        && add_events(&table, version, &mut parts).is_err()
+    {
+        reading.warn("the table of events is cut short or damaged, and is left out");
+    }
+    reading.finish(parts)
+}
+
+type Positions = Vec<Option<[f64; 3]>>;
+
+/// Each field is stored for all signals before the next field. Positions are those of channels.
+fn signals(mut bytes: &[u8], count: usize, is_first: bool) -> Parsed<(Vec<Signal>, Positions)> {
+    let widths = match is_first {
+        true => [16, 80, 8, 0, 8, 8, 8, 8, 80, 4, 4, 0],
+        false => [16, 80, 6, 2, 8, 8, 8, 8, 80, 4, 4, 12],
+    };
+    let mut fields = Vec::new();
+    for width in widths {
+        fields.push(take(&mut bytes, width * count)?);
+    }
+    let digital = if is_first { Number::I64 } else { Number::F64 };
+    let (mut signals, mut positions) = (Vec::new(), Vec::new());
+    for index in 0..count {
+        let field = |field: usize| &fields[field][index * widths[field]..][..widths[field]];
+        let number = |index: usize, number: Number| number.take(&mut field(index));
+        let unit = match number(3, Number::U16).unwrap_or(0.0) as u16 {
+            VOLT => "V".into(),
+            code if code == VOLT + 18 => "mV".into(),
+            code if code == VOLT + 19 => "µV".into(),
+            code if code == VOLT + 20 => "nV".into(),
+            _ => until_nul(field(2)).trim().replace('?', ""),
+        };
+        let samples = number(9, Number::U32)? as usize;
+        if samples > 0 {
+            positions.push(Number::F32.decode(field(11), false).try_into().ok());
+        }
+        signals.push(Signal {
+            label: until_nul(field(0)).trim().into(),
+            unit,
+            number: number_type(number(10, Number::U32)? as u32)?,
+            samples,
+            physical: [number(4, Number::F64)?, number(5, Number::F64)?],
+            digital: [number(6, digital)?, number(7, digital)?],
+            is_annotations: false,
+        });
+    }
+    Ok((signals, positions))
+}
+
+fn number_type(code: u32) -> Parsed<Number> {
+    Ok(match code {
+        1 => Number::I8,
+        2 => Number::U8,
+        3 => Number::I16,
+        4 => Number::U16,
+        5 => Number::I32,
+        6 => Number::U32,
+        7 => Number::I64,
+        8 => Number::U64,
+        16 => Number::F32,
+        17 => Number::F64,
+        279 => Number::I24,
+        535 => Number::U24,
+        _ => return Err(Fault::Unsupported(format!("GDF samples of type {code}"))),
+    })
+}
+
+/// A mode, a count and a rate, then all positions (from 1) and all codes.
+fn add_events(mut table: &[u8], version: f64, parts: &mut Parts) -> Parsed<()> {
+    let table = &mut table;
+    if ![1, 3, 5, 7].contains(&take(table, 1)?[0]) {
+        return malformed("an unknown mode");
+    }
+    let short = Number::U24.take(table)?;
+    let (count, rate) = match version < 1.94 {
+        true => (Number::U32.take(table)? as usize, short),
+        false => (short as usize, Number::F32.take(table)?),
+    };
+    // The stored rate is rounded, so it counts only where it is clearly another.
+    let differs = rate > 0.0 && (rate - parts.sample_rate).abs() >= 1.0;
+    let scale = if differs { parts.sample_rate / rate } else { 1.0 };
+    let positions = Number::U32.decode(take(table, count.saturating_mul(4))?, false);
+    let codes = Number::U16.decode(take(table, count * 2)?, false);
+    for (position, code) in positions.into_iter().zip(codes).filter(|pair| pair.1 != SPARSE_SAMPLE)
+    {
+        let sample = (position - 1.0) * scale;
+        if code == NEW_SEGMENT {
+            parts.breaks.push(sample.round() as usize);
+        }
+        parts.events.push((sample, code.to_string()));
+    }
+    Ok(())
+}

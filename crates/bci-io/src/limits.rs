@@ -1,0 +1,103 @@
+//! What a file may ask of the machine. `docs/formats.md` states the same figures.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use ndarray::Array2;
+
+use crate::error::{Fault, Parsed};
+
+const MEBIBYTE: u64 = 1 << 20;
+/// Holds for a file, and for what it decodes to.
+const MOST_BYTES: u64 = 64 << 30;
+/// A pipe or a device has no size that could be checked first.
+const MOST_PIPED_BYTES: u64 = 1 << 30;
+const FREE_BYTES: u64 = 256 * MEBIBYTE;
+/// Recordings compress less than tenfold, and deflate reaches a thousandfold.
+const MOST_GROWTH: u64 = 256;
+const MOST_CHANNELS: usize = 1 << 20;
+/// Of structs, cells, FIF blocks and XML. FieldTrip nests one level for each step of an analysis.
+const DEEPEST_NESTING: usize = 100;
+
+/// The memory that one file may still decode to.
+pub(crate) struct Budget {
+    file_bytes: u64,
+    left: u64,
+}
+
+impl Budget {
+    pub fn for_file(file_bytes: usize) -> Self {
+        let file_bytes = file_bytes as u64;
+        let left = file_bytes.saturating_mul(MOST_GROWTH).saturating_add(FREE_BYTES);
+        Self { file_bytes, left: left.min(MOST_BYTES) }
+    }
+
+    /// Fails unless this much may be taken, and the system has it to give.
+    pub fn check(&self, bytes: usize) -> Parsed<()> {
+        let size = bytes as u64 / MEBIBYTE;
+        if bytes as u64 > self.left {
+            return Err(Fault::TooLarge(format!(
+                "it would decode to at least {size} MiB more, and the limit for a file of {} bytes leaves {} MiB",
+                self.file_bytes,
+                self.left / MEBIBYTE
+            )));
+        } else if size > 0 && Vec::<u8>::new().try_reserve_exact(bytes).is_err() {
+            return Err(Fault::TooLarge(format!("there is not enough memory for {size} MiB")));
+        }
+        Ok(())
+    }
+
+    pub fn spend(&mut self, bytes: usize) -> Parsed<()> {
+        self.check(bytes)?;
+        self.left -= bytes as u64;
+        Ok(())
+    }
+
+    pub fn spend_values(&mut self, count: usize) -> Parsed<()> {
+        self.spend(count.saturating_mul(size_of::<f64>()))
+    }
+
+    /// Zeros for a signal.
+    pub fn signal(&mut self, channels: usize, samples: usize) -> Parsed<Array2<f64>> {
+        check_channels(channels)?;
+        self.spend_values(channels.max(1).saturating_mul(samples))?;
+        Ok(Array2::zeros((channels, samples)))
+    }
+}
+
+pub(crate) fn check_channels(count: usize) -> Parsed<()> {
+    if count > MOST_CHANNELS {
+        return Err(Fault::TooLarge(format!("{count} channels; the limit is {MOST_CHANNELS}")));
+    }
+    Ok(())
+}
+
+pub(crate) fn check_depth(depth: usize) -> Parsed<()> {
+    if depth > DEEPEST_NESTING {
+        return Err(Fault::TooLarge(format!("it is nested over {DEEPEST_NESTING} levels deep")));
+    }
+    Ok(())
+}
+
+/// The file and its size, which is zero for a pipe.
+pub(crate) fn open(path: &Path) -> Parsed<(File, usize)> {
+    let file = File::open(path)?;
+    match file.metadata()?.len() {
+        size if size > MOST_BYTES => {
+            Err(Fault::TooLarge(format!("{size} bytes; the limit is {} GiB", MOST_BYTES >> 30)))
+        }
+        size => Ok((file, usize::try_from(size).unwrap_or(usize::MAX))),
+    }
+}
+
+pub(crate) fn read_bytes(path: &Path) -> Parsed<Vec<u8>> {
+    let (file, size) = open(path)?;
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(size).map_err(std::io::Error::from)?;
+    let most = MOST_PIPED_BYTES.max(size as u64 + MEBIBYTE);
+    if file.take(most).read_to_end(&mut bytes)? as u64 == most {
+        return Err(Fault::TooLarge("a pipe may give at most 1 GiB".into()));
+    }
+    Ok(bytes)
+}

@@ -1,0 +1,204 @@
+//! The body that EDF, BDF and GDF share: records of equal length, each with a piece of every signal.
+
+use std::io::Read;
+use std::ops::Range;
+
+use bci_signal::{Channel, ChannelKind};
+use ndarray::Array2;
+use realfft::RealFftPlanner;
+
+use crate::binary::Number;
+use crate::channels;
+use crate::error::{Parsed, malformed};
+use crate::limits::Budget;
+use crate::reading::{Parts, Reading};
+
+/// The file is read in pieces of about this size, so that it is never in memory whole.
+const BLOCK_BYTES: usize = 1 << 18;
+
+pub(crate) struct Signal {
+    pub label: String,
+    pub unit: String,
+    pub number: Number,
+    /// In each record.
+    pub samples: usize,
+    pub physical: [f64; 2],
+    pub digital: [f64; 2],
+    /// Whether it holds text and not samples.
+    pub is_annotations: bool,
+}
+
+pub(crate) struct Body {
+    pub signals: Vec<Signal>,
+    /// `None` while the recorder has not yet written it.
+    pub stated_records: Option<usize>,
+    pub record_seconds: f64,
+    /// What the file has after its header.
+    pub bytes: usize,
+}
+
+impl Signal {
+    fn bytes(&self) -> usize {
+        self.samples.saturating_mul(self.number.bytes())
+    }
+
+    fn is_channel(&self) -> bool {
+        !self.is_annotations && self.samples > 0
+    }
+
+    /// The gain and offset from stored numbers to the signal's unit. `None` if a range is empty.
+    fn scaling(&self) -> Option<(f64, f64)> {
+        let gain = (self.physical[1] - self.physical[0]) / (self.digital[1] - self.digital[0]);
+        gain.is_normal().then(|| (gain, self.physical[0] - gain * self.digital[0]))
+    }
+
+    fn decode(&self, bytes: &[u8], conversion: Conversion, values: &mut [f64]) {
+        self.number.decode_into(bytes, false, values);
+        let Conversion { gain, offset, to_si, is_trigger } = conversion;
+        let values = values.iter_mut();
+        match (is_trigger, self.number) {
+            // BioSemi keeps the amplifier's own flags in the top byte.
+            (true, Number::I24) => values.for_each(|x| *x = f64::from(*x as i32 & 0xffff)),
+            (true, _) => values.for_each(|x| *x = (gain * *x + offset).round()),
+            (false, _) => values.for_each(|x| *x = (gain * *x + offset) * to_si),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Conversion {
+    gain: f64,
+    offset: f64,
+    to_si: f64,
+    is_trigger: bool,
+}
+
+impl Body {
+    fn record_bytes(&self) -> usize {
+        self.signals.iter().fold(0, |sum, signal| sum.saturating_add(signal.bytes()))
+    }
+
+    fn channel_signals(&self) -> impl Iterator<Item = &Signal> {
+        self.signals.iter().filter(|signal| signal.is_channel())
+    }
+
+    /// Of the fastest channel.
+    pub fn samples_a_record(&self) -> usize {
+        self.channel_signals().map(|signal| signal.samples).max().unwrap_or(0)
+    }
+
+    /// The whole records that the file has, up to the stated number.
+    pub fn records(&self) -> usize {
+        let whole = self.bytes.checked_div(self.record_bytes()).unwrap_or(0);
+        whole.min(self.stated_records.filter(|&stated| stated > 0).unwrap_or(usize::MAX))
+    }
+
+    /// Consumes the records. A slow channel fills the start of its row, until [`Self::level`].
+    pub fn read(
+        &self,
+        file: &mut impl Read,
+        reading: &mut Reading,
+        mut annotate: impl FnMut(usize, &[u8]),
+    ) -> Parsed<Parts> {
+        let (records, record_bytes) = (self.records(), self.record_bytes());
+        match self.stated_records.filter(|&stated| stated > 0) {
+            _ if records == 0 => return malformed("the file is cut short: it holds no whole record"),
+            Some(stated) if stated > records => reading
+                .warn(format!("the file is cut short: it holds {records} of {stated} records")),
+            Some(_) => {}
+            None => reading.warn(format!(
+                "the header lacks the number of records, as if the recording was cut short; the {records} whole ones are read"
+            )),
+        }
+        let (mut channels, factors): (Vec<Channel>, Vec<f64>) =
+            self.channel_signals().map(|own| channels::describe(&own.label, &own.unit)).unzip();
+        let trigger = reading.trigger(&mut channels)?;
+        let conversion = |((signal, channel), to_si): ((&Signal, &Channel), f64)| {
+            let (gain, offset) = signal.scaling().unwrap_or((1.0, 0.0));
+            Conversion { gain, offset, to_si, is_trigger: channel.kind == ChannelKind::Trigger }
+        };
+        let conversions: Vec<Conversion> =
+            self.channel_signals().zip(&channels).zip(factors).map(conversion).collect();
+
+        let samples = records * self.samples_a_record();
+        let mut data = Budget::for_file(self.bytes).signal(channels.len(), samples)?;
+        let values = data.as_slice_mut().unwrap_or_default();
+        let in_block = (BLOCK_BYTES / record_bytes).clamp(1, records);
+        let mut block = vec![0; in_block * record_bytes];
+        for first in (0..records).step_by(in_block) {
+            let block = &mut block[..in_block.min(records - first) * record_bytes];
+            file.read_exact(block)?;
+            for (index, mut record) in (first..).zip(block.chunks_exact(record_bytes)) {
+                let mut row = 0;
+                for signal in &self.signals {
+                    let own = crate::binary::take(&mut record, signal.bytes())?;
+                    if signal.is_channel() {
+                        let place = &mut values[row * samples + index * signal.samples..];
+                        signal.decode(own, conversions[row], &mut place[..signal.samples]);
+                        row += 1;
+                    } else if signal.is_annotations {
+                        annotate(index, own);
+                    }
+                }
+            }
+        }
+
+        let signals: Vec<&Signal> = self.channel_signals().collect();
+        reading.warn_of_unknown_units(&channels);
+        let text = "the header's range is empty, so these channels are not calibrated";
+        reading.warn_of(text, &channels, |row| signals[row].scaling().is_none());
+        let fastest = self.samples_a_record();
+        let text = "these channels were resampled to the highest rate in the file";
+        reading.warn_of(text, &channels, |row| signals[row].samples < fastest);
+        let sample_rate = fastest as f64 / self.record_seconds;
+        Ok(Parts { data, sample_rate, channels, trigger, ..Parts::default() })
+    }
+
+    /// Brings slow channels to the full rate. `starts` are the samples that begin a stretch of
+    /// records, from 0. Codes are held, and signals interpolated.
+    pub fn level(&self, data: &mut Array2<f64>, channels: &[Channel], starts: &[usize]) {
+        let wanted = self.samples_a_record();
+        let ends = starts.iter().skip(1).copied().chain([data.ncols()]);
+        let stretches: Vec<Range<usize>> = starts.iter().zip(ends).map(|(&a, b)| a..b).collect();
+        let mut planner = RealFftPlanner::new();
+        for ((row, signal), channel) in
+            data.rows_mut().into_iter().zip(self.channel_signals()).zip(channels)
+        {
+            let Some(row) = row.into_slice().filter(|_| signal.samples < wanted) else { continue };
+            let own = |sample: usize| sample / wanted * signal.samples;
+            let slow = row[..own(row.len())].to_vec();
+            for stretch in stretches.iter().filter(|stretch| !stretch.is_empty()) {
+                let (slow, fast) =
+                    (&slow[own(stretch.start)..own(stretch.end)], &mut row[stretch.clone()]);
+                if channel.kind == ChannelKind::Trigger {
+                    (0..fast.len()).for_each(|at| fast[at] = slow[at * signal.samples / wanted]);
+                } else {
+                    interpolate(slow, fast, &mut planner);
+                }
+            }
+        }
+    }
+}
+
+/// Pads the spectrum with zeros, as MNE does. This serves any ratio of rates.
+fn interpolate(slow: &[f64], fast: &mut [f64], planner: &mut RealFftPlanner<f64>) {
+    let (forward, inverse) =
+        (planner.plan_fft_forward(slow.len()), planner.plan_fft_inverse(fast.len()));
+    let (mut spectrum, known) = (inverse.make_input_vec(), slow.len() / 2 + 1);
+    let mut scaled: Vec<f64> = slow.iter().map(|value| value / slow.len() as f64).collect();
+    // The buffers come from the plans, so their lengths fit.
+    let _ = forward.process(&mut scaled, &mut spectrum[..known]);
+    if slow.len().is_multiple_of(2) {
+        spectrum[known - 1] *= 0.5;
+    }
+    let _ = inverse.process(&mut spectrum, fast);
+}
+
+/// Reads a header's next `blocks` of 256 bytes. Memory grows only with what the file really has.
+pub(crate) fn header_part(file: &mut impl Read, blocks: usize) -> Parsed<Vec<u8>> {
+    let (mut bytes, wanted) = (Vec::new(), blocks.saturating_mul(256));
+    if file.take(wanted as u64).read_to_end(&mut bytes)? < wanted {
+        return malformed("the file is cut short or damaged: its header is incomplete");
+    }
+    Ok(bytes)
+}

@@ -1,0 +1,167 @@
+//! Lab Streaming Layer's XDF. One stream is the signal, and streams of markers give its events.
+
+mod chunks;
+mod clock;
+mod header;
+
+use bci_signal::{Channel, ChannelKind, Recording};
+use chunks::Stream;
+use ndarray::Axis;
+
+use crate::channels;
+use crate::error::{Fault, Parsed, listed, malformed};
+use crate::limits::{Budget, read_bytes};
+use crate::reading::{Parts, Reading};
+
+/// A larger share between the stated and the measured rate gets a warning.
+const RATE_TOLERANCE: f64 = 0.01;
+
+pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
+    let bytes = read_bytes(reading.path)?;
+    let (streams, is_cut_short) = chunks::parse(&bytes)?;
+    if is_cut_short {
+        reading.warn("the file is cut short; its whole chunks are read");
+    }
+    let signal = choose_signal(&streams, reading)?;
+    let (header, Some(number)) = (&signal.header, signal.header.number) else {
+        return malformed("the signal holds text");
+    };
+    let mut data =
+        Budget::for_file(bytes.len()).signal(header.channel_count, signal.samples.len())?;
+    for (part, samples) in data.axis_chunks_iter_mut(Axis(1), 1024).zip(signal.samples.chunks(1024))
+    {
+        number.deinterleave(&samples.concat(), false, part);
+    }
+    let (mut channels, factors) = describe(header);
+    let (times, breaks) = clock::times(signal);
+    warn_of_drift(&times, &breaks, header.sample_rate, reading);
+
+    let wanted = reading.options.events.as_deref();
+    let is_wanted = |stream: &&Stream| match wanted {
+        Some(name) => stream.header.name.eq_ignore_ascii_case(name),
+        None => is_markers(stream),
+    };
+    let markers: Vec<&Stream> = streams.iter().filter(is_wanted).collect();
+    let trigger = match reading.trigger(&mut channels) {
+        _ if wanted.is_some() && !markers.is_empty() => None,
+        Err(Fault::NeedsOption(option, reason)) => {
+            let reason = format!("{reason}; the streams are: {}", names(streams.iter()));
+            return Err(Fault::NeedsOption(option, reason));
+        }
+        found => found?,
+    };
+    for ((mut row, factor), channel) in data.outer_iter_mut().zip(factors).zip(&channels) {
+        row *= if channel.kind == ChannelKind::Trigger { 1.0 } else { factor };
+    }
+    reading.warn_of_unknown_units(&channels);
+    let place = |(time, label)| (nearest(&times, time, header.sample_rate), label);
+    let events = markers.into_iter().flat_map(labels).map(place).collect();
+    reading.finish(Parts {
+        data,
+        sample_rate: header.sample_rate,
+        channels,
+        events,
+        breaks,
+        trigger,
+    })
+}
+
+fn names<'a>(streams: impl Iterator<Item = &'a Stream<'a>>) -> String {
+    listed(streams.map(|stream| format!("`{}`", stream.header.name)))
+}
+
+/// Irregular numbers may as well be a mouse's path, so their type must say what they are.
+fn is_markers(stream: &Stream) -> bool {
+    let kind = stream.header.kind.to_lowercase();
+    let says = ["marker", "event", "trig", "stim"].iter().any(|word| kind.contains(word));
+    stream.header.number.is_none() || says
+}
+
+/// The stream that the caller names, or else the largest one, EEG before other types.
+fn choose_signal<'a>(streams: &'a [Stream<'a>], reading: &mut Reading) -> Parsed<&'a Stream<'a>> {
+    let signals = streams.iter().filter(|stream| {
+        !is_markers(stream) && stream.header.sample_rate > 0.0 && !stream.samples.is_empty()
+    });
+    let wanted = reading.options.signal.as_deref();
+    let rank = |stream: &&Stream| {
+        let is_eeg = stream.header.kind.eq_ignore_ascii_case("eeg");
+        (is_eeg, stream.samples.len() * stream.header.channel_count)
+    };
+    let named =
+        |own: &&Stream| wanted.is_none_or(|name| own.header.name.eq_ignore_ascii_case(name));
+    match (signals.clone().filter(named).max_by_key(rank), wanted) {
+        (Some(stream), None) if signals.clone().count() > 1 => {
+            let (name, all) = (&stream.header.name, names(signals));
+            reading
+                .warn(format!("of the signals {all}, `{name}` is read; `signal` chooses another"));
+            Ok(stream)
+        }
+        (Some(stream), _) => Ok(stream),
+        (None, Some(name)) => Err(Fault::NeedsOption(
+            "signal",
+            format!("there is no signal `{name}`, only: {}", names(signals)),
+        )),
+        (None, None) => malformed("no stream has samples of numbers at a regular rate"),
+    }
+}
+
+/// The channels, and their factors to SI units.
+fn describe(header: &header::Header) -> (Vec<Channel>, Vec<f64>) {
+    let field = |row: usize, path: &str| {
+        header.channels.get(row).and_then(|fields| fields.get(path)).map_or("", String::as_str)
+    };
+    let channel = |row: usize| {
+        let name = Some(field(row, "label").to_owned()).filter(|name| !name.is_empty());
+        let (mut channel, factor) =
+            channels::describe(&name.unwrap_or(row.to_string()), field(row, "unit"));
+        // Senders call a counter's only channel `misc`, and it is still the signal.
+        if header.channel_count > 1 {
+            channels::set_type(&mut channel, field(row, "type"));
+        }
+        (channel, factor)
+    };
+    let (mut channels, factors): (Vec<Channel>, _) = (0..header.channel_count).map(channel).unzip();
+    let position = |row: usize| {
+        let along = |axis: &str| field(row, &format!("location/{axis}")).parse().ok();
+        Some([along("X")?, along("Y")?, along("Z")?])
+    };
+    channels::place(&mut channels, &(0..header.channels.len()).map(position).collect::<Vec<_>>());
+    (channels, factors)
+}
+
+fn warn_of_drift(times: &[f64], starts: &[usize], stated: f64, reading: &mut Reading) {
+    let ends = starts.iter().skip(1).copied().chain([times.len()]);
+    let seconds: f64 = starts.iter().zip(ends).map(|(&a, b)| times[b - 1] - times[a]).sum();
+    let measured = (times.len() - starts.len()) as f64 / seconds;
+    if (measured / stated - 1.0).abs() > RATE_TOLERANCE {
+        reading.warn(format!(
+            "the stream states {stated} Hz, which is used, but its time stamps give {measured:.2} Hz"
+        ));
+    }
+}
+
+/// Each marker's time and label. A regular stream of codes marks only where they change.
+fn labels(stream: &Stream) -> Vec<(f64, String)> {
+    let times = clock::times(stream).0;
+    let Some(number) = stream.header.number else {
+        let texts = stream.samples.iter().map(|text| crate::text::until_nul(text));
+        return times.into_iter().zip(texts).filter(|marker| !marker.1.is_empty()).collect();
+    };
+    let codes = stream.samples.iter().map(|&(mut bytes)| number.take(&mut bytes).unwrap_or(0.0));
+    if stream.header.sample_rate == 0.0 {
+        return times.into_iter().zip(codes.map(|code| code.to_string())).collect();
+    }
+    crate::labels::from_codes(codes).into_iter().map(|own| (times[own.sample], own.label)).collect()
+}
+
+/// The sample nearest in time, or NaN for a marker outside the signal or within a gap.
+fn nearest(times: &[f64], time: f64, sample_rate: f64) -> f64 {
+    let after = times.partition_point(|&own| own < time).min(times.len() - 1);
+    let distance = |sample: usize| (times[sample] - time).abs();
+    let before = after.saturating_sub(1);
+    let sample = if distance(before) <= distance(after) { before } else { after };
+    let is_between = (times[0]..=times[times.len() - 1]).contains(&time);
+    // Between two samples there is room for a clock that runs slower than it states.
+    let reach = if is_between { 1.0 } else { 0.5 };
+    if distance(sample) * sample_rate <= reach { sample as f64 } else { f64::NAN }
+}
