@@ -61,11 +61,25 @@ fn decode(bytes: &[u8], legacy: &'static Encoding) -> (String, bool) {
         [1..=255, 0, 1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, 0, 1..=255, ..] => UTF_16BE,
         _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ if legacy == WINDOWS_1252 && is_mostly_utf8(bytes) => {
+            let part = |part: std::str::Utf8Chunk| {
+                part.valid().to_owned() + &legacy.decode_without_bom_handling(part.invalid()).0
+            };
+            return (bytes.utf8_chunks().map(part).collect(), false);
+        }
         _ => legacy,
     };
     // A byte-order mark overrides the guess.
     let (text, used, _) = unmarked.decode(bytes);
     (text.into_owned(), used == legacy)
+}
+
+/// As when a legacy program has added a few bytes to UTF-8.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let beyond_ascii = |text: &str| text.chars().filter(|c| !c.is_ascii()).count();
+    let sound: usize = bytes.utf8_chunks().map(|part| beyond_ascii(part.valid())).sum();
+    let stray: usize = bytes.utf8_chunks().map(|part| part.invalid().len()).sum();
+    sound > 3 * stray && !bytes.starts_with(&[0xff, 0xfe]) && !bytes.starts_with(&[0xfe, 0xff])
 }
 
 /// Text in a field of fixed width.

@@ -89,26 +89,28 @@ fn from_table(words: &Words, options: &mut ReadOptions) -> Parsed<Labels> {
         return Err(Fault::NeedsOption("events", reason));
     }
     let labels = words.labels(column);
-    let onsets: Vec<Option<Onset>> = match (seconds.filter(is_filled), samples) {
+    // A row without an onset is counted among those outside the recording.
+    let known = |onset: Option<f64>| onset.unwrap_or(f64::NAN);
+    let onsets: Vec<Onset> = match (seconds.filter(is_filled), samples) {
         (Some(column), _) => {
             let unit = table::seconds_in(&words.header[column]);
-            words.numbers(column)?.into_iter().map(|at| Some(Onset::Seconds(at? * unit))).collect()
+            words.numbers(column)?.into_iter().map(|at| Onset::Seconds(known(at) * unit)).collect()
         }
         (None, Some(column)) => {
             let samples = words.numbers(column)?;
-            if let Some(odd) = samples.iter().flatten().find(|sample| sample.fract() != 0.0) {
+            if let Some(odd) = samples.iter().flatten().find(|sample| sample.fract().abs() > 0.0) {
                 return malformed(format!(
                     "{odd} is no whole sample; is its mark one of thousands?"
                 ));
             }
-            samples.into_iter().map(|at| at.map(Onset::Sample)).collect()
+            samples.into_iter().map(|at| Onset::Sample(known(at))).collect()
         }
         (None, None) if seconds.is_some() => Vec::new(),
         (None, None) => return Ok(Labels::Listed(labels)),
     };
     // A table of onsets alone has events of one kind.
     let label = |label: String| if column.is_none() { "event".into() } else { label };
-    let rows = onsets.into_iter().zip(labels).filter_map(|(onset, own)| Some((onset?, label(own))));
+    let rows = onsets.into_iter().zip(labels).map(|(onset, own)| (onset, label(own)));
     Ok(Labels::Timed(rows.filter(|row| !row.1.is_empty()).collect()))
 }
 

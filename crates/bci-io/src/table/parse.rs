@@ -59,7 +59,11 @@ pub(super) fn records(text: &str, delimiter: u8) -> Parsed<Vec<StringRecord>> {
             record = pieces.flat_map(split).filter(|cell| !cell.is_empty()).collect();
             record.set_position(position);
         }
-        let comment = record.get(0).is_some_and(|cell| cell.starts_with(['#', '%']));
+        // A spreadsheet's errors, such as `#REF!` and `#N/A`, are cells.
+        let is_error =
+            |cell: &str| cell.len() < 8 && (cell.ends_with(['!', '?']) || cell == "#N/A");
+        let comment =
+            record.get(0).is_some_and(|cell| cell.starts_with(['#', '%']) && !is_error(cell));
         // NumPy's `savetxt` writes its header as a comment.
         let could_be_header = comment && record.len() > 1 && !is_blank && !has_begun;
         if (!comment || could_be_header) && cells(&record).any(|cell| !cell.is_empty()) {
@@ -107,11 +111,20 @@ fn sniff(text: &str) -> Parsed<(u8, usize)> {
 pub(super) fn columns(text: &str, mut unfinished: Option<&mut Option<u64>>) -> Parsed<Vec<Column>> {
     let (delimiter, typical) = sniff(text)?;
     let records = records(text, delimiter)?;
-    let is_data = |record: &StringRecord| {
-        let numbers = numbers_in(record);
-        numbers >= typical || (2 * numbers > typical && 2 * numbers > record.len())
+    let is_data = |index: usize| {
+        let (record, numbers) = (&records[index], numbers_in(&records[index]));
+        // Under a header, a row with a spoilt cell is still a row, and must not pass for a title.
+        let is_header = |row: &StringRecord| numbers_in(row) == 0 && row.len() == record.len();
+        let follows_header = index > 0 && is_header(&records[index - 1]) && record.len() > 1;
+        // Channels may be named by numbers.
+        let has_headings =
+            cells(record).any(|cell| super::TIME_NAMES.contains(&&*super::bare(cell)));
+        numbers >= typical && !(index == 0 && has_headings)
+            || !has_headings && 2 * numbers > typical && 2 * numbers > record.len()
+            || !has_headings && follows_header && numbers > 0 && numbers + 1 >= typical
     };
-    let (above, rows) = records.split_at(records.iter().position(is_data).unwrap_or(records.len()));
+    let first = (0..records.len()).find(|&index| is_data(index));
+    let (above, rows) = records.split_at(first.unwrap_or(records.len()));
     let filled = |record: &StringRecord| cells(record).filter(|cell| !cell.is_empty()).count();
     // A row of units may stand under the names.
     let header = above

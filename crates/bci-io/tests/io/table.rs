@@ -61,6 +61,7 @@ fn a_bad_table_is_explained() {
     let cases = [
         (TABLE.replace("-1200.25", "n/a"), "line 3, column Cz: `n/a` is not a number"),
         (format!("{TABLE}0.03,4\n"), "line 5 has 2 cells"),
+        (TABLE.replace("0.00", "#REF!"), "line 2, column time: `#REF!`"),
         ("a;b\n1,234;5,678\n".into(), "could mark decimals or thousands"),
         ("time;a\n1000.004;44,922\n1000.008;0,488\n".into(), "decimal marks are mixed"),
         ("a,b\n1,2\n3,4\n".into(), "sample rate"),
@@ -95,4 +96,14 @@ fn a_code_page_is_named_or_its_guess_is_told() {
     assert_eq!((events(&found), &*warnings), (vec![(1, "цель")], ""));
     files.assert_refused(ReadOptions::new().encoding("russian"), "examples are");
     files.assert_refused(ReadOptions::new().events("mark"), "only: time, Cz, Right AUX, Marker");
+}
+
+#[test]
+fn channels_may_be_named_by_numbers_and_a_stray_byte_spoils_only_itself() {
+    let text = "time,1,2,3,marker\n0,5,6,7,größe\n0.1,5,6,7,füße".as_bytes();
+    let (found, _) = one("a.csv", [text, b"\n0.2,5,6,7,\xe9\n"].concat()).recording();
+    assert_eq!(
+        (names(&found), events(&found)),
+        (vec!["1", "2", "3"], vec![(0, "größe"), (1, "füße"), (2, "é")])
+    );
 }
