@@ -13,6 +13,7 @@
 //! # Ok::<(), bci_classify::Error>(())
 //! ```
 
+mod adaptive;
 mod covariance;
 mod csp;
 mod ecoc;
@@ -31,6 +32,7 @@ mod toeplitz_lda;
 mod whitening;
 mod xdawn;
 
+pub use adaptive::{AdaptiveLinear, AdaptiveLinearFit};
 pub use covariance::{Shrinkage, shrunk_covariance, trial_covariances};
 pub use csp::{Csp, CspFit};
 pub use ecoc::{CspEcoc, CspEcocFit};

@@ -3,9 +3,25 @@
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// The library is silent; only the program speaks.
+static IS_PROGRAM: AtomicBool = AtomicBool::new(false);
+
+pub fn speak() {
+    IS_PROGRAM.store(true, Ordering::Relaxed);
+}
+
+/// Runs work whose progress would only be noise.
+pub fn quietly<T>(work: impl FnOnce() -> T) -> T {
+    let was_speaking = IS_PROGRAM.swap(false, Ordering::Relaxed);
+    let outcome = work();
+    IS_PROGRAM.store(was_speaking, Ordering::Relaxed);
+    outcome
+}
 
 /// A reader that has left, such as `head`, is no error.
 pub fn print(text: impl Display) -> Result<()> {
@@ -16,8 +32,10 @@ pub fn print(text: impl Display) -> Result<()> {
 }
 
 pub fn note(text: impl Display) {
-    // There is nowhere left to report a failure.
-    let _ = writeln!(std::io::stderr(), "{text}");
+    if IS_PROGRAM.load(Ordering::Relaxed) {
+        // There is nowhere left to report a failure.
+        let _ = writeln!(std::io::stderr(), "{text}");
+    }
 }
 
 pub fn warn(text: impl Display) {
@@ -45,6 +63,9 @@ impl Progress {
             ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar =
             ProgressBar::new(total).with_style(style.progress_chars("=> ")).with_message(label);
+        if !IS_PROGRAM.load(Ordering::Relaxed) {
+            bar.set_draw_target(indicatif::ProgressDrawTarget::hidden());
+        }
         Self { bar: bar.with_finish(ProgressFinish::AndClear), logged: Mutex::new(0) }
     }
 

@@ -4,19 +4,30 @@ use std::ops::Range;
 
 use bci_signal::Epochs;
 
+use crate::Error;
+use crate::study::manifest::Name;
+use crate::study::{Checksum, Source};
+
+/// One person's labelled trials, in the order of recording.
+#[derive(Debug, Clone)]
 pub struct Subject {
-    pub name: String,
-    /// In the order of recording.
-    pub epochs: Epochs,
+    pub(crate) name: String,
+    pub(crate) epochs: Epochs,
     /// Each trial's index into `classes`.
-    pub labels: Vec<usize>,
-    pub classes: Vec<String>,
-    pub origins: Vec<Origin>,
+    pub(crate) labels: Vec<usize>,
+    pub(crate) classes: Vec<String>,
+    /// The labels in files that belong to each class.
+    pub(crate) class_labels: Vec<Vec<Name>>,
+    pub(crate) origins: Vec<Origin>,
+    pub(crate) source: Source,
+    pub(crate) inputs: Vec<Checksum>,
 }
 
 /// Where a trial came from.
-#[derive(Clone)]
-pub struct Origin {
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Origin {
+    /// Set where several people are pooled.
+    pub person: String,
     pub session: String,
     /// Unique across sessions.
     pub run: String,
@@ -27,8 +38,8 @@ pub struct Origin {
 }
 
 /// A trial of a row and column speller.
-#[derive(Clone, Copy)]
-pub struct Flash {
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Flash {
     /// Which of its file's characters was being spelled.
     pub character: usize,
     /// That character's row and column.
@@ -38,14 +49,51 @@ pub struct Flash {
 }
 
 impl Subject {
+    /// Takes one label a trial. Each distinct label is a class, in ascending order.
+    pub fn new(name: impl Into<String>, epochs: Epochs, labels: &[usize]) -> Result<Self, Error> {
+        require_one_each("labels", labels, &epochs)?;
+        let mut distinct = labels.to_vec();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let origin = Origin { session: "1".into(), run: "1".into(), ..Origin::default() };
+        Ok(Self {
+            name: name.into(),
+            labels: labels
+                .iter()
+                .map(|label| distinct.partition_point(|own| own < label))
+                .collect(),
+            classes: distinct.iter().map(usize::to_string).collect(),
+            class_labels: distinct.iter().map(|label| vec![Name(label.to_string())]).collect(),
+            origins: vec![origin; labels.len()],
+            source: Source::of_trials(&epochs),
+            inputs: Vec::new(),
+            epochs,
+        })
+    }
+
+    /// Numbers each trial's session, and its run within that. The default is one of each.
+    pub fn grouped(mut self, sessions: &[usize], runs: &[usize]) -> Result<Self, Error> {
+        require_one_each("sessions", sessions, &self.epochs)?;
+        require_one_each("runs", runs, &self.epochs)?;
+        for ((origin, session), run) in self.origins.iter_mut().zip(sessions).zip(runs) {
+            (origin.session, origin.run) = (session.to_string(), format!("{session}/{run}"));
+        }
+        Ok(self)
+    }
+
+    /// A number for each trial's person, session or run.
+    pub(crate) fn numbered(&self, name: impl Fn(&Origin) -> &str) -> Vec<usize> {
+        number(self.origins.iter().map(name)).1
+    }
+
     /// The size of each class among some trials.
-    pub fn class_sizes(&self, trials: impl IntoIterator<Item = usize>) -> Vec<usize> {
+    pub(crate) fn class_sizes(&self, trials: impl IntoIterator<Item = usize>) -> Vec<usize> {
         let mut sizes = vec![0; self.classes.len()];
         trials.into_iter().for_each(|trial| sizes[self.labels[trial]] += 1);
         sizes
     }
 
-    pub fn describe(&self) -> String {
+    pub(crate) fn describe(&self) -> String {
         let (trials, channels, samples) = self.epochs.data().dim();
         let sizes = self.class_sizes(0..trials);
         let classes: Vec<String> =
@@ -56,6 +104,17 @@ impl Subject {
             classes.join(", ")
         )
     }
+}
+
+fn require_one_each(what: &str, values: &[usize], epochs: &Epochs) -> Result<(), Error> {
+    if values.len() != epochs.len() {
+        return Err(Error::Data(format!(
+            "there are {} {what} for {} trials",
+            values.len(),
+            epochs.len()
+        )));
+    }
+    Ok(())
 }
 
 /// The distinct names in order of first appearance, and each item's index among them.

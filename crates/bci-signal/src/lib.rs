@@ -27,7 +27,7 @@ mod spectrum;
 pub use channel::{Channel, ChannelKind};
 pub use epochs::{Cut, Epochs};
 pub use error::Error;
-pub use filter::{Band, Filter, Phase};
+pub use filter::{Band, Filter, Phase, RunningFilter};
 pub use recording::{Event, Recording};
 pub use simulate::{DirectionSimulator, P300Simulator};
 pub use spectrum::{Spectrogram, Welch};

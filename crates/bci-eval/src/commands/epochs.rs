@@ -5,8 +5,6 @@ use ndarray::{Array1, arr0};
 
 use super::input::Input;
 use crate::console;
-use crate::pipelines::Job;
-use crate::subject::number;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,17 +16,16 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
-    let (study, subjects) = arguments.input.open(Job::default().assumed())?;
-    for unit in subjects {
-        let mut warnings = Vec::new();
+    let (study, mut warnings) = (arguments.input.open()?, Vec::new());
+    for unit in study.fetch(|_, _| true, &mut warnings)? {
         let subject = study.load(&unit, seed, &mut warnings)?;
-        warnings.iter().for_each(console::warn);
+        warnings.drain(..).for_each(console::warn);
         let integers = |values: &[usize]| {
             Array1::from_iter(values.iter().map(|&value| value as i64)).into_dyn()
         };
         let labels = integers(&subject.labels);
-        let runs = integers(&number(subject.origins.iter().map(|origin| &*origin.run)).1);
-        let sessions = integers(&number(subject.origins.iter().map(|origin| &*origin.session)).1);
+        let runs = integers(&subject.numbered(|origin| &origin.run));
+        let sessions = integers(&subject.numbered(|origin| &origin.session));
         let [sample_rate, tmin] = [subject.epochs.sample_rate(), subject.epochs.tmin()]
             .map(|value| arr0(value).into_dyn());
         let path = arguments.out.join(subject.name.replace(['/', '\\'], "_") + ".npz");

@@ -1,44 +1,55 @@
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
-use clap::builder::PossibleValuesParser;
+use anyhow::{Result, bail};
 
-use super::input::{Input, credit};
-use crate::console;
-use crate::evaluate::Evaluation;
-use crate::output::results::Results;
-use crate::output::summary::summarise;
-use crate::pipelines::{self, Choice};
-use crate::study::manifest::{Name, SplitBy, SplitRules};
-use crate::study::{Assumed, BUILT_IN, Study, Unit};
+use super::input::Input;
+use super::pipeline_names;
+use crate::evaluate::shard::Shard;
+use crate::output::tables;
+use crate::results::summary::summarise;
+use crate::study::BUILT_IN;
+use crate::study::manifest::{Name, SplitRules};
 use crate::subject::number;
+use crate::{Evaluation, Pipeline, Results, Split, console};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The folder for results.csv, results.json and report.html
+    /// The folder for results.csv, results.json and report.html. A killed run resumes from it
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// A pipeline to evaluate; repeat it for more [default: the study's]
-    #[arg(long = "pipeline", value_name = "NAME", value_delimiter = ',', value_parser = PossibleValuesParser::new(pipelines::names()))]
+    /// A pipeline to evaluate; repeat it for more [default: the job's or the study's]
+    #[arg(long = "pipeline", value_name = "NAME", value_delimiter = ',', value_parser = pipeline_names())]
     pipelines: Vec<String>,
-    /// What a fold leaves out [default: the first of these that there are several of]
+    /// Add the pipeline `tuned`, which picks among these in nested folds
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = pipeline_names(), hide_possible_values = true)]
+    tune: Vec<String>,
+    /// What a fold leaves out [default: the first of session, run and block that there are several of]
     #[arg(long, value_name = "BY")]
-    split: Option<SplitBy>,
-    /// Test once, on these sessions, runs or blocks, and train on the rest
+    split: Option<Split>,
+    /// Split each session on its own
+    #[arg(long)]
+    within_session: bool,
+    /// Test once, on these subjects, sessions, runs or blocks, and train on the rest
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     test: Vec<String>,
     /// Cut the trials into this many equal blocks
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(2..))]
     blocks: Option<u32>,
+    /// Leave this many trials on each side of the test trials out of training
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    gap: u16,
     /// Train on the first N trials for each N, or on `all` earlier ones, and test on later ones
     #[arg(long, value_name = "N,N", value_delimiter = ',', value_parser = limit)]
     learning_curve: Vec<Limit>,
     /// Standardise each session from its own unlabelled trials, test trials included
     #[arg(long, value_name = "WHAT", value_parser = ["session"])]
     align: Option<String>,
-    /// The classes are directions on a circle, in order
+    /// Shuffle the labels within each run, which must give chance
     #[arg(long)]
-    circular: bool,
+    shuffle_labels: bool,
+    /// Do only part I of N, for `report` to merge. I runs from 1 to N, or from 0 to N-1
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<Shard>,
     #[command(flatten)]
     input: Input,
 }
@@ -54,123 +65,74 @@ fn limit(text: &str) -> Result<Limit, &'static str> {
     }
 }
 
-pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
-    let job = arguments
-        .pipelines
-        .first()
-        .map(|name| pipelines::choose(name))
-        .transpose()?
-        .map(|choice| choice.pipeline.job);
-    let (mut study, subjects) = arguments.input.open(job.unwrap_or_default().assumed())?;
-    let manifest = &mut study.manifest;
-    if !arguments.pipelines.is_empty() {
-        manifest.pipelines = arguments.pipelines;
-    }
-    if arguments.split.is_some() && arguments.split != manifest.split.by {
-        manifest.split = SplitRules { by: arguments.split, ..SplitRules::default() };
-    }
-    manifest.split.blocks =
-        arguments.blocks.map(|blocks| blocks as usize).or(manifest.split.blocks);
-    manifest.trials.circular |= arguments.circular;
-    if !arguments.test.is_empty() {
-        manifest.split.test = arguments.test.into_iter().map(Name).collect();
-    }
-    let chosen = choose(number(manifest.pipelines.iter().map(String::as_str)).0)?;
-    // Better to learn this now than after the work.
-    std::fs::create_dir_all(&arguments.out)
-        .with_context(|| format!("cannot create {}", arguments.out.display()))?;
-
-    let plan = Plan {
-        study: &study,
-        chosen,
-        align: arguments.align.is_some(),
-        limits: arguments.learning_curve,
-        seed,
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let parse = |(index, count): (&str, &str)| {
+        Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? })
     };
-    let mut results =
-        Results { credits: credit(&study).into_iter().collect(), ..Results::default() };
-    for unit in &subjects {
-        let name = unit.name();
-        let mut own = Results::default();
-        match evaluate(&plan, unit, &mut own.warnings) {
-            Ok(found) => own.append(found),
-            Err(error) if subjects.len() == 1 => return Err(error),
-            Err(error) => own.failures.push(format!("{error:#}")),
-        }
-        let own = own.located(&format!("subject {name}"));
-        own.warnings.iter().for_each(console::warn);
-        results.append(own);
+    let shard =
+        text.split_once('/').and_then(parse).filter(|own| own.count > 0 && own.index <= own.count);
+    shard.ok_or("expected I/N, such as 2/8, with I no larger than N")
+}
+
+pub fn tuned(names: &[String]) -> Result<Pipeline> {
+    let candidates = names.iter().map(|name| Pipeline::built_in(name));
+    Ok(Pipeline::tuned("tuned", candidates.collect::<Result<Vec<_>, _>>()?))
+}
+
+pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
+    let study = arguments.input.open()?;
+    let Shard { index, count } = arguments.shard.unwrap_or_default();
+    let mut evaluation = Evaluation::new()
+        .learning_curve(arguments.learning_curve)
+        .align_sessions(arguments.align.is_some())
+        .shuffle_labels(arguments.shuffle_labels)
+        .shard(index, count)
+        .seed(seed)
+        .out(&arguments.out);
+    evaluation.split = SplitRules {
+        by: arguments.split,
+        test: arguments.test.into_iter().map(Name).collect(),
+        blocks: arguments.blocks.map(|blocks| blocks as usize),
+        gap: arguments.gap,
+        within_session: arguments.within_session,
+    };
+    let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    evaluation.command = std::iter::once("bci-eval".into()).chain(words).collect();
+    for name in number(arguments.pipelines.iter().map(String::as_str)).0 {
+        evaluation = evaluation.pipeline(Pipeline::built_in(name)?);
     }
-    publish(&results, &arguments.out)?;
+    if !arguments.tune.is_empty() {
+        evaluation = evaluation.pipeline(tuned(&arguments.tune)?);
+    }
+
+    let results = evaluation.run(&study)?;
+    show(&results, &arguments.out)?;
     if study.is_simulated() {
-        let real: Vec<&str> = BUILT_IN
-            .iter()
-            .map(|entry| entry.0)
-            .filter(|name| !name.starts_with("simulated"))
-            .collect();
+        let real =
+            BUILT_IN.iter().map(|entry| entry.0).filter(|name| !name.starts_with("simulated"));
         console::print(format_args!(
-            "\nThese recordings are simulated. For real ones, which are downloaded on first use, run\n  \
-             cargo xtask eval --dataset NAME\nwith one of: {}",
-            real.join(", ")
+            "\nThese recordings are simulated. For real ones, which are downloaded on first use, pass\n  \
+             --dataset NAME\nwith one of: {}",
+            Vec::from_iter(real).join(", ")
         ))?;
     }
-    if !results.failures.is_empty() {
-        bail!("some of the evaluation failed:\n  {}", results.failures.join("\n  "));
+    if !results.failures().is_empty() {
+        bail!("some of the evaluation failed:\n  {}", results.failures().join("\n  "));
     }
     Ok(())
 }
 
-fn choose<'a>(names: impl IntoIterator<Item = &'a str>) -> Result<Vec<Choice>> {
-    names.into_iter().map(pipelines::choose).collect()
-}
-
-struct Plan<'a> {
-    study: &'a Study,
-    chosen: Vec<Choice>,
-    align: bool,
-    limits: Vec<Limit>,
-    seed: u64,
-}
-
-fn evaluate(plan: &Plan, unit: &Unit, warnings: &mut Vec<String>) -> Result<Results> {
-    let &Plan { study, ref chosen, align, ref limits, seed } = plan;
-    let subject = &study.load(unit, seed, warnings)?;
-    console::note(format_args!("subject {}: {}", subject.name, subject.describe()));
-    if let Some(Assumed { band, window }) =
-        study.assumed.filter(|_| subject.origins[0].span.is_some())
-    {
-        let [low, high] = study.manifest.preprocess.band.unwrap_or(band);
-        let [start, end] = study.manifest.trials.window.unwrap_or(window);
+/// Prints the results that were written to a folder.
+pub fn show(results: &Results, folder: &Path) -> Result<()> {
+    for summary in summarise(results.rows()) {
+        console::print(format_args!("\n{}", summary.title))?;
+        tables::brief(&summary).iter().try_for_each(console::print)?;
+    }
+    if !results.rows().is_empty() {
         console::note(format_args!(
-            "  filtered to {low}-{high} Hz (--band) and cut from {start} to {end} s (--window)"
+            "Wrote results.csv, results.json and report.html to {}",
+            folder.display()
         ));
     }
-    let defaults = choose(pipelines::defaults(subject.classes.len()).iter().copied())?;
-    Evaluation {
-        study,
-        subject,
-        pipelines: if chosen.is_empty() { &defaults } else { chosen },
-        align,
-        limits,
-        seed,
-    }
-    .run()
-}
-
-/// Writes and shows whatever succeeded. With no row, older results are left alone.
-pub fn publish(results: &Results, folder: &Path) -> Result<()> {
-    if results.rows.is_empty() {
-        return Ok(());
-    }
-    let written = results.write(folder);
-    for summary in summarise(&results.rows) {
-        console::print(format_args!("\n{}", summary.title))?;
-        summary.tables(&results.rows).iter().try_for_each(console::print)?;
-    }
-    written?;
-    console::note(format_args!(
-        "Wrote results.csv, results.json and report.html to {}",
-        folder.display()
-    ));
     Ok(())
 }

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::builder::PossibleValuesParser;
 
+use crate::pipelines::Job;
 use crate::study::manifest::{Name, Read};
-use crate::study::{Assumed, BUILT_IN, Selection, Study, Unit, folder};
-use crate::{WrongCall, console};
+use crate::study::{BUILT_IN, Selection, Study, folder};
+use crate::{Error, console};
 
 pub fn dataset_names() -> PossibleValuesParser {
     PossibleValuesParser::new(BUILT_IN.iter().map(|entry| entry.0))
@@ -61,26 +62,44 @@ pub struct ReadFlags {
 
 impl ReadFlags {
     pub fn options(&self) -> bci_io::ReadOptions {
-        self.labels
-            .iter()
-            .fold(self.clone().over(Read::default()).options(), |own, path| own.labels(path))
+        self.labels.iter().fold(self.settings().options(), bci_io::ReadOptions::labels)
     }
 
-    fn over(self, read: Read) -> Read {
+    pub fn settings(&self) -> Read {
+        let Self {
+            sample_rate,
+            signal,
+            events,
+            layout,
+            channel_count,
+            tmin,
+            labels_for,
+            encoding,
+            ..
+        } = self.clone();
+        let labels_for = labels_for.into_iter().map(Name).collect();
         Read {
-            sample_rate: self.sample_rate.or(read.sample_rate),
-            signal: self.signal.or(read.signal),
-            events: self.events.or(read.events),
-            layout: self.layout.or(read.layout),
-            channel_count: self.channel_count.or(read.channel_count),
-            tmin: self.tmin.or(read.tmin),
-            encoding: self.encoding.or(read.encoding),
-            labels_for: match self.labels_for.is_empty() {
-                true => read.labels_for,
-                false => self.labels_for.into_iter().map(Name).collect(),
-            },
-            ..read
+            signal,
+            events,
+            layout,
+            channel_count,
+            sample_rate,
+            tmin,
+            encoding,
+            labels_for,
+            channels: Vec::new(),
         }
+    }
+
+    /// None, or one for each recording.
+    pub fn label_files(&self, recordings: usize) -> Result<&[PathBuf]> {
+        if ![0, recordings].contains(&self.labels.len()) {
+            let count = self.labels.len();
+            bail!(Error::WrongCall(format!(
+                "--labels is given {count} times for {recordings} recordings"
+            )));
+        }
+        Ok(&self.labels)
     }
 }
 
@@ -90,6 +109,9 @@ pub struct Input {
     source: Source,
     #[command(flatten)]
     selection: Selection,
+    /// The kind of signal, for the default band, window and pipelines [default: the first pipeline's]
+    #[arg(long, value_name = "JOB")]
+    job: Option<Job>,
     /// Only these channels [default: the good data channels]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     channels: Vec<String>,
@@ -105,6 +127,12 @@ pub struct Input {
     /// Subtract from each channel the mean of its neighbours
     #[arg(long)]
     laplacian: bool,
+    /// Filter forwards only, as `stream` must
+    #[arg(long)]
+    causal: bool,
+    /// The classes are directions on a circle, in order
+    #[arg(long)]
+    circular: bool,
     #[command(flatten)]
     read: ReadFlags,
 }
@@ -117,49 +145,29 @@ pub fn range(text: &str) -> Result<[f64; 2], String> {
 }
 
 impl Input {
-    /// The study and the subjects to use, with their files in place.
-    pub fn open(self, assumed: Assumed) -> Result<(Study, Vec<Unit>)> {
+    pub fn open(self) -> Result<Study> {
         let mut study = match self.source {
             Source { dataset: Some(name), .. } => Study::built_in(&name)?,
             Source { study: Some(path), .. } => Study::from_file(&path)?,
-            Source { files, .. } => Study::of_files(&files, assumed)?,
+            Source { files, .. } => Study::from_recordings(files)?,
         };
-        if study.manifest.trials.window.is_none() && self.window.is_none() {
-            study.assumed = Some(assumed);
-        }
-        let manifest = &mut study.manifest;
-        let (labels, files) = (self.read.labels.len(), manifest.files.len());
-        if labels > 0 && labels != files {
-            bail!(WrongCall(format!("--labels is given {labels} times for {files} recordings")));
-        }
-        for (file, labels) in manifest.files.iter_mut().zip(&self.read.labels) {
-            file.labels = Some(Box::new(folder::entry(&std::path::absolute(labels)?)?));
-        }
-        manifest.read = self.read.over(manifest.read.clone());
-        manifest.preprocess.band = self.band.or(manifest.preprocess.band);
-        manifest.trials.window = self.window.or(manifest.trials.window);
-        if !self.channels.is_empty() {
-            manifest.read.channels = self.channels.into_iter().map(Name).collect();
-        }
-        manifest.preprocess.laplacian |= self.laplacian;
-        study.only_classes = self.classes;
-        credit(&study).into_iter().for_each(console::note);
-        let units = study.fetch(&self.selection)?;
-        Ok((study, units))
-    }
-}
+        study = self.band.into_iter().fold(study, |study, [low, high]| study.band(low, high));
+        study = self.window.into_iter().fold(study, |study, [start, end]| study.window(start, end));
+        (study.job, study.selection, study.only_classes) = (self.job, self.selection, self.classes);
 
-/// What the data are, whose they are, and on what terms.
-pub fn credit(study: &Study) -> Option<String> {
-    let manifest = &study.manifest;
-    let parts = [
-        ("", &manifest.description),
-        ("Cite: ", &manifest.citation),
-        ("Licence: ", &manifest.licence),
-    ];
-    let lines: Vec<String> = parts
-        .iter()
-        .filter_map(|(label, text)| Some(format!("{label}{}", text.as_ref()?)))
-        .collect();
-    (!lines.is_empty()).then(|| format!("{}: {}", manifest.name, lines.join(".\n  ")))
+        let (is_bare, manifest) = (study.manifest.is_implied(), &mut study.manifest);
+        let labels = self.read.label_files(manifest.files.len())?;
+        for (file, labels) in manifest.files.iter_mut().zip(labels) {
+            // A study's own paths are relative to its file.
+            let path = if is_bare { labels.clone() } else { std::path::absolute(labels)? };
+            file.labels = Some(Box::new(folder::entry(&path)?));
+        }
+        let channels = self.channels.into_iter().map(Name).collect();
+        manifest.read = Read { channels, ..self.read.settings() }.over(manifest.read.clone());
+        manifest.preprocess.laplacian |= self.laplacian;
+        manifest.preprocess.causal |= self.causal;
+        manifest.trials.circular |= self.circular;
+        study.credit().into_iter().for_each(console::note);
+        Ok(study)
+    }
 }

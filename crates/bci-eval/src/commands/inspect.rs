@@ -14,6 +14,7 @@ use crate::study::classes;
 
 #[derive(clap::Args)]
 pub struct Info {
+    /// A recording or epochs
     file: PathBuf,
     /// Print everything as JSON
     #[arg(long)]
@@ -24,6 +25,7 @@ pub struct Info {
 
 #[derive(clap::Args)]
 pub struct Convert {
+    /// A recording or epochs
     file: PathBuf,
     /// Gets `data` (channel, sample) and `sample_rate`
     #[arg(long, value_name = "OUT.npz")]

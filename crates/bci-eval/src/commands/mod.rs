@@ -1,49 +1,141 @@
-//! One module a command.
+//! The program: one module a command.
 
+mod adapt;
 mod epochs;
 mod eval;
 mod factorize;
 mod fetch;
+mod fit;
 mod input;
 mod inspect;
 mod lasso;
+mod predict;
+mod replay;
 mod report;
+mod stream;
+
+use std::process::ExitCode;
 
 use anyhow::Result;
+use clap::{CommandFactory, Parser};
+
+use crate::{Error, console};
+
+/// Evaluates, fits and runs decoders of brain signals, without leaks.
+#[derive(Parser)]
+#[command(name = "bci-eval", version, after_help = example("eval --dataset simulated-p300 --out results"))]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to use [default: all cores]. Results do not depend on it
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Seed for everything random
+    #[arg(long, global = true, value_name = "S", default_value_t = 0)]
+    seed: u64,
+}
+
+fn example(call: &str) -> String {
+    format!("Example:\n  bci-eval {call}")
+}
 
 #[derive(clap::Subcommand)]
-pub enum Command {
-    /// Cross-validate pipelines on files, a study or a built-in data set
+enum Command {
+    /// Cross-validate pipelines on files, a folder, a study or a built-in data set
+    #[command(after_help = example("eval run1.edf run2.edf --job imagery --classes T1,T2 --out results"))]
     Eval(eval::Arguments),
     /// Merge the folders that `eval` wrote
+    #[command(after_help = example("report results/shard-1 results/shard-2 --out results"))]
     Report(report::Arguments),
-    /// Download a data set into the cache that BCI_DATA names
-    Fetch(fetch::Arguments),
-    /// Write the trials that `eval` would use, one .npz a subject
-    Epochs(epochs::Arguments),
-    /// Minimise ½‖Ax − y‖² + λ‖x‖₁
-    Lasso(lasso::Arguments),
-    /// Find sparse spatial templates F and time courses G with F·G ≈ Y
-    Factorize(factorize::Arguments),
+    /// Fit a pipeline to all trials and save the model
+    #[command(after_help = example("fit run1.edf --pipeline imagery --classes T1,T2 --causal --out hands.model"))]
+    Fit(fit::Arguments),
+    /// Score files with a saved model
+    #[command(after_help = example("predict hands.model run2.edf --out scores.csv"))]
+    Predict(predict::Arguments),
+    /// Decode samples and markers from standard input as they arrive
+    #[command(after_help = example("replay run2.edf | bci-eval stream hands.model --smooth 1"))]
+    Stream(stream::Arguments),
+    /// Write a recording as `stream` reads it
+    #[command(after_help = example("replay run2.edf --realtime | bci-eval stream hands.model"))]
+    Replay(replay::Arguments),
+    /// Show a decoder that learns from a simulated detector of its errors
+    #[command(after_help = example("adapt --dataset jango-days --hit-rates 0.8 --false-alarm-rates 0.1"))]
+    Adapt(adapt::Arguments),
     /// Describe a file's channels and events
+    #[command(after_help = example("info run1.edf"))]
     Info(inspect::Info),
     /// Write a file's signal as .npz
+    #[command(after_help = example("convert run1.edf --out run1.npz"))]
     Convert(inspect::Convert),
+    /// Write the trials that `eval` would use, one .npz a subject
+    #[command(after_help = example("epochs --dataset simulated-p300 --out trials"))]
+    Epochs(epochs::Arguments),
+    /// Download a data set into the cache that BCI_DATA names
+    #[command(after_help = example("fetch gtec-p300"))]
+    Fetch(fetch::Arguments),
+    /// Minimise ½‖Ax − y‖² + λ‖x‖₁
+    #[command(after_help = example("lasso --matrix A.npy --target y.npy --lambda 0.1 --out x.npy"))]
+    Lasso(lasso::Arguments),
+    /// Find sparse spatial templates F and time courses G with F·G ≈ Y
+    #[command(after_help = example("factorize run1.edf --zeros 40% --out factors.npz --report factors.html"))]
+    Factorize(factorize::Arguments),
+    /// Print a script that completes commands and flags in a shell
+    #[command(after_help = example("completions bash > ~/.local/share/bash-completion/completions/bci-eval"))]
+    Completions { shell: clap_complete::Shell },
 }
 
 impl Command {
-    pub fn run(self, seed: u64) -> Result<()> {
+    fn run(self, seed: u64) -> Result<()> {
         match self {
             Self::Eval(arguments) => eval::run(arguments, seed),
             Self::Report(arguments) => report::run(&arguments),
-            Self::Fetch(arguments) => fetch::run(&arguments),
-            Self::Epochs(arguments) => epochs::run(arguments, seed),
-            Self::Lasso(arguments) => lasso::run(&arguments),
-            Self::Factorize(arguments) => factorize::run(&arguments),
+            Self::Fit(arguments) => fit::run(arguments, seed),
+            Self::Predict(arguments) => predict::run(&arguments),
+            Self::Stream(arguments) => stream::run(&arguments),
+            Self::Replay(arguments) => replay::run(&arguments),
+            Self::Adapt(arguments) => adapt::run(arguments, seed),
             Self::Info(arguments) => inspect::info(arguments),
             Self::Convert(arguments) => inspect::convert(arguments),
+            Self::Epochs(arguments) => epochs::run(arguments, seed),
+            Self::Fetch(arguments) => fetch::run(arguments),
+            Self::Lasso(arguments) => lasso::run(&arguments),
+            Self::Factorize(arguments) => factorize::run(&arguments),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "bci-eval", &mut script);
+                console::print(String::from_utf8_lossy(&script))
+            }
         }
     }
+}
+
+/// Parses the command line, runs it, and reports any error.
+pub fn main() -> ExitCode {
+    console::speak();
+    let cli = Cli::parse();
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from)).build();
+    let outcome =
+        pool.map_err(Into::into).and_then(|pool| pool.install(|| cli.command.run(cli.seed)));
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    console::note(format_args!("error: {error:#}"));
+    let cause = match error.downcast_ref() {
+        Some(Error::WrongCall(_)) => return ExitCode::from(2),
+        Some(Error::File(cause)) => Some(cause),
+        _ => error.downcast_ref(),
+    };
+    if let Some(bci_io::Error::NeedsOption { option, .. }) = cause {
+        let flag = option.replace('_', "-");
+        console::note(format_args!(
+            "Set it with --{flag}, or with `{option}` under [read] in a study file."
+        ));
+    }
+    ExitCode::FAILURE
+}
+
+fn pipeline_names() -> clap::builder::PossibleValuesParser {
+    clap::builder::PossibleValuesParser::new(crate::pipelines::names())
 }
 
 fn nonnegative(text: &str) -> Result<f64, String> {

@@ -1,9 +1,8 @@
-use std::collections::HashMap;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 
-use crate::output::results::Results;
+use crate::Results;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -15,29 +14,32 @@ pub struct Arguments {
     out: PathBuf,
 }
 
+/// Whatever there is gets merged, and what is lacking is named.
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let mut merged = Results::default();
-    let mut seen = HashMap::new();
+    let (mut merged, mut lacking) = (Results::default(), Vec::new());
     for folder in &arguments.folders {
-        let mut results = Results::read(folder)?;
-        for row in std::mem::take(&mut results.rows) {
-            let name = [&row.dataset, &row.subject, &row.fold, &row.method()].map(String::clone);
-            let outcome = (row.auc, row.balanced_accuracy, row.accuracy);
-            match seen.insert(name.clone(), (outcome, folder)) {
-                None => results.rows.push(row),
-                Some((same, _)) if same == outcome => {}
-                Some((_, other)) => bail!(
-                    "{} and {} disagree about {}",
-                    other.display(),
-                    folder.display(),
-                    name.join(", ")
-                ),
-            }
+        match Results::read(folder) {
+            Ok(own) => merged = merged.merge(own).with_context(|| folder.display().to_string())?,
+            // A shard that never ran, or was killed early, has no file.
+            Err(error) if !folder.join("results.json").exists() => lacking.push(error.to_string()),
+            Err(error) => return Err(error.into()),
         }
-        merged.append(results);
     }
-    if merged.rows.is_empty() {
-        bail!("the folders hold no results");
+    lacking.extend(merged.missing());
+    if merged.rows().is_empty() {
+        bail!(
+            "the folders hold no results\n  {}",
+            [lacking, merged.failures].concat().join("\n  ")
+        );
     }
-    super::eval::publish(&merged, &arguments.out)
+    merged.write(&arguments.out)?;
+    super::eval::show(&merged, &arguments.out)?;
+    merged
+        .failures()
+        .iter()
+        .for_each(|failure| crate::console::warn(format_args!("failed: {failure}")));
+    if !lacking.is_empty() {
+        bail!("the results are incomplete:\n  {}", lacking.join("\n  "));
+    }
+    Ok(())
 }

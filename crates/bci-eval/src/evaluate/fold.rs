@@ -5,9 +5,9 @@ use bci_signal::Epochs;
 
 use super::overlap;
 use super::split::Fold;
-use crate::pipelines::Training;
+use crate::pipeline::{Grouping, Training};
 use crate::study::manifest::{Manifest, TrialRules};
-use crate::subject::{Subject, number};
+use crate::subject::Subject;
 
 /// A training trial this many times the typical size is taken for an artefact.
 const REJECT: f64 = 3.0;
@@ -38,16 +38,10 @@ pub fn sides(
             "no training trial is left that does not overlap a test trial; is a file given twice?"
         );
     }
-    let spoilt = artefacts(&subject.epochs.select(&apart)?, &manifest.trials);
-    let train: Vec<usize> =
-        apart.iter().zip(spoilt).filter(|(_, spoilt)| !spoilt).map(|(&trial, _)| trial).collect();
-    let sizes = subject.class_sizes(train.iter().copied());
-    if let Some((class, size)) = subject.classes.iter().zip(sizes).find(|(_, size)| *size < 2) {
-        bail!("class {class} has {size} of the training trials, and needs at least 2");
-    }
-    let (epochs, test) = (subject.epochs.select(&train)?, subject.epochs.select(&fold.test)?);
+    let training = training(subject, &apart, overlaps, manifest, seed)?;
+    let test = subject.epochs.select(&fold.test)?;
 
-    let always_dead = epochs.dead_channels();
+    let always_dead = training.epochs.dead_channels();
     let newly_dead =
         test.dead_channels().into_iter().filter(|channel| !always_dead.contains(channel));
     let mut warnings: Vec<String> = newly_dead
@@ -61,24 +55,51 @@ pub fn sides(
     if subject.class_sizes(fold.test.iter().copied()).iter().filter(|&&size| size > 0).count() < 2 {
         warnings.push("the test trials have one class, so there is no AUC".into());
     }
-    let sessions = number(subject.origins.iter().map(|origin| &*origin.session)).1;
-    let sessions_of = |trials: &[usize]| trials.iter().map(|&trial| sessions[trial]).collect();
-    let labels = train.iter().map(|&trial| subject.labels[trial]).collect();
+    let sessions = subject.numbered(|origin| &origin.session);
     Ok(Sides {
-        training: Training {
-            epochs,
-            labels,
-            classes: subject.classes.len(),
-            circular: manifest.trials.circular,
-            sessions: sessions_of(&train),
-            spectral_bins: manifest.spectra.as_ref().map(|spectra| spectra.bins),
-            seed,
-        },
         test,
-        test_sessions: sessions_of(&fold.test),
+        test_sessions: fold.test.iter().map(|&trial| sessions[trial]).collect(),
         purged: fold.train.len() - apart.len(),
-        rejected: apart.len() - train.len(),
+        rejected: apart.len() - training.labels.len(),
+        training,
         warnings,
+    })
+}
+
+/// These trials, without their artefacts.
+pub fn training(
+    subject: &Subject,
+    trials: &[usize],
+    overlaps: &[(usize, usize)],
+    manifest: &Manifest,
+    seed: u64,
+) -> Result<Training> {
+    let mut epochs = subject.epochs.select(trials)?;
+    let spoilt = artefacts(&epochs, &manifest.trials);
+    let kept: Vec<usize> =
+        trials.iter().zip(spoilt).filter(|(_, spoilt)| !spoilt).map(|(&trial, _)| trial).collect();
+    let sizes = subject.class_sizes(kept.iter().copied());
+    if let Some((class, size)) = subject.classes.iter().zip(sizes).find(|(_, size)| *size < 2) {
+        bail!("class {class} has {size} of the training trials, and needs at least 2");
+    }
+    if kept.len() < trials.len() {
+        drop(epochs);
+        epochs = subject.epochs.select(&kept)?;
+    }
+    let sessions = subject.numbered(|origin| &origin.session);
+    let varies = |groups: &Vec<usize>| kept.iter().any(|&trial| groups[trial] != groups[kept[0]]);
+    let coarser =
+        [subject.numbered(|origin| &origin.person), sessions.clone()].into_iter().find(varies);
+    let groups = coarser.unwrap_or_else(|| subject.numbered(|origin| &origin.run));
+    Ok(Training {
+        epochs,
+        labels: kept.iter().map(|&trial| subject.labels[trial]).collect(),
+        classes: subject.classes.len(),
+        circular: manifest.trials.circular,
+        sessions: kept.iter().map(|&trial| sessions[trial]).collect(),
+        spectral_bins: manifest.spectra.as_ref().map(|spectra| spectra.bins),
+        seed,
+        grouping: Grouping { groups, neighbours: overlaps.to_vec() }.select(&kept),
     })
 }
 

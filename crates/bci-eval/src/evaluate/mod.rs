@@ -1,124 +1,131 @@
-//! Runs pipelines over the folds of one subject.
+//! Runs pipelines over the folds of a study.
 
-mod align;
-mod fold;
-mod metrics;
-mod overlap;
+pub(crate) mod align;
+pub(crate) mod fold;
+mod journal;
+pub(crate) mod overlap;
+mod run;
+mod score;
+mod settings;
+pub(crate) mod shard;
 mod spelling;
-mod split;
+pub(crate) mod split;
 
-use std::borrow::Cow;
-use std::time::Instant;
+use std::path::PathBuf;
 
-use anyhow::{Result, bail};
-use fold::Sides;
-pub use metrics::best;
-use rayon::prelude::*;
-use split::Fold;
+use shard::Shard;
 
-use crate::console::Progress;
-use crate::output::results::{Results, Row};
-use crate::pipelines::Choice;
-use crate::study::Study;
-use crate::subject::Subject;
+use crate::error::public;
+use crate::study::manifest::{Name, SplitRules};
+use crate::{Error, Pipeline, Results, Split, Study};
 
-pub struct Evaluation<'a> {
-    pub study: &'a Study,
-    pub subject: &'a Subject,
-    pub pipelines: &'a [Choice],
-    pub align: bool,
+/// Cross-validates pipelines. Results do not depend on the number of threads.
+///
+/// | option | default |
+/// |---|---|
+/// | [`pipeline`](Self::pipeline) | the study's |
+/// | [`split`](Self::split) | the study's, or else the first of session, run and block that there are several of |
+/// | [`gap`](Self::gap) | 0; overlapping trials are kept apart in any case |
+/// | [`seed`](Self::seed) | 0 |
+#[derive(Debug, Clone, Default)]
+pub struct Evaluation {
+    pipelines: Vec<Pipeline>,
+    /// Laid over the study's.
+    pub(crate) split: SplitRules,
     /// The points of a learning curve, if one is wanted. `None` is all earlier trials.
-    pub limits: &'a [Option<usize>],
-    pub seed: u64,
+    limits: Vec<Option<usize>>,
+    align: bool,
+    shuffle_labels: bool,
+    seed: u64,
+    shard: Shard,
+    folder: Option<PathBuf>,
+    /// The call, if the program made it.
+    pub(crate) command: Vec<String>,
 }
 
-impl Evaluation<'_> {
-    /// A fold or a pipeline that fails is recorded, and the others still run.
-    pub fn run(&self) -> Result<Results> {
-        let (manifest, subject) = (&self.study.manifest, self.subject);
-        let mut results = Results::default();
-        let folds = match self.limits {
-            [] => split::folds(subject, &manifest.split, &mut results.warnings)?,
-            limits => {
-                split::learning_curve(subject, &manifest.split, limits, &mut results.warnings)?
-            }
-        };
-        let overlaps = overlap::pairs(subject);
-        let progress = Progress::of_steps(subject.name.clone(), folds.len() * self.pipelines.len());
-        let run_fold = |fold: &Fold| {
-            let mut results = Results::default();
-            match fold::sides(subject, fold, &overlaps, manifest, self.seed) {
-                Ok(sides) => {
-                    let run = |choice: &Choice| {
-                        let row = self.row(fold, &sides, choice);
-                        progress.advance(1);
-                        row.map_err(|error| format!("{}: {error:#}", choice.name))
-                    };
-                    for row in
-                        self.pipelines.par_iter().with_max_len(1).map(run).collect::<Vec<_>>()
-                    {
-                        match row {
-                            Ok(row) => results.rows.push(row),
-                            Err(failure) => results.failures.push(failure),
-                        }
-                    }
-                    results.warnings = sides.warnings;
-                }
-                Err(error) => results.failures.push(format!("{error:#}")),
-            }
-            results.located(&fold.name)
-        };
-        for part in folds.par_iter().with_max_len(1).map(run_fold).collect::<Vec<_>>() {
-            results.append(part);
-        }
-        Ok(results)
+impl Evaluation {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
     }
 
-    fn row(&self, fold: &Fold, sides: &Sides, choice: &Choice) -> Result<Row> {
-        let (mut training, mut test) = (Cow::Borrowed(&sides.training), Cow::Borrowed(&sides.test));
-        if self.align {
-            // Each side uses only its own trials, even of a session that both have a part of.
-            let (job, spectra) = (choice.pipeline.job, training.spectral_bins.is_some());
-            training.to_mut().epochs =
-                align::by_session(&training.epochs, &training.sessions, job, spectra)?;
-            test = Cow::Owned(align::by_session(&test, &sides.test_sessions, job, spectra)?);
-        }
-        let start = Instant::now();
-        let decoder = (choice.pipeline.fit)(&training)?;
-        let fitted = Instant::now();
-        let scores = decoder.scores(&test)?;
-        let score_seconds = fitted.elapsed().as_secs_f64();
-        if scores.iter().any(|score| !score.is_finite()) {
-            bail!("some scores are not finite; are the data's values extreme?");
-        }
-        let truth: Vec<usize> = fold.test.iter().map(|&trial| self.subject.labels[trial]).collect();
-        let metrics = metrics::measure(&scores, &truth);
-        let spelling = self
-            .study
-            .manifest
-            .speller
-            .as_ref()
-            .map(|rules| spelling::spell(self.subject, rules, &fold.test, &scores));
-        Ok(Row {
-            dataset: self.study.manifest.name.clone(),
-            subject: self.subject.name.clone(),
-            fold: fold.name.clone(),
-            pipeline: choice.name.into(),
-            auc: metrics.auc,
-            balanced_accuracy: metrics.balanced_accuracy,
-            accuracy: metrics.accuracy,
-            majority_rate: metrics.majority_rate,
-            train_trials: sides.training.labels.len(),
-            test_trials: truth.len(),
-            purged_trials: sides.purged,
-            rejected_trials: sides.rejected,
-            simulated: self.study.is_simulated(),
-            align: self.align.then(|| "session".into()),
-            train_limit: fold.limit,
-            spelling: spelling.transpose()?.flatten(),
-            seed: self.seed,
-            fit_seconds: (fitted - start).as_secs_f64(),
-            score_seconds,
-        })
+    /// Adds a pipeline.
+    pub fn pipeline(mut self, pipeline: Pipeline) -> Self {
+        self.pipelines.push(pipeline);
+        self
+    }
+
+    /// Sets what a fold leaves out.
+    pub fn split(mut self, split: Split) -> Self {
+        self.split.by = Some(split);
+        self
+    }
+
+    /// Cuts the trials into this many equal blocks.
+    pub fn blocks(mut self, count: usize) -> Self {
+        self.split.blocks = Some(count);
+        self
+    }
+
+    /// Leaves this many trials on each side of the test trials out of training.
+    pub fn gap(mut self, trials: u16) -> Self {
+        self.split.gap = trials;
+        self
+    }
+
+    /// Splits each session on its own, so that no fold trains on another session.
+    pub fn within_session(mut self, within_session: bool) -> Self {
+        self.split.within_session = within_session;
+        self
+    }
+
+    /// Tests only on these subjects, sessions, runs or blocks, and trains on the rest.
+    pub fn test(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.split.test = names.into_iter().map(|name| Name(name.into())).collect();
+        self
+    }
+
+    /// Trains on the first so many trials for each count, or with `None` on all that come before
+    /// the test trials.
+    pub fn learning_curve(mut self, counts: impl IntoIterator<Item = Option<usize>>) -> Self {
+        self.limits = counts.into_iter().collect();
+        self
+    }
+
+    /// Standardises each session from its own unlabelled trials, test trials included.
+    pub fn align_sessions(mut self, align: bool) -> Self {
+        self.align = align;
+        self
+    }
+
+    /// Shuffles the labels within each run. A pipeline that then beats chance has a leak.
+    pub fn shuffle_labels(mut self, shuffle: bool) -> Self {
+        self.shuffle_labels = shuffle;
+        self
+    }
+
+    /// Sets the seed of everything random.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Does only one of `count` parts of the work, for [`Results::merge`]. Parts are numbered from
+    /// 1, and 0 is another name for the last.
+    pub fn shard(mut self, index: u16, count: u16) -> Self {
+        self.shard = Shard { index: if index == 0 { count } else { index }, count };
+        self
+    }
+
+    /// Writes results to a folder as they finish, and reuses those of an interrupted run there.
+    pub fn out(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.folder = Some(folder.into());
+        self
+    }
+
+    /// A subject, fold or pipeline that fails is listed in [`Results::failures`] while the rest
+    /// finish. Only the failure of a study's single subject is an error.
+    pub fn run(&self, study: &Study) -> Result<Results, Error> {
+        run::all(self, study).map_err(public)
     }
 }

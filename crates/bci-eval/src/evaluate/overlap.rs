@@ -11,9 +11,14 @@ const FINGERPRINT: usize = 16;
 
 /// Pairs of overlapping trials: by their place in a recording, or because their numbers say so.
 /// The second also catches sliding windows that came already cut, and a file given twice.
-pub fn pairs(subject: &Subject) -> Vec<(usize, usize)> {
+/// Trials of one run that are at most `gap` apart count too.
+pub fn pairs(subject: &Subject, gap: u16) -> Vec<(usize, usize)> {
     let mut pairs = by_content(subject);
     for (first, origin) in subject.origins.iter().enumerate() {
+        let near = (first + 1..subject.origins.len()).take(gap.into());
+        pairs.extend(
+            near.take_while(|&at| subject.origins[at].run == origin.run).map(|at| (first, at)),
+        );
         let Some(span) = &origin.span else { continue };
         let later = subject.origins.iter().enumerate().skip(first + 1);
         let touching = later.take_while(|(_, other)| {
@@ -31,7 +36,7 @@ fn by_content(subject: &Subject) -> Vec<(usize, usize)> {
     let (_, channels, samples) = data.dim();
     let length = FINGERPRINT.div_ceil(channels).min(samples);
     let hashes = |trial: ArrayView2<f64>| {
-        let mut hashes = vec![0u64; samples];
+        let mut hashes = vec![0u64; trial.ncols()];
         for row in trial.rows() {
             for (hash, value) in hashes.iter_mut().zip(row) {
                 *hash =
@@ -48,7 +53,7 @@ fn by_content(subject: &Subject) -> Vec<(usize, usize)> {
         values.sort_unstable();
         values.dedup();
         if values.len() >= 4 {
-            openings.entry(hashes(trial)[0]).or_default().push(index);
+            openings.entry(hashes(trial.slice(s![.., ..1]))[0]).or_default().push(index);
         }
     }
     let mut pairs = Vec::new();

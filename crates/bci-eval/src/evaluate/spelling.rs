@@ -4,7 +4,7 @@ use anyhow::Result;
 use bci_classify::Speller;
 use ndarray::Array2;
 
-use crate::output::results::{Outcome, Spelling};
+use crate::results::{Outcome, Spelling};
 use crate::study::manifest;
 use crate::subject::{Flash, Subject};
 

@@ -3,8 +3,8 @@
 use anyhow::Result;
 
 use super::plot::{Chart, Series};
-use super::results::{Outcome, Row, Spelling};
-use super::summary::Table;
+use super::table::Table;
+use crate::results::{Outcome, Row, Spelling};
 use crate::subject::number;
 
 const SIZE: (u32, u32) = (480, 320);
@@ -39,8 +39,10 @@ impl Pooled<'_> {
 }
 
 fn pooled<'a>(rows: &[&'a Row]) -> Vec<Pooled<'a>> {
-    let spelled: Vec<(String, &Spelling)> =
-        rows.iter().filter_map(|row| Some((row.method(), row.spelling.as_ref()?))).collect();
+    let spelled: Vec<(String, &Spelling)> = rows
+        .iter()
+        .filter_map(|row| Some((row.method(), row.details.spelling.as_ref()?)))
+        .collect();
     let of = |name: &str| Pooled {
         name: name.into(),
         folds: spelled.iter().filter(|own| own.0 == name).map(|own| own.1).collect(),
@@ -51,7 +53,7 @@ fn pooled<'a>(rows: &[&'a Row]) -> Vec<Pooled<'a>> {
 /// Characters spelled rightly by repetitions, if the rows have any spelling.
 pub fn spelling_table(rows: &[&Row]) -> Option<Table> {
     let pipelines = pooled(rows);
-    let most = pipelines.iter().map(Pooled::repetitions).min()?;
+    let most = pipelines.iter().map(Pooled::repetitions).min().filter(|&most| most > 0)?;
     let shown: Vec<usize> =
         SHOWN_REPETITIONS.into_iter().filter(|&count| count < most).chain([most]).collect();
     let line = |own: &Pooled| {

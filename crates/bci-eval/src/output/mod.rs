@@ -1,9 +1,16 @@
-//! What the user gets: stored results, tables and pages.
+//! What the user sees: tables, plots and pages.
 
 mod curves;
 pub mod page;
 pub mod plot;
-mod report;
-pub mod results;
+pub mod report;
 pub mod sensors;
-pub mod summary;
+pub mod table;
+pub mod tables;
+
+/// A name for a CSV cell. One that a spreadsheet would run as a formula gets a leading apostrophe.
+pub fn csv_text(text: &str) -> String {
+    let is_formula =
+        text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
+    format!("{}{text}", if is_formula { "'" } else { "" })
+}

@@ -1,13 +1,49 @@
-//! A self-contained HTML page.
+//! A self-contained HTML page. Every text passes through [`escape`].
 
-const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;color:#222;max-width:62rem;margin:2rem auto;padding:0 1rem}\
-table{border-collapse:collapse;margin:1rem 0}th,td{padding:.15rem .7rem;border-bottom:1px solid #ddd;text-align:left}\
-.number{text-align:right;font-variant-numeric:tabular-nums}svg{max-width:100%;height:auto;vertical-align:middle}";
+use super::table::Table;
+
+const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;color:#222;background:#fff;max-width:62rem;margin:2rem auto;padding:0 1rem;overflow-wrap:anywhere}\
+h2{margin-top:2.5rem;border-bottom:2px solid #ddd}h4{margin:.8rem 0 0}summary{cursor:pointer;color:#0072b2;margin:.4rem 0}\
+.wide{overflow-x:auto}table{border-collapse:collapse;margin:.6rem 0}th,td{padding:.15rem .6rem;border-bottom:1px solid #ddd;text-align:left;white-space:nowrap}\
+.number{text-align:right;font-variant-numeric:tabular-nums}svg{max-width:100%;height:auto}\
+.plots{display:flex;flex-wrap:wrap;gap:.5rem 1rem;align-items:center}figure{margin:0;max-width:100%}figcaption{text-align:center}\
+.alert{background:#fdf0e6;border-left:4px solid #d55e00;padding:.4rem .8rem}pre{background:#f5f5f5;padding:.6rem;white-space:pre-wrap}";
+/// Whatever a name might smuggle in could neither run nor load anything.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
 pub struct Page(String);
 
 fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+/// Something drawn, with a line under it.
+pub fn captioned(drawn: &str, caption: &str) -> String {
+    format!("<figure>{drawn}<figcaption>{}</figcaption></figure>", escape(caption))
+}
+
+/// A table whose numbers are shaded by a share from 0 to 1, given by row and column.
+pub fn shaded(table: &Table, share: impl Fn(usize, usize) -> f64) -> String {
+    let row = |index: Option<usize>, cells: &[String]| {
+        let tag = if index.is_some() { "td" } else { "th" };
+        let cell = |(column, text): (usize, &String)| {
+            let style = match index
+                .filter(|_| column >= table.names)
+                .map(|row| share(row, column - table.names))
+            {
+                Some(share) if share > 0.0 => {
+                    format!(" style=\"background:rgba(86,180,233,{share:.2})\"")
+                }
+                _ => String::new(),
+            };
+            let class = if column < table.names { "" } else { " class=\"number\"" };
+            format!("<{tag}{class}{style}>{}</{tag}>", escape(text))
+        };
+        format!("<tr>{}</tr>\n", cells.iter().enumerate().map(cell).collect::<String>())
+    };
+    let body: String =
+        table.rows.iter().enumerate().map(|(index, cells)| row(Some(index), cells)).collect();
+    format!("<div class=\"wide\"><table>\n{}{body}</table></div>\n", row(None, &table.headings))
 }
 
 impl Page {
@@ -16,37 +52,52 @@ impl Page {
         Self(format!(
             "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
              <meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\
              <title>{title}</title><style>{STYLE}</style></head><body>\n<h1>{title}</h1>\n"
         ))
     }
 
+    /// Text in an element such as `h3` or `pre`.
+    pub fn element(&mut self, tag: &'static str, text: &str) {
+        self.0 += &format!("<{tag}>{}</{tag}>\n", escape(text));
+    }
+
     pub fn heading(&mut self, text: &str) {
-        self.0 += &format!("<h2>{}</h2>\n", escape(text));
+        self.element("h2", text);
     }
 
     pub fn paragraph(&mut self, text: &str) {
-        self.0 += &format!("<p>{}</p>\n", escape(text));
+        self.element("p", text);
     }
 
-    /// Plots side by side.
+    pub fn alert(&mut self, text: &str) {
+        self.0 += &format!("<p class=\"alert\">{}</p>\n", escape(text));
+    }
+
+    /// Plots side by side, as far as there is room.
     pub fn figure(&mut self, plots: &[String]) {
-        self.0 += &format!("<div>{}</div>\n", plots.concat());
+        self.0 += &format!("<div class=\"plots\">{}</div>\n", plots.concat());
     }
 
-    pub fn table(&mut self, table: &super::summary::Table) {
-        let row = |tag: &str, cells: &[String]| {
-            let cell = |(column, text): (usize, &String)| {
-                format!(
-                    "<{tag}{}>{}</{tag}>",
-                    if column < table.names { "" } else { " class=\"number\"" },
-                    escape(text)
-                )
-            };
-            format!("<tr>{}</tr>\n", cells.iter().enumerate().map(cell).collect::<String>())
-        };
-        let head = row("th", &table.headings);
-        let body: String = table.rows.iter().map(|cells| row("td", cells)).collect();
-        self.0 += &format!("<table>\n{head}{body}</table>\n");
+    pub fn table(&mut self, table: &Table) {
+        self.0 += &shaded(table, |_, _| 0.0);
+    }
+
+    /// A part that the reader can fold away.
+    pub fn folded<T>(
+        &mut self,
+        title: &str,
+        is_open: bool,
+        fill: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.0 += &format!(
+            "<details{}><summary>{}</summary>\n",
+            if is_open { " open" } else { "" },
+            escape(title)
+        );
+        let outcome = fill(self);
+        self.0 += "</details>\n";
+        outcome
     }
 
     pub fn finish(self) -> String {

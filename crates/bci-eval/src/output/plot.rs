@@ -32,28 +32,36 @@ pub fn svg(
     Ok(text)
 }
 
-/// A row of dots for each name, with a bar at their mean. Values lie from 0 to 1.
-pub fn dots(measure: &str, rows: &[(&str, Vec<f64>)]) -> Result<String> {
-    let lowest =
-        rows.iter().flat_map(|row| &row.1).fold(0.5, |lowest: f64, &value| lowest.min(value));
+/// A row of dots for each name, with a bar at their mean. The axis covers at least `covered`,
+/// and a line marks the start of that.
+pub fn dots(measure: &str, covered: [f64; 2], rows: &[(String, Vec<f64>)]) -> Result<String> {
+    let across = extent(rows.iter().flat_map(|row| row.1.iter().copied()).chain(covered), 0.04);
+    let rows: Vec<(String, &Vec<f64>)> =
+        rows.iter().map(|row| (shortened(&row.0), &row.1)).collect();
     let last = rows.len() as i32 - 1;
     svg((480, 70 + 30 * rows.len() as u32), |area| {
         let mut chart = ChartBuilder::on(area)
             .margin(12)
             .x_label_area_size(42)
             .y_label_area_size(
-                30 + 8 * rows.iter().map(|row| row.0.len() as u32).max().unwrap_or(0),
+                30 + 8 * rows.iter().map(|row| row.0.chars().count() as u32).max().unwrap_or(0),
             )
-            .build_cartesian_2d((lowest - 0.02).max(0.0)..1.0, -1..last + 1)?;
-        let name = |y: &i32| rows.get((last - y) as usize).map_or("", |row| row.0).to_owned();
+            .build_cartesian_2d(across, -1..last + 1)?;
+        let name =
+            |y: &i32| rows.get((last - y) as usize).map_or(String::new(), |row| row.0.clone());
         let mut mesh = chart.configure_mesh();
         mesh.max_light_lines(0)
             .bold_line_style(GRID)
             .label_style(FONT)
-            .x_labels(7)
+            .x_labels(6)
+            .x_label_formatter(&tick)
             .y_labels(rows.len() + 2);
         mesh.y_label_formatter(&name).x_desc(measure).draw()?;
-        for (y, (_, values)) in (0..=last).rev().zip(rows).filter(|(_, row)| !row.1.is_empty()) {
+        chart.draw_series([PathElement::new(
+            [(covered[0], -1), (covered[0], last + 1)],
+            BLACK.mix(0.5),
+        )])?;
+        for (y, (_, values)) in (0..=last).rev().zip(&rows).filter(|(_, row)| !row.1.is_empty()) {
             chart.draw_series(
                 values.iter().map(|&x| Circle::new((x, y), 4, COLOURS[0].mix(0.55).filled())),
             )?;
@@ -63,6 +71,15 @@ pub fn dots(measure: &str, rows: &[(&str, Vec<f64>)]) -> Result<String> {
         }
         Ok(())
     })
+}
+
+/// A name that leaves room for the plot. The tables have it whole.
+fn shortened(name: &str) -> String {
+    const LONGEST: usize = 28;
+    match name.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{}…", &name[..end]),
+        None => name.into(),
+    }
 }
 
 pub struct Series {
@@ -89,7 +106,7 @@ impl Series {
             pair
         };
         Self {
-            name: name.into(),
+            name: shortened(name),
             points: all.chunks(all.len().div_ceil(800).max(1)).flat_map(extremes).collect(),
         }
     }

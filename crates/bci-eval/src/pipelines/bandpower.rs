@@ -4,30 +4,30 @@ use anyhow::Result;
 use bci_classify::{Lda, LinearClassifier};
 use bci_signal::Epochs;
 use ndarray::{Array1, Array2, Axis};
+use serde::{Deserialize, Serialize};
 
 use super::spectra::FrontEnd;
-use super::{Decoder, Training};
+use crate::pipeline::{Decoder, Figure, Training};
 
 /// The bins of a Welch spectrum that make the mu band, 8 to 12 Hz; the rest are beta.
 const MU_BINS: usize = 3;
 /// Power is floored at this share of its training mean, so that a dead channel has a logarithm.
 const FLOOR: f64 = 1e-6;
 
-struct Features {
+#[derive(Serialize, Deserialize)]
+pub struct BandPower {
     front_end: FrontEnd,
     floors: Array1<f64>,
+    classifier: LinearClassifier,
 }
 
-struct BandPower(Features, LinearClassifier);
-
-pub fn fit(training: &Training) -> Result<Box<dyn Decoder>> {
+pub fn fit(training: &Training) -> Result<BandPower> {
     let front_end = FrontEnd::of(training);
     let powers = powers(front_end, &training.epochs)?;
     let floors = (powers.sum_axis(Axis(0)) * (FLOOR / powers.nrows() as f64))
         .mapv(|floor| floor.max(f64::MIN_POSITIVE));
-    let features = Features { front_end, floors };
-    let classifier = Lda::new().fit(&features.logarithms(powers), &training.labels)?;
-    Ok(Box::new(BandPower(features, classifier)))
+    let classifier = Lda::new().fit(&(powers + &floors).ln(), &training.labels)?;
+    Ok(BandPower { front_end, floors, classifier })
 }
 
 /// Each channel's mu and beta power. Spectra that came as such keep all their bins.
@@ -46,14 +46,19 @@ fn powers(front_end: FrontEnd, epochs: &Epochs) -> Result<Array2<f64>> {
     ))
 }
 
-impl Features {
-    fn logarithms(&self, powers: Array2<f64>) -> Array2<f64> {
-        (powers + &self.floors).ln()
-    }
-}
-
 impl Decoder for BandPower {
     fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>> {
-        Ok(self.1.scores(&self.0.logarithms(powers(self.0.front_end, epochs)?))?)
+        Ok(self.classifier.scores(&(powers(self.front_end, epochs)? + &self.floors).ln())?)
+    }
+
+    fn figures(&self, like: &Epochs) -> Vec<Figure> {
+        let weights = self.classifier.weights();
+        let contrast = &weights.column(weights.ncols() - 1) - &weights.column(0);
+        match (self.front_end, contrast.to_shape((like.channels().len(), 2))) {
+            (FrontEnd::Welch, Ok(bands)) => {
+                Figure::maps(bands.t(), |band| format!("weights, {} band", ["mu", "beta"][band]))
+            }
+            _ => self.front_end.figures("Weights", contrast.view().insert_axis(Axis(1)), like),
+        }
     }
 }

@@ -3,13 +3,14 @@
 use std::f64::consts::PI;
 
 use anyhow::Result;
-use bci_classify::{CspEcoc, KroneckerLda};
+use bci_classify::{CspEcoc, CspEcocFit, KroneckerLda, KroneckerLdaFit};
 use bci_signal::{Band, Epochs, Filter, Phase};
 use ndarray::{Array2, Array3};
-use osp::{OspEcoc, OspLda, Pursuit};
+use osp::{OspEcoc, OspEcocFit, OspLda, OspLdaFit, Pursuit, Subspace};
+use serde::{Deserialize, Serialize};
 
 use super::features::{ERP_RATE, slowed};
-use super::{Decoder, Training};
+use crate::pipeline::{Decoder, Figure, Training};
 
 /// The paper's upper band edge. Its lower edge, 0.5 Hz, needs more than a trial to filter.
 const SLOW: f64 = 4.0;
@@ -36,36 +37,59 @@ fn as_published(training: &Training) -> (CspEcoc, Pursuit) {
     )
 }
 
-pub fn csp_ecoc(training: &Training) -> Result<Box<dyn Decoder>> {
-    let fit =
-        as_published(training).0.fit(&slow_part(training.signal()?)?.data(), &training.labels)?;
-    Ok(Box::new(move |epochs: &Epochs| Ok(-fit.costs(&slow_part(epochs)?.data())?)))
+#[derive(Serialize, Deserialize)]
+pub enum Direction {
+    CspEcoc(CspEcocFit),
+    OspEcoc(OspEcocFit),
+    OspLda(OspLdaFit),
+    Kronecker(KroneckerLdaFit),
 }
 
-pub fn osp_ecoc(training: &Training) -> Result<Box<dyn Decoder>> {
-    let (classifier, pursuit) = as_published(training);
+pub fn csp_ecoc(training: &Training) -> Result<Direction> {
+    let slow = slow_part(training.signal()?)?;
+    Ok(Direction::CspEcoc(as_published(training).0.fit(&slow.data(), &training.labels)?))
+}
+
+pub fn osp_ecoc(training: &Training) -> Result<Direction> {
+    let (slow, (classifier, pursuit)) = (slow_part(training.signal()?)?, as_published(training));
     let options = OspEcoc::new().classifier(classifier).pursuit(pursuit);
-    let fit = options.fit(
-        &slow_part(training.signal()?)?.data(),
-        &training.labels,
-        &training.sessions,
-    )?;
-    Ok(Box::new(move |epochs: &Epochs| Ok(fit.scores(&slow_part(epochs)?.data())?)))
+    Ok(Direction::OspEcoc(options.fit(&slow.data(), &training.labels, &training.sessions)?))
 }
 
-pub fn osp_lda(training: &Training) -> Result<Box<dyn Decoder>> {
-    let options = OspLda::new().pursuit(as_published(training).1);
-    let fit = options.fit(
-        &slow_part(training.signal()?)?.data(),
-        &training.labels,
-        &training.sessions,
-    )?;
-    Ok(Box::new(move |epochs: &Epochs| Ok(fit.scores(&slow_part(epochs)?.data())?)))
+pub fn osp_lda(training: &Training) -> Result<Direction> {
+    let (slow, options) =
+        (slow_part(training.signal()?)?, OspLda::new().pursuit(as_published(training).1));
+    Ok(Direction::OspLda(options.fit(&slow.data(), &training.labels, &training.sessions)?))
 }
 
-pub fn kronecker_lda(training: &Training) -> Result<Box<dyn Decoder>> {
-    let fit = KroneckerLda::new().fit(&cosine_coefficients(&training.epochs)?, &training.labels)?;
-    Ok(Box::new(move |epochs: &Epochs| Ok(fit.scores(&cosine_coefficients(epochs)?)?)))
+pub fn kronecker_lda(training: &Training) -> Result<Direction> {
+    let coefficients = cosine_coefficients(&training.epochs)?;
+    Ok(Direction::Kronecker(KroneckerLda::new().fit(&coefficients, &training.labels)?))
+}
+
+impl Decoder for Direction {
+    fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>> {
+        Ok(match self {
+            Self::CspEcoc(fit) => -fit.costs(&slow_part(epochs)?.data())?,
+            Self::OspEcoc(fit) => fit.scores(&slow_part(epochs)?.data())?,
+            Self::OspLda(fit) => fit.scores(&slow_part(epochs)?.data())?,
+            Self::Kronecker(fit) => fit.scores(&cosine_coefficients(epochs)?)?,
+        })
+    }
+
+    fn figures(&self, like: &Epochs) -> Vec<Figure> {
+        let basis = |title: &str, subspace: &Subspace| {
+            Figure::over_time(title, like, subspace.basis(), |row| format!("vector {}", row + 1))
+        };
+        let of_class = |(class, own)| basis(&format!("Subspace of class {}", class + 1), own);
+        match self {
+            Self::OspEcoc(fit) => {
+                fit.subspaces().iter().take(2).enumerate().map(of_class).collect()
+            }
+            Self::OspLda(fit) => vec![basis("Subspace", fit.subspace())],
+            Self::CspEcoc(_) | Self::Kronecker(_) => Vec::new(),
+        }
+    }
 }
 
 /// `(trial, channel, cosine)`.

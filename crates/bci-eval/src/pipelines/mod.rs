@@ -1,11 +1,12 @@
-//! The table of pipelines. A pipeline learns from [`Training`] alone, and the decoder that it
-//! returns sees test epochs without their labels.
+//! The table of built-in pipelines.
+//!
+//! A decoder's fields are stored in model files, so their names and types never change.
 
 mod bandpower;
 mod covariance;
 mod direction;
 mod erp;
-mod features;
+pub(crate) mod features;
 mod gauss_src;
 mod lowrank_tangent;
 mod nmf;
@@ -13,53 +14,72 @@ mod slda;
 mod sparse_svd_lda;
 mod spectra;
 
-use anyhow::{Context, Result, bail};
-use bci_signal::Epochs;
-use ndarray::{Array1, Array2};
+use anyhow::Result;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
+use crate::Error;
+use crate::pipeline::{Stored, Training};
 use crate::study::Assumed;
 
-const fn pipeline(name: &'static str, job: Job, fit: Fit) -> Pipeline {
-    Pipeline { name, job, fit }
+/// `$fit` takes a [`Training`] and returns a decoder that serde can store.
+macro_rules! pipeline {
+    ($name:literal, $job:ident, $fit:expr) => {
+        Entry {
+            name: $name,
+            job: Job::$job,
+            fit: |training| Ok(Box::new($fit(training)?)),
+            load: |bytes| load($fit, bytes),
+        }
+    };
 }
 
-pub const PIPELINES: &[Pipeline] = &[
-    pipeline("gauss-src", Job::Erp, gauss_src::signed),
-    pipeline("gauss-src-nn", Job::Erp, gauss_src::nonnegative),
-    pipeline("gauss-matched", Job::Erp, erp::gauss_matched),
-    pipeline("sparse-svd-lda", Job::Erp, sparse_svd_lda::fit),
-    pipeline("slda", Job::Erp, slda::fit),
-    pipeline("toeplitz-lda", Job::Erp, erp::toeplitz_lda),
-    pipeline("xdawn-tangent", Job::Erp, erp::xdawn_tangent),
-    pipeline("nmf", Job::Imagery, nmf::fit::<false, false>),
-    pipeline("nmf-id", Job::Imagery, nmf::fit::<false, true>),
-    pipeline("knmf", Job::Imagery, nmf::fit::<true, false>),
-    pipeline("knmf-id", Job::Imagery, nmf::fit::<true, true>),
-    pipeline("lowrank-tangent", Job::Imagery, lowrank_tangent::fit),
-    pipeline("bandpower-lda", Job::Imagery, bandpower::fit),
-    pipeline("csp-lda", Job::Imagery, covariance::csp_lda),
-    pipeline("tangent-lr", Job::Imagery, covariance::tangent_lr),
-    pipeline("csp-ecoc", Job::Direction, direction::csp_ecoc),
-    pipeline("osp-ecoc", Job::Direction, direction::osp_ecoc),
-    pipeline("osp-lda", Job::Direction, direction::osp_lda),
-    pipeline("kronecker-lda", Job::Direction, direction::kronecker_lda),
+const PIPELINES: &[Entry] = &[
+    pipeline!("gauss-src", Erp, gauss_src::signed),
+    pipeline!("gauss-src-nn", Erp, gauss_src::nonnegative),
+    pipeline!("gauss-matched", Erp, erp::gauss_matched),
+    pipeline!("sparse-svd-lda", Erp, sparse_svd_lda::fit),
+    pipeline!("slda", Erp, slda::fit),
+    pipeline!("toeplitz-lda", Erp, erp::toeplitz_lda),
+    pipeline!("xdawn-tangent", Erp, erp::xdawn_tangent),
+    pipeline!("nmf", Imagery, nmf::fit::<false, false>),
+    pipeline!("nmf-id", Imagery, nmf::fit::<false, true>),
+    pipeline!("knmf", Imagery, nmf::fit::<true, false>),
+    pipeline!("knmf-id", Imagery, nmf::fit::<true, true>),
+    pipeline!("lowrank-tangent", Imagery, lowrank_tangent::fit),
+    pipeline!("bandpower-lda", Imagery, bandpower::fit),
+    pipeline!("csp-lda", Imagery, covariance::csp_lda),
+    pipeline!("csp-lda-tuned", Imagery, covariance::csp_lda_tuned),
+    pipeline!("tangent-lr", Imagery, covariance::tangent_lr),
+    pipeline!("csp-ecoc", Direction, direction::csp_ecoc),
+    pipeline!("osp-ecoc", Direction, direction::osp_ecoc),
+    pipeline!("osp-lda", Direction, direction::osp_lda),
+    pipeline!("kronecker-lda", Direction, direction::kronecker_lda),
 ];
 
 /// Other names for pipelines.
 const ALIASES: &[(&str, &str)] =
     &[("erp", "gauss-matched"), ("imagery", "lowrank-tangent"), ("direction", "kronecker-lda")];
 
-pub struct Pipeline {
+pub(crate) struct Entry {
     pub name: &'static str,
     pub job: Job,
-    pub fit: Fit,
+    pub fit: fn(&Training) -> Result<Box<dyn Stored>>,
+    pub load: fn(&[u8]) -> Result<Box<dyn Stored>>,
 }
 
-type Fit = fn(&Training) -> Result<Box<dyn Decoder>>;
+/// The function only names the type to load.
+fn load<D>(_: fn(&Training) -> Result<D>, bytes: &[u8]) -> Result<Box<dyn Stored>>
+where
+    D: Stored + DeserializeOwned + 'static,
+{
+    Ok(Box::new(ciborium::from_reader::<D, _>(bytes)?))
+}
 
 /// The kind of signal that a pipeline is made for.
-#[derive(Clone, Copy, PartialEq, Default)]
-pub enum Job {
+#[derive(Debug, Clone, Copy, PartialEq, Default, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Job {
     #[default]
     Erp,
     Imagery,
@@ -67,7 +87,7 @@ pub enum Job {
 }
 
 impl Job {
-    /// How to filter and cut a continuous file that comes without a study.
+    /// How to filter and cut a continuous file if nothing else says.
     pub fn assumed(self) -> Assumed {
         match self {
             Self::Erp => Assumed { band: [1.0, 12.0], window: [0.0, 0.8] },
@@ -75,93 +95,35 @@ impl Job {
             Self::Direction => Assumed { band: [0.5, 6.0], window: [0.0, 1.0] },
         }
     }
-}
 
-#[derive(Clone)]
-pub struct Training {
-    /// In the order of recording.
-    pub epochs: Epochs,
-    /// From 0 to `classes`, each at least twice.
-    pub labels: Vec<usize>,
-    pub classes: usize,
-    /// Whether the classes are directions on a circle, in the order of their labels.
-    pub circular: bool,
-    /// A number for each trial's session.
-    pub sessions: Vec<usize>,
-    /// If the epochs hold power spectra, the bins of each channel's spectrum.
-    pub spectral_bins: Option<usize>,
-    pub seed: u64,
-}
-
-impl Training {
-    fn signal(&self) -> Result<&Epochs> {
-        if self.spectral_bins.is_some() {
-            bail!("this pipeline needs a signal, not spectra");
+    /// The recommended pipeline and its baselines.
+    pub fn pipelines(self) -> &'static [&'static str] {
+        match self {
+            Self::Erp => &["slda", "xdawn-tangent", "erp"],
+            Self::Imagery => &["csp-lda", "tangent-lr", "imagery"],
+            Self::Direction => &["slda", "direction"],
         }
-        Ok(&self.epochs)
     }
 }
 
-pub trait Decoder {
-    /// `(trial, class)`; the highest score is the decision.
-    fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>>;
-}
-
-impl<F: Fn(&Epochs) -> Result<Array2<f64>>> Decoder for F {
-    fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>> {
-        self(epochs)
-    }
-}
-
-/// A pipeline under the name that it was asked for by.
-#[derive(Clone, Copy)]
-pub struct Choice {
-    pub name: &'static str,
-    pub pipeline: &'static Pipeline,
-}
-
-pub fn names() -> impl Iterator<Item = &'static str> {
+pub(crate) fn names() -> impl Iterator<Item = &'static str> {
     PIPELINES.iter().map(|pipeline| pipeline.name).chain(ALIASES.iter().map(|alias| alias.0))
 }
 
-pub fn choose(name: &str) -> Result<Choice> {
-    let unknown =
-        || format!("there is no pipeline {name}, only: {}", names().collect::<Vec<_>>().join(", "));
-    let name = names().find(|&known| known == name).with_context(unknown)?;
+/// The pipeline that a name or an alias stands for.
+pub(crate) fn find(name: &str) -> Result<&'static Entry, Error> {
     let meant = ALIASES.iter().find(|alias| alias.0 == name).map_or(name, |alias| alias.1);
-    Ok(Choice {
-        name,
-        pipeline: PIPELINES.iter().find(|pipeline| pipeline.name == meant).with_context(unknown)?,
+    PIPELINES.iter().find(|pipeline| pipeline.name == meant).ok_or_else(|| {
+        let all: Vec<&str> = names().collect();
+        Error::Data(format!("there is no pipeline {name}, only: {}", all.join(", ")))
     })
 }
 
-/// What runs when neither the call nor the study names a pipeline.
-pub fn defaults(classes: usize) -> &'static [&'static str] {
+/// What runs when neither the call nor the study names a pipeline or a job.
+pub(crate) fn defaults(classes: usize) -> &'static [&'static str] {
     if classes == 2 {
         &["gauss-src", "gauss-src-nn", "slda", "erp"]
     } else {
-        &["slda", "direction"]
-    }
-}
-
-/// Which of two classes is the target of an oddball task: the rarer one.
-#[derive(Clone, Copy)]
-struct Target(usize);
-
-impl Target {
-    fn of(training: &Training) -> Result<(Self, Vec<bool>)> {
-        if training.classes != 2 {
-            bail!("this pipeline needs two classes, and there are {}", training.classes);
-        }
-        let target =
-            usize::from(2 * training.labels.iter().sum::<usize>() <= training.labels.len());
-        Ok((Self(target), training.labels.iter().map(|&label| label == target).collect()))
-    }
-
-    /// Class scores from a score that is positive for the target.
-    fn scores(self, evidence: &Array1<f64>) -> Array2<f64> {
-        let mut scores = Array2::zeros((evidence.len(), 2));
-        scores.column_mut(self.0).assign(evidence);
-        scores
+        Job::Direction.pipelines()
     }
 }

@@ -8,10 +8,12 @@ use ndarray::{Array2, Array3, ArrayView3, Axis, s};
 use nmf_disc::{
     Contrast, Knmf, KnmfFit, Nmf, NmfFit, Solver, Start, normalise_channels, window_maxima,
 };
+use serde::{Deserialize, Serialize};
 
 use super::spectra::FrontEnd;
-use super::{Decoder, Target, Training};
-use crate::evaluate::best;
+use crate::evaluate::overlap::purge;
+use crate::pipeline::{Decoder, Figure, Target, Training};
+use crate::statistics::metrics::best;
 
 const ALPHAS: [f64; 3] = [0.1, 0.03, 0.3];
 const BETAS: [f64; 2] = [0.0, 0.01];
@@ -22,16 +24,23 @@ const WIDE_RANK: usize = 32;
 /// Plain NMF learns its dictionary from every so many frames; neighbours share most of their window.
 const STRIDE: usize = 4;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Recipe {
     kernel: bool,
     alpha: f64,
     beta: f64,
 }
 
+#[derive(Serialize, Deserialize)]
+pub struct SpectralSources {
+    front_end: FrontEnd,
+    recipe: Recipe,
+    model: Model,
+}
+
 pub fn fit<const KERNEL: bool, const CONTRAST: bool>(
     training: &Training,
-) -> Result<Box<dyn Decoder>> {
+) -> Result<SpectralSources> {
     let front_end = FrontEnd::of(training);
     let (frames, window) = normalised(front_end, &training.epochs)?;
     // Two classes have one contrast, as in the paper; more have one each.
@@ -52,10 +61,14 @@ pub fn fit<const KERNEL: bool, const CONTRAST: bool>(
         seen[label] += 1;
         seen[label] <= ends[label]
     });
+    // With very few trials, purging could leave a class too small to choose on.
+    let apart = purge(&early, &late, &training.grouping.neighbours);
+    let is_tunable = (0..training.classes)
+        .all(|class| apart.iter().any(|&trial| training.labels[trial] == class));
     let labels_of =
         |trials: &[usize]| trials.iter().map(|&trial| training.labels[trial]).collect::<Vec<_>>();
     let hits = |recipe: Recipe| -> Result<usize> {
-        let model = task.fit(recipe, frames.select(Axis(0), &early).view(), &labels_of(&early))?;
+        let model = task.fit(recipe, frames.select(Axis(0), &apart).view(), &labels_of(&apart))?;
         let scores = model.scores(frames.select(Axis(0), &late).view())?;
         Ok(scores
             .rows()
@@ -66,7 +79,7 @@ pub fn fit<const KERNEL: bool, const CONTRAST: bool>(
     };
     let first =
         Recipe { kernel: KERNEL, alpha: if CONTRAST { ALPHAS[0] } else { 0.0 }, beta: BETAS[0] };
-    let mut chosen = (first, hits(first)?);
+    let mut chosen = (first, if is_tunable { hits(first)? } else { usize::MAX });
     for (alpha, beta) in ALPHAS[1..]
         .iter()
         .filter(|_| CONTRAST)
@@ -80,7 +93,29 @@ pub fn fit<const KERNEL: bool, const CONTRAST: bool>(
         }
     }
     let model = task.fit(chosen.0, frames.view(), &training.labels)?;
-    Ok(Box::new(move |epochs: &Epochs| model.scores(normalised(front_end, epochs)?.0.view())))
+    Ok(SpectralSources { front_end, recipe: chosen.0, model })
+}
+
+impl Decoder for SpectralSources {
+    fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>> {
+        self.model.scores(normalised(self.front_end, epochs)?.0.view())
+    }
+
+    /// The components that weigh most in the decision.
+    fn figures(&self, like: &Epochs) -> Vec<Figure> {
+        let dictionary = match &self.model.sources.factors[0] {
+            Factors::Plain(fit) => fit.dictionary(),
+            Factors::Kernel(fit) => fit.weights(),
+        };
+        let weights = self.model.classifier.weights().std_axis(Axis(1), 0.0);
+        let mut order: Vec<usize> = (0..dictionary.ncols()).collect();
+        order.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+        self.front_end.figures("Spectra", dictionary.select(Axis(1), &order).view(), like)
+    }
+
+    fn chosen(&self) -> Option<String> {
+        Some(format!("α = {}, β = {}", self.recipe.alpha, self.recipe.beta))
+    }
 }
 
 /// `(trial, frame, column)`, and the frames in a window of maxima.
@@ -103,17 +138,23 @@ struct Task {
     seed: u64,
 }
 
+#[derive(Serialize, Deserialize)]
 enum Factors {
     Plain(NmfFit),
     Kernel(KnmfFit),
 }
 
+#[derive(Serialize, Deserialize)]
 struct Sources {
     factors: Vec<Factors>,
     window: usize,
 }
 
-struct Model(Sources, LinearClassifier);
+#[derive(Serialize, Deserialize)]
+struct Model {
+    sources: Sources,
+    classifier: LinearClassifier,
+}
 
 impl Task {
     fn fit(&self, recipe: Recipe, frames: ArrayView3<f64>, labels: &[usize]) -> Result<Model> {
@@ -155,7 +196,7 @@ impl Task {
         let (features, windows) = sources.maxima(frames)?;
         let repeated: Vec<usize> = (0..features.nrows()).map(|row| labels[row / windows]).collect();
         let classifier = Lda::new().priors(Priors::Empirical).fit(&features, &repeated)?;
-        Ok(Model(sources, classifier))
+        Ok(Model { sources, classifier })
     }
 }
 
@@ -179,8 +220,8 @@ impl Sources {
 impl Model {
     /// A trial's score is the mean over its windows.
     fn scores(&self, frames: ArrayView3<f64>) -> Result<Array2<f64>> {
-        let (features, windows) = self.0.maxima(frames)?;
-        let scores = self.1.scores(&features)?;
+        let (features, windows) = self.sources.maxima(frames)?;
+        let scores = self.classifier.scores(&features)?;
         Ok(scores.to_shape((frames.dim().0, windows, scores.ncols()))?.sum_axis(Axis(1))
             / windows as f64)
     }

@@ -4,22 +4,34 @@ use anyhow::Result;
 use bci_classify::{Lda, LinearClassifier};
 use bci_signal::Epochs;
 use ndarray::Array2;
+use serde::{Deserialize, Serialize};
 
 use super::features::{ERP_RATE, flattened, slowed};
-use super::{Decoder, Training};
+use crate::pipeline::{Decoder, Figure, Training};
 
-struct Slda(LinearClassifier);
-
-pub fn fit(training: &Training) -> Result<Box<dyn Decoder>> {
-    Ok(Box::new(Slda(Lda::new().fit(&features(&training.epochs)?, &training.labels)?)))
+/// A linear classifier on the trial slowed to `rate`.
+#[derive(Serialize, Deserialize)]
+pub struct OnMeans {
+    pub rate: f64,
+    pub classifier: LinearClassifier,
 }
 
-impl Decoder for Slda {
+pub fn fit(training: &Training) -> Result<OnMeans> {
+    let features = flattened(&slowed(&training.epochs, ERP_RATE)?)?;
+    Ok(OnMeans { rate: ERP_RATE, classifier: Lda::new().fit(&features, &training.labels)? })
+}
+
+impl Decoder for OnMeans {
     fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>> {
-        Ok(self.0.scores(&features(epochs)?)?)
+        Ok(self.classifier.scores(&flattened(&slowed(epochs, self.rate)?)?)?)
     }
-}
 
-fn features(epochs: &Epochs) -> Result<Array2<f64>> {
-    flattened(&slowed(epochs, ERP_RATE)?)
+    fn figures(&self, like: &Epochs) -> Vec<Figure> {
+        let (weights, channels) = (self.classifier.weights(), like.channels().len());
+        let contrast = &weights.column(weights.ncols() - 1) - &weights.column(0);
+        let image = contrast.to_shape((channels, contrast.len() / channels));
+        image.map_or(Vec::new(), |image| {
+            Figure::image("Weights, last class against first", like, image.view())
+        })
+    }
 }

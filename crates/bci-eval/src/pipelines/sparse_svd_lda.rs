@@ -4,25 +4,31 @@ use anyhow::Result;
 use bci_classify::{Lda, LinearClassifier};
 use bci_signal::Epochs;
 use ndarray::{Array1, Array2, Axis};
+use serde::{Deserialize, Serialize};
 use sparse_svd::{Scatter, SparseSvd, SparseSvdFit};
 
 use super::features::{ERP_RATE, inverse_deviations, slowed};
-use super::{Decoder, Training};
+use crate::pipeline::{Decoder, Figure, Training};
 
 /// In units of a channel's variance. The response is weak beside the background, so the rank is
 /// chosen against sensor noise and not against the whole signal.
 const NOISE_VARIANCE: f64 = 0.05;
 const ZERO_SHARE: f64 = 0.4;
 
+#[derive(Serialize, Deserialize)]
 struct Templates {
     /// `(channel, 1)`, which puts every channel on one scale.
     scales: Array2<f64>,
     fit: SparseSvdFit,
 }
 
-struct TemplateLda(Templates, LinearClassifier);
+#[derive(Serialize, Deserialize)]
+pub struct TemplateLda {
+    templates: Templates,
+    classifier: LinearClassifier,
+}
 
-pub fn fit(training: &Training) -> Result<Box<dyn Decoder>> {
+pub fn fit(training: &Training) -> Result<TemplateLda> {
     let epochs = slowed(&training.epochs, ERP_RATE)?;
     let scales = inverse_deviations(&epochs).insert_axis(Axis(1));
     let mut scatter = Scatter::new(&Array2::zeros((scales.len(), 0)))?;
@@ -33,7 +39,7 @@ pub fn fit(training: &Training) -> Result<Box<dyn Decoder>> {
         .fit_scatter(&scatter)?;
     let templates = Templates { scales, fit };
     let classifier = Lda::new().fit(&templates.courses(&training.epochs)?, &training.labels)?;
-    Ok(Box::new(TemplateLda(templates, classifier)))
+    Ok(TemplateLda { templates, classifier })
 }
 
 impl Templates {
@@ -50,6 +56,14 @@ impl Templates {
 
 impl Decoder for TemplateLda {
     fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>> {
-        Ok(self.1.scores(&self.0.courses(epochs)?)?)
+        Ok(self.classifier.scores(&self.templates.courses(epochs)?)?)
+    }
+
+    fn figures(&self, _: &Epochs) -> Vec<Figure> {
+        Figure::maps(self.templates.fit.basis().t(), |index| format!("template {}", index + 1))
+    }
+
+    fn chosen(&self) -> Option<String> {
+        Some(format!("{} templates", self.templates.fit.rank()))
     }
 }

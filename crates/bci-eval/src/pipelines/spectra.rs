@@ -2,16 +2,17 @@
 
 use anyhow::Result;
 use bci_signal::{Epochs, Welch};
-use ndarray::{Array3, Axis};
+use ndarray::{Array2, Array3, ArrayView2, Axis};
+use serde::{Deserialize, Serialize};
 
-use super::Training;
+use crate::pipeline::{Figure, Training};
 
 /// The paper's front end: the last second, 16 times a second, from 8 to 30 Hz in steps of 2.
 const WINDOW: f64 = 1.0;
 const STEP: f64 = 1.0 / 16.0;
 const BAND: (f64, f64) = (8.0, 30.0);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub enum FrontEnd {
     Given { bins: usize },
     Welch,
@@ -27,6 +28,28 @@ pub struct Spectra {
 impl FrontEnd {
     pub fn of(training: &Training) -> Self {
         training.spectral_bins.map_or(Self::Welch, |bins| Self::Given { bins })
+    }
+
+    /// The spectra of the first `(channel x frequency, component)` columns, summed over channels,
+    /// and for a signal their maps.
+    pub fn figures(self, title: &str, columns: ArrayView2<f64>, like: &Epochs) -> Vec<Figure> {
+        let (bins, axis, span) = match self {
+            Self::Given { bins } => (bins, "bin of the spectrum", [1.0, bins as f64]),
+            Self::Welch => {
+                let top = BAND.1.min(0.5 * like.sample_rate());
+                (columns.nrows() / like.channels().len(), "Hz", [BAND.0, top])
+            }
+        };
+        let (channels, count) = (columns.nrows() / bins.max(1), columns.ncols());
+        let Ok(parts) = columns.to_shape((channels, bins, count)) else { return Vec::new() };
+        let name =
+            |at: usize| if count > 1 { format!("component {}", at + 1) } else { String::new() };
+        let mut figures = vec![Figure::lines(title, axis, span, parts.sum_axis(Axis(0)).t(), name)];
+        if matches!(self, Self::Welch) {
+            let maps: Array2<f64> = parts.sum_axis(Axis(1)).reversed_axes();
+            figures.extend(Figure::maps(maps.view().split_at(Axis(0), count.min(2)).0, name));
+        }
+        figures
     }
 
     /// With `sliding` off, a signal gives one frame a trial.

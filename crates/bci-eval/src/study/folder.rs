@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use super::manifest::{FileEntry, Name};
+use super::manifest::{FileEntry, Name, Task};
+use crate::subject::number;
 
 /// A file is a session of one person. In a folder, BIDS names give subjects, sessions and runs.
-pub fn entries(paths: &[PathBuf]) -> Result<Vec<FileEntry>> {
+pub fn entries(paths: &[PathBuf]) -> Result<(Vec<FileEntry>, Vec<Task>)> {
     let mut entries = Vec::new();
     for path in paths {
         if !path.is_dir() {
@@ -18,24 +19,22 @@ pub fn entries(paths: &[PathBuf]) -> Result<Vec<FileEntry>> {
         if files.is_empty() {
             bail!("there is no recording in the folder {}", path.display());
         }
-        let several_tasks =
-            files.iter().any(|file| entity(file, "task") != entity(&files[0], "task"));
         for file in &files {
-            let (subject, session) = (entity(file, "sub"), entity(file, "ses"));
-            let task = entity(file, "task").filter(|_| several_tasks);
-            // Tasks have their own classes, so each is evaluated alone.
-            let subject = subject
-                .map(|name| task.map_or(name.clone(), |task| Name(format!("{name}/{task}"))));
-            let is_bids = subject.is_some();
+            let subject = entity(file, "sub");
             entries.push(FileEntry {
+                session: entity(file, "ses").or(subject.as_ref().map(|_| Name("1".into()))),
                 subject,
-                session: session.or(is_bids.then(|| Name("1".into()))),
                 run: entity(file, "run"),
+                task: entity(file, "task"),
                 ..entry(file)?
             });
         }
     }
-    Ok(entries)
+    // Tasks have their own classes, so each is evaluated alone.
+    let names = number(entries.iter().flat_map(|entry| &entry.task).map(|name| &*name.0)).0;
+    let task = |&name: &&str| Task { name: name.into(), runs: Vec::new(), classes: Vec::new() };
+    let tasks = names.iter().filter(|_| names.len() > 1).map(task).collect();
+    Ok((entries, tasks))
 }
 
 pub fn entry(path: &Path) -> Result<FileEntry> {

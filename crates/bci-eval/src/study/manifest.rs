@@ -3,11 +3,11 @@
 use std::fmt;
 
 use anyhow::{Context, Result, bail};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 const VERSION: i64 = 1;
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Manifest {
     version: i64,
@@ -32,13 +32,15 @@ pub struct Manifest {
     pub split: SplitRules,
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct FileEntry {
     pub path: String,
     pub subject: Option<Name>,
     pub session: Option<Name>,
     pub run: Option<Name>,
+    /// The only task that it belongs to.
+    pub task: Option<Name>,
     pub spelled: Option<String>,
     #[serde(default)]
     pub breaks: Vec<usize>,
@@ -50,14 +52,14 @@ pub struct FileEntry {
     pub sha256: Option<String>,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
 pub enum Simulation {
     P300 { subjects: u16 },
     Direction { drifts: Vec<f64> },
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Read {
     pub signal: Option<String>,
@@ -71,7 +73,7 @@ pub struct Read {
     pub channels: Vec<Name>,
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Preprocess {
     /// Channel names, or `average`.
@@ -84,7 +86,7 @@ pub struct Preprocess {
     pub resample: Option<f64>,
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct TrialRules {
     pub window: Option<[f64; 2]>,
@@ -94,7 +96,7 @@ pub struct TrialRules {
     pub reject_peak_to_peak: Option<f64>,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Class {
     pub name: Name,
@@ -107,7 +109,7 @@ impl Class {
     }
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Task {
     pub name: String,
@@ -117,7 +119,7 @@ pub struct Task {
     pub classes: Vec<Class>,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SpectraRules {
     pub channels: usize,
@@ -128,7 +130,7 @@ pub struct SpectraRules {
     pub overlap: u32,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct TrialTable {
     pub variable: String,
@@ -141,14 +143,14 @@ pub struct TrialTable {
     pub require: Vec<Requirement>,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Requirement {
     pub column: usize,
     pub value: f64,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Speller {
     /// The variable that says which row or column flashed: rows from 1, then columns.
@@ -167,24 +169,34 @@ impl Speller {
     }
 }
 
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct SplitRules {
-    pub by: Option<SplitBy>,
+    pub by: Option<Split>,
     pub test: Vec<Name>,
     pub blocks: Option<usize>,
+    /// Training trials left out on each side of a test trial, within its run.
+    pub gap: u16,
+    pub within_session: bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Deserialize, clap::ValueEnum)]
+/// What a fold leaves out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
-pub enum SplitBy {
+#[non_exhaustive]
+pub enum Split {
+    /// A session of the subject
     Session,
+    /// A run of the subject
     Run,
+    /// A stretch of consecutive trials
     Block,
+    /// A subject, with training on all the others
+    Subject,
 }
 
 /// Text that may be written as an integer.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(from = "TextOrInteger")]
 pub struct Name(pub String);
 
@@ -228,6 +240,21 @@ impl Manifest {
         Ok(manifest)
     }
 
+    /// Whether it stands for a bare list of files, and was never a study file.
+    pub fn is_implied(&self) -> bool {
+        self.version == 0
+    }
+
+    /// How trials are made and split, as a study file would say it.
+    pub fn rules(&self) -> Result<String> {
+        let mut table = toml::Table::try_from(Self { version: VERSION, ..self.clone() })?;
+        for key in ["files", "description", "citation", "licence", "usual_subjects", "pipelines"] {
+            table.remove(key);
+        }
+        drop_defaults(&mut table);
+        Ok(table.to_string())
+    }
+
     fn check(&self) -> Result<()> {
         if self.files.is_empty() == self.simulation.is_none() {
             bail!("a study needs either `files` or [simulation]");
@@ -246,6 +273,13 @@ impl Manifest {
         if self.speller.as_ref().is_some_and(is_timed_badly) {
             bail!("`flash_seconds` must be positive, and `pause_seconds` not negative");
         }
+        let is_task = |name: &&Name| self.tasks.iter().any(|task| task.name == name.0);
+        if let Some(name) =
+            self.files.iter().flat_map(|file| &file.task).find(|name| !is_task(name))
+        {
+            let tasks: Vec<&str> = self.tasks.iter().map(|task| &*task.name).collect();
+            bail!("there is no task {name} under [[tasks]], only: {}", tasks.join(", "));
+        }
         for classes in self.tasks.iter().map(|task| &task.classes).chain([&self.trials.classes]) {
             let labels: Vec<&Name> = classes.iter().flat_map(|class| &class.labels).collect();
             if let Some(index) =
@@ -258,6 +292,18 @@ impl Manifest {
     }
 }
 
+fn drop_defaults(table: &mut toml::Table) {
+    table.retain(|key, value| match value {
+        toml::Value::Table(inner) => {
+            drop_defaults(inner);
+            !inner.is_empty()
+        }
+        toml::Value::Array(items) => !items.is_empty(),
+        toml::Value::Boolean(is_set) => *is_set,
+        other => key != "gap" || other.as_integer() != Some(0),
+    });
+}
+
 impl FileEntry {
     /// The entry, and that of its labels.
     pub fn with_labels(&self) -> impl Iterator<Item = &Self> {
@@ -266,6 +312,22 @@ impl FileEntry {
 }
 
 impl Read {
+    /// These settings, and where there is none those of `under`.
+    pub fn over(self, under: Self) -> Self {
+        let list = |own: Vec<Name>, under| if own.is_empty() { under } else { own };
+        Self {
+            signal: self.signal.or(under.signal),
+            events: self.events.or(under.events),
+            layout: self.layout.or(under.layout),
+            channel_count: self.channel_count.or(under.channel_count),
+            sample_rate: self.sample_rate.or(under.sample_rate),
+            tmin: self.tmin.or(under.tmin),
+            encoding: self.encoding.or(under.encoding),
+            labels_for: list(self.labels_for, under.labels_for),
+            channels: list(self.channels, under.channels),
+        }
+    }
+
     pub fn options(&self) -> bci_io::ReadOptions {
         type Options = bci_io::ReadOptions;
         fn set<T>(

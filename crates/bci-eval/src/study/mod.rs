@@ -2,120 +2,181 @@
 //! study file and a bare list of files are all studies.
 
 mod assemble;
-pub mod classes;
-pub mod folder;
-pub mod manifest;
+pub(crate) mod classes;
+pub(crate) mod folder;
+mod load;
+pub(crate) mod manifest;
 mod prepare;
+pub(crate) mod preprocess;
 mod selection;
 mod simulated;
-mod spectra;
+pub(crate) mod spectra;
 mod speller;
 mod trial_table;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use anyhow::{Context, Result};
-use manifest::{FileEntry, Manifest, Name};
+use anyhow::Context;
+pub(crate) use assemble::{file_names, pool};
+pub(crate) use load::Checksum;
+use manifest::{Manifest, Name};
+pub(crate) use prepare::{Source, dropped};
+pub(crate) use selection::{Selection, Unit};
 
-use rayon::prelude::*;
-pub use selection::{Selection, Unit};
-
-use crate::cache;
-use crate::subject::Subject;
+use crate::error::public;
+use crate::pipelines::Job;
+use crate::{Error, Subject, cache};
 
 /// The name and text of each manifest in `datasets/`.
-pub const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/datasets.rs"));
+pub(crate) const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/datasets.rs"));
 
+/// Whose recordings there are, and how they become labelled trials. No recording is read until an
+/// [`Evaluation`](crate::Evaluation) or a [`Trainer`](crate::Trainer) needs it.
+///
+/// Continuous files without a band and a window get those of the first pipeline's job.
+#[derive(Debug, Clone, Default)]
 pub struct Study {
-    pub manifest: Manifest,
+    pub(crate) manifest: Manifest,
     /// What the files' paths are relative to.
-    folder: PathBuf,
-    /// For continuous files without a study, or whose study has no window: the band and window to assume.
-    pub assumed: Option<Assumed>,
+    pub(crate) folder: PathBuf,
+    /// The study file, if a user wrote one.
+    pub(crate) file: Option<PathBuf>,
+    /// Whether continuous files get their job's band and window where none is given.
+    pub(crate) assumes: bool,
+    pub(crate) job: Option<Job>,
     /// If any, the only classes or labels to use.
-    pub only_classes: Vec<String>,
+    pub(crate) only_classes: Vec<String>,
+    pub(crate) selection: Selection,
+    /// Trials that the caller brought instead of files.
+    given: Arc<[Subject]>,
 }
 
 #[derive(Clone, Copy)]
-pub struct Assumed {
+pub(crate) struct Assumed {
     pub band: [f64; 2],
     pub window: [f64; 2],
 }
 
-impl Assumed {
-    /// A signal too slow for the upper edge has nothing above it to remove.
-    pub fn band_at(self, sample_rate: f64) -> [f64; 2] {
-        let [low, high] = self.band;
-        [low, if 2.0 * high < sample_rate { high } else { f64::INFINITY }]
-    }
+fn strings(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
+    names.into_iter().map(Into::into).collect()
 }
 
 impl Study {
-    pub fn built_in(name: &str) -> Result<Self> {
-        let (_, text) = BUILT_IN
-            .iter()
-            .find(|entry| entry.0 == name)
-            .with_context(|| format!("there is no data set {name}"))?;
-        Self::new(Manifest::parse(text)?, PathBuf::new())
+    /// A data set such as `gtec-p300`. Its files are downloaded into the cache when first needed.
+    pub fn built_in(name: &str) -> Result<Self, Error> {
+        let Some((_, text)) = BUILT_IN.iter().find(|entry| entry.0 == name) else {
+            let all = strings(BUILT_IN.iter().map(|entry| entry.0)).join(", ");
+            return Err(Error::WrongCall(format!("there is no data set {name}, only: {all}")));
+        };
+        Manifest::parse(text)
+            .and_then(|manifest| Self::new(manifest, Path::new("")))
+            .map_err(public)
     }
 
-    pub fn from_file(path: &Path) -> Result<Self> {
-        let mut manifest = Manifest::parse(&bci_io::read_text(path)?)
-            .with_context(|| path.display().to_string())?;
+    /// Reads a study file.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let parsed = Manifest::parse(&bci_io::read_text(path)?);
+        let mut manifest = parsed.with_context(|| path.display().to_string()).map_err(public)?;
         if manifest.name.is_empty() {
             manifest.name = stem(path);
         }
-        Self::new(manifest, path.parent().unwrap_or(Path::new("")).into())
+        let study = Self::new(manifest, path.parent().unwrap_or(Path::new(""))).map_err(public)?;
+        Ok(Self { file: Some(path.into()), ..study })
     }
 
-    /// Files and folders of them.
-    pub fn of_files(paths: &[PathBuf], assumed: Assumed) -> Result<Self> {
+    /// Recordings or epochs of one person, a session each; or folders, which may be BIDS.
+    pub fn from_recordings(
+        paths: impl IntoIterator<Item = impl Into<PathBuf>>,
+    ) -> Result<Self, Error> {
+        let paths: Vec<PathBuf> = paths.into_iter().map(Into::into).collect();
         let mut manifest = Manifest::default();
-        manifest.name =
-            if let [only] = paths { stem(&std::path::absolute(only)?) } else { "files".into() };
-        manifest.files = folder::entries(paths)?;
-        Ok(Self {
-            manifest,
-            folder: PathBuf::new(),
-            assumed: Some(assumed),
-            only_classes: Vec::new(),
-        })
+        manifest.name = match &paths[..] {
+            [only] => stem(&std::path::absolute(only).unwrap_or(only.clone())),
+            _ => "files".into(),
+        };
+        (manifest.files, manifest.tasks) = folder::entries(&paths).map_err(public)?;
+        Ok(Self { manifest, assumes: true, ..Self::default() })
+    }
+
+    /// Trials that are already in memory. They are used as they are.
+    pub fn from_subjects(
+        name: impl Into<String>,
+        subjects: impl IntoIterator<Item = Subject>,
+    ) -> Self {
+        let mut manifest = Manifest::default();
+        manifest.name = name.into();
+        Self { manifest, given: subjects.into_iter().collect(), ..Self::default() }
     }
 
     /// Files that can be downloaded live in the cache, and others beside their study file.
-    fn new(manifest: Manifest, beside: PathBuf) -> Result<Self> {
-        let folder = if manifest.source.is_some() { cache::folder(&manifest)? } else { beside };
-        Ok(Self { manifest, folder, assumed: None, only_classes: Vec::new() })
+    fn new(manifest: Manifest, beside: &Path) -> anyhow::Result<Self> {
+        let folder =
+            if manifest.source.is_some() { cache::folder(&manifest)? } else { beside.into() };
+        Ok(Self { assumes: manifest.trials.window.is_none(), manifest, folder, ..Self::default() })
     }
 
-    pub fn is_simulated(&self) -> bool {
+    /// Uses only these subjects.
+    pub fn subjects(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.selection.subjects = strings(names);
+        self
+    }
+
+    /// Uses only these of the study's tasks.
+    pub fn tasks(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.selection.tasks = strings(names);
+        self
+    }
+
+    /// Uses only these of the files' labels or the study's classes, as classes in this order.
+    pub fn classes(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.only_classes = strings(names);
+        self
+    }
+
+    /// Uses only these of the files' channels.
+    pub fn channels(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.manifest.read.channels = strings(names).into_iter().map(Name).collect();
+        self
+    }
+
+    /// Sets the files' band-pass in hertz. Zero and infinity leave a side open.
+    pub fn band(mut self, low: f64, high: f64) -> Self {
+        self.manifest.preprocess.band = Some([low, high]);
+        self
+    }
+
+    /// Sets the seconds after each event that make a trial.
+    pub fn window(mut self, start: f64, end: f64) -> Self {
+        // A study file that lacks only its window has said that it wants no filter.
+        self.assumes &= self.manifest.is_implied();
+        self.manifest.trials.window = Some([start, end]);
+        self
+    }
+
+    /// Filters forwards only, as a [`Stream`](crate::Stream) must. The default is zero-phase.
+    pub fn causal(mut self, causal: bool) -> Self {
+        self.manifest.preprocess.causal = causal;
+        self
+    }
+
+    pub(crate) fn is_simulated(&self) -> bool {
         self.manifest.simulation.is_some()
     }
 
-    pub fn folder(&self) -> &Path {
-        &self.folder
+    pub(crate) fn assumed(&self) -> Option<Assumed> {
+        self.assumes.then(|| self.job.unwrap_or_default().assumed())
     }
 
-    pub fn load(&self, unit: &Unit, seed: u64, warnings: &mut Vec<String>) -> Result<Subject> {
-        let classes = self.classes_of(unit);
-        let read_all = |channels: &[Name]| -> Result<Vec<_>> {
-            let read = |file: &&FileEntry| prepare::file(self, file, &classes, channels);
-            self.files_of(unit).par_iter().map(read).collect::<Vec<_>>().into_iter().collect()
-        };
-        let mut parts = match &self.manifest.simulation {
-            Some(simulation) => simulated::parts(self, simulation, &unit.subject, seed)?,
-            None => read_all(&self.manifest.read.channels)?,
-        };
-        let sets: Vec<_> =
-            parts.iter().map(|part| (&*part.entry.path, part.epochs.channels())).collect();
-        // References and Laplacians depend on which channels there are, so the files are read again.
-        if self.manifest.read.channels.is_empty()
-            && let (shared, Some(warning)) = crate::channels::common(&sets)?
-        {
-            warnings.push(warning);
-            parts = read_all(&shared)?;
-        }
-        assemble::subject(&unit.name(), parts, &classes, warnings)
+    /// What the data are, whose they are, and on what terms.
+    pub(crate) fn credit(&self) -> Option<String> {
+        let Manifest { name, description, citation, licence, .. } = &self.manifest;
+        let parts = [("", description), ("Cite: ", citation), ("Licence: ", licence)];
+        let line =
+            |(label, text): (&str, &Option<String>)| Some(format!("{label}{}", text.as_ref()?));
+        let lines: Vec<String> = parts.into_iter().filter_map(line).collect();
+        (!lines.is_empty()).then(|| format!("{name}: {}", lines.join(".\n  ")))
     }
 }
 

@@ -1,21 +1,19 @@
-//! From one file to labelled trials. Nothing here is learnt from the data.
+//! From one file to labelled trials.
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use bci_io::{Contents, ReadOptions, Trials};
-use bci_signal::{Band, Epochs, Filter, Phase, Recording};
+use bci_signal::{Channel, Epochs, Recording};
+use serde::{Deserialize, Serialize};
 
 use super::classes::{self, Tally};
 use super::manifest::{Class, FileEntry, Name, Preprocess};
-use super::{Study, spectra, speller, trial_table};
-
+use super::preprocess::picked;
+use super::{Checksum, Study, spectra, speller, trial_table};
 use crate::channels;
 use crate::subject::Flash;
-
-const FILTER_ORDER: usize = 4;
-const NOTCH_QUALITY: f64 = 30.0;
 
 /// One file's trials.
 pub struct Part {
@@ -28,7 +26,55 @@ pub struct Part {
     pub flashes: Vec<Flash>,
     pub runs: Option<Vec<String>>,
     pub sessions: Option<Vec<String>>,
+    pub source: Source,
+    pub inputs: Vec<Checksum>,
     pub warnings: Vec<String>,
+}
+
+/// What trials were made from, and how. A model stores it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Source {
+    pub continuous: bool,
+    pub sample_rate: f64,
+    /// The trials' channels, and after them any of a reference.
+    pub channels: Vec<String>,
+    /// For each channel, empty or its three coordinates.
+    pub positions: Vec<Vec<f64>>,
+    /// How many channels the file had, used or not.
+    pub file_channels: usize,
+    pub window: Option<[f64; 2]>,
+    pub preprocess: Preprocess,
+}
+
+impl Source {
+    fn new(sample_rate: f64, channels: &[Channel], file_channels: usize) -> Self {
+        Self {
+            continuous: false,
+            sample_rate,
+            channels: channels.iter().map(|channel| channel.name.clone()).collect(),
+            positions: channels
+                .iter()
+                .map(|own| own.position.map_or(Vec::new(), Vec::from))
+                .collect(),
+            file_channels,
+            window: None,
+            preprocess: Preprocess::default(),
+        }
+    }
+
+    /// How a continuous file was filtered and cut.
+    pub fn describe(&self) -> Option<String> {
+        let ([low, high], [start, end]) =
+            self.preprocess.band.zip(self.window).filter(|_| self.continuous)?;
+        Some(format!(
+            "  filtered to {low}-{high} Hz (--band) and cut from {start} to {end} s (--window)"
+        ))
+    }
+
+    /// For trials that are used as they came.
+    pub fn of_trials(epochs: &Epochs) -> Self {
+        Self::new(epochs.sample_rate(), epochs.channels(), epochs.channels().len())
+    }
 }
 
 impl Part {
@@ -41,12 +87,14 @@ impl Part {
         Self {
             entry: entry.clone(),
             found: classes::tally(&labels),
+            source: Source::of_trials(&epochs),
             epochs,
             labels,
             spans,
             flashes: Vec::new(),
             runs: None,
             sessions: None,
+            inputs: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -54,71 +102,65 @@ impl Part {
 
 /// Events outside `classes` are not cut, unless that is empty.
 pub fn file(study: &Study, entry: &FileEntry, classes: &[Class], wanted: &[Name]) -> Result<Part> {
-    let path = &study.folder.join(&entry.path);
-    if let Some(rules) = &study.manifest.spectra {
-        return spectra::part(&study.manifest, rules, entry, &study.folder)
-            .with_context(|| path.display().to_string());
-    }
-    let labels = entry.labels.iter().map(|file| study.folder.join(&file.path));
-    let mut loaded =
-        bci_io::read(path, &labels.fold(study.manifest.read.options(), ReadOptions::labels))?;
-    let part = match loaded.contents {
-        Contents::Recording(recording) => match &study.manifest.trial_table {
-            Some(rules) => trial_table::add_events(rules, path, recording, &mut loaded.warnings),
-            None => Ok(recording),
-        }
-        .and_then(|recording| continuous(study, entry, &recording, classes, wanted)),
-        Contents::Trials(trials) => already_cut(study, entry, path, trials, wanted),
-        _ => bail!("{} holds neither a recording nor epochs", path.display()),
+    let paths: Vec<PathBuf> =
+        entry.with_labels().map(|file| study.folder.join(&file.path)).collect();
+    let (path, manifest) = (&paths[0], &study.manifest);
+    let (part, paths, warnings) = if let Some(rules) = &manifest.spectra {
+        (spectra::part(manifest, rules, entry, &study.folder), &paths, Vec::new())
+    } else {
+        let options = paths[1..].iter().fold(manifest.read.options(), ReadOptions::labels);
+        let mut loaded = bci_io::read(path, &options)?;
+        let part = match loaded.contents {
+            Contents::Recording(recording) => match &manifest.trial_table {
+                Some(rules) => {
+                    trial_table::add_events(rules, path, recording, &mut loaded.warnings)
+                }
+                None => Ok(recording),
+            }
+            .and_then(|recording| continuous(study, entry, recording, classes, wanted)),
+            Contents::Trials(trials) => already_cut(study, entry, path, trials, wanted),
+            _ => bail!("{} holds neither a recording nor epochs", path.display()),
+        };
+        (part, &{ loaded.files }, loaded.warnings)
     };
     let mut part = part.with_context(|| path.display().to_string())?;
-    part.warnings.extend(loaded.warnings);
+    part.warnings.extend(warnings);
+    for path in paths {
+        // A checksum in the study was verified when the files were fetched.
+        let stated = entry.with_labels().find(|file| study.folder.join(&file.path) == *path);
+        part.inputs.push(match stated.and_then(|file| Some((&file.path, file.sha256.as_ref()?))) {
+            Some((path, sha256)) => Checksum { path: path.clone(), sha256: sha256.to_lowercase() },
+            None => Checksum::of(path, &study.folder)?,
+        });
+    }
     Ok(part)
 }
 
 pub fn continuous(
     study: &Study,
     entry: &FileEntry,
-    recording: &Recording,
+    recording: Recording,
     classes: &[Class],
     wanted: &[Name],
 ) -> Result<Part> {
-    let manifest = &study.manifest;
-    let steps = Preprocess {
-        band: manifest
-            .preprocess
-            .band
-            .or(study.assumed.map(|own| own.band_at(recording.sample_rate()))),
-        ..manifest.preprocess.clone()
-    };
-    let window = manifest.trials.window.or(study.assumed.map(|assumed| assumed.window));
+    let (manifest, sample_rate) = (&study.manifest, recording.sample_rate());
+    // A signal too slow for the assumed upper edge has nothing above it to remove.
+    let open_above =
+        |[low, high]: [f64; 2]| [low, if 2.0 * high < sample_rate { high } else { f64::INFINITY }];
+    let band = manifest.preprocess.band.or(study.assumed().map(|own| open_above(own.band)));
+    let preprocess = Preprocess { band, ..manifest.preprocess.clone() };
+    let window = manifest.trials.window.or(study.assumed().map(|assumed| assumed.window));
     let [start, end] = window.context("a continuous recording needs `window` under [trials]")?;
 
-    // A reference need not be among the channels that are kept.
-    let mut picks = channels::choose(recording.channels(), wanted)?;
-    let kept: Vec<usize> = (0..picks.len()).collect();
-    let mut reference = kept.clone();
-    if !matches!(&steps.reference[..], [Name(only)] if only == "average") {
-        picks.extend(channels::find(recording.channels(), &steps.reference)?);
-        reference = (kept.len()..picks.len()).collect();
-    }
+    let (mut rows, file_channels) =
+        (channels::choose(recording.channels(), wanted)?, recording.channels().len());
+    let kept = rows.len();
+    rows.extend(preprocess.reference_rows(recording.channels())?);
     let breaks =
         recording.segments().into_iter().map(|segment| segment.start).chain(entry.breaks.clone());
-    let mut recording = recording.pick(&picks)?.with_breaks(breaks.collect())?;
-    recording.check_finite()?;
-    if !reference.is_empty() {
-        recording.rereference(&reference)?;
-        recording = recording.pick(&kept)?;
-    }
-    if steps.laplacian {
-        recording.laplacian()?;
-    }
-    for filter in filters(&steps, recording.sample_rate())? {
-        recording.filter(&filter, phase(&steps))?;
-    }
-    if let Some(sample_rate) = steps.resample {
-        recording = recording.resample(sample_rate)?;
-    }
+    let recording = picked(recording, &rows)?.with_breaks(breaks.collect())?;
+    let source = Source::new(sample_rate, recording.channels(), file_channels);
+    let recording = preprocess.apply(recording, kept)?;
 
     let found = classes::tally(recording.events().iter().map(|event| &event.label));
     let events =
@@ -136,14 +178,6 @@ pub fn continuous(
     }
     let cut =
         recording.cut(&events.iter().map(|event| event.sample).collect::<Vec<_>>(), start, end)?;
-    let mut warnings = Vec::new();
-    if cut.kept.len() < events.len() {
-        let dropped = events.len() - cut.kept.len();
-        warnings.push(format!(
-            "dropped {dropped} of {} events: too near the start, the end or a gap",
-            events.len()
-        ));
-    }
     let offset = (cut.epochs.tmin() * recording.sample_rate()).round() as i64;
     let span = |&index: &usize| {
         let first = events[index].sample as i64 + offset;
@@ -151,7 +185,20 @@ pub fn continuous(
     };
     let labels = cut.kept.iter().map(|&index| events[index].label.clone()).collect();
     let spans = Some(cut.kept.iter().map(span).collect());
-    Ok(Part { warnings, found, ..Part::new(entry, cut.epochs, labels, spans) })
+    Ok(Part {
+        warnings: dropped(events.len(), cut.kept.len()).into_iter().collect(),
+        found,
+        source: Source { continuous: true, window, preprocess, ..source },
+        ..Part::new(entry, cut.epochs, labels, spans)
+    })
+}
+
+/// A warning, unless every event became a trial.
+pub(crate) fn dropped(events: usize, kept: usize) -> Option<String> {
+    let dropped = events - kept;
+    (dropped > 0).then(|| {
+        format!("dropped {dropped} of {events} events: too near the start, the end or a gap")
+    })
 }
 
 fn already_cut(
@@ -162,26 +209,14 @@ fn already_cut(
     wanted: &[Name],
 ) -> Result<Part> {
     let manifest = &study.manifest;
-    let steps = &manifest.preprocess;
-    if !steps.reference.is_empty() || steps.laplacian || steps.resample.is_some() {
-        bail!(
-            "`reference`, `laplacian` and `resample` need a continuous recording, and these trials are already cut"
-        );
-    }
-    let mut epochs = trials.epochs.pick(&channels::choose(trials.epochs.channels(), wanted)?)?;
-    for filter in filters(steps, epochs.sample_rate())? {
-        epochs.filter(&filter, phase(steps))?;
-    }
-    if let Some([start, end]) = manifest.trials.window {
-        epochs = epochs.crop(start, end)?;
-    }
+    let (preprocess, window) = (manifest.preprocess.clone(), manifest.trials.window);
+    let file_channels = trials.epochs.channels().len();
+    let epochs = trials.epochs.pick(&channels::choose(trials.epochs.channels(), wanted)?)?;
+    let epochs = preprocess.apply_to_trials(epochs, window)?;
+    let missing = "there are no labels: add an integer array `y`, or give --events or --labels";
     let (flashes, labels) = match &manifest.speller {
         Some(rules) => speller::flashes(rules, entry, path)?,
-        None => {
-            let missing =
-                "there are no labels: add an integer array `y`, or give --events or --labels";
-            (Vec::new(), trials.labels.context(missing)?)
-        }
+        None => (Vec::new(), trials.labels.context(missing)?),
     };
     if labels.len() != epochs.len() {
         bail!("there are {} labels for {} trials", labels.len(), epochs.len());
@@ -190,23 +225,7 @@ fn already_cut(
         flashes,
         runs: trials.runs,
         sessions: trials.sessions,
+        source: Source { file_channels, window, preprocess, ..Source::of_trials(&epochs) },
         ..Part::new(entry, epochs, labels, None)
     })
-}
-
-fn filters(steps: &Preprocess, sample_rate: f64) -> Result<Vec<Filter>> {
-    let band = steps.band.and_then(|edges| match edges {
-        [0.0, f64::INFINITY] => None,
-        [0.0, high] => Some(Band::LowPass(high)),
-        [low, f64::INFINITY] => Some(Band::HighPass(low)),
-        [low, high] => Some(Band::Pass(low, high)),
-    });
-    let notch = steps.notch.map(|frequency| Filter::notch(frequency, NOTCH_QUALITY, sample_rate));
-    let band = band
-        .map(|band| Filter::butterworth(steps.order.unwrap_or(FILTER_ORDER), band, sample_rate));
-    Ok(notch.into_iter().chain(band).collect::<Result<_, _>>()?)
-}
-
-fn phase(steps: &Preprocess) -> Phase {
-    if steps.causal { Phase::Causal } else { Phase::Zero }
 }

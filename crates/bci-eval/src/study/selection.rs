@@ -5,26 +5,26 @@ use anyhow::{Result, bail};
 use super::manifest::{Class, FileEntry, Task};
 use super::{Study, simulated};
 use crate::subject::number;
-use crate::{WrongCall, cache, console};
+use crate::{Error, cache};
 
 /// The subject of files that name none.
 const ONLY_SUBJECT: &str = "1";
 
 /// One subject doing one task: what is evaluated on its own.
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub struct Unit {
     pub subject: String,
     task: Option<Task>,
 }
 
-#[derive(Default, clap::Args)]
+#[derive(Debug, Clone, Default, clap::Args)]
 pub struct Selection {
     /// Only these subjects
     #[arg(long = "subject", value_name = "NAME", value_delimiter = ',')]
-    subjects: Vec<String>,
+    pub subjects: Vec<String>,
     /// Only these of the study's tasks
     #[arg(long = "task", value_name = "NAME", value_delimiter = ',')]
-    tasks: Vec<String>,
+    pub tasks: Vec<String>,
 }
 
 impl Unit {
@@ -34,9 +34,15 @@ impl Unit {
             .map_or(self.subject.clone(), |task| format!("{}/{}", self.subject, task.name))
     }
 
+    pub fn task_name(&self) -> &str {
+        self.task.as_ref().map_or("", |task| &task.name)
+    }
+
     fn includes(&self, file: &FileEntry) -> bool {
         let in_task = |task: &Task| {
-            task.runs.is_empty() || file.run.as_ref().is_some_and(|run| task.runs.contains(run))
+            file.task.as_ref().is_none_or(|own| own.0 == task.name)
+                && (task.runs.is_empty()
+                    || file.run.as_ref().is_some_and(|run| task.runs.contains(run)))
         };
         subject_of(file) == self.subject && self.task.as_ref().is_none_or(in_task)
     }
@@ -47,8 +53,14 @@ fn subject_of(file: &FileEntry) -> &str {
 }
 
 impl Study {
-    /// The units asked for, with their files in place and sound.
-    pub fn fetch(&self, selection: &Selection) -> Result<Vec<Unit>> {
+    /// The units asked for. Files to download are put in place, and all that have a checksum are
+    /// verified. `is_own` picks, by their index and number, the units that need their files now.
+    pub(crate) fn fetch(
+        &self,
+        is_own: impl Fn(usize, usize) -> bool,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Unit>> {
+        let selection = &self.selection;
         let mut units = self.units(selection)?;
         let usual = self.manifest.usual_subjects.iter().map(|name| &name.0);
         let is_usual = |unit: &&Unit| {
@@ -61,7 +73,12 @@ impl Study {
             .manifest
             .files
             .iter()
-            .filter(|file| wanted.iter().any(|unit| unit.includes(file)))
+            .filter(|file| {
+                wanted
+                    .iter()
+                    .enumerate()
+                    .any(|(at, unit)| is_own(at, wanted.len()) && unit.includes(file))
+            })
             .collect();
         let Err(error) = cache::complete(&self.manifest, &self.folder, &files) else {
             return Ok(wanted);
@@ -75,7 +92,7 @@ impl Study {
         }
         let names: Vec<String> = units.iter().map(Unit::name).collect();
         let cause = error.to_string();
-        console::warn(format_args!(
+        warnings.push(format!(
             "{}\nUsing only what the cache has: {}",
             cause.lines().next().unwrap_or_default(),
             names.join(", ")
@@ -87,18 +104,24 @@ impl Study {
         let manifest = &self.manifest;
         let subjects = match &manifest.simulation {
             Some(simulation) => simulated::subjects(simulation),
+            None if !self.given.is_empty() => {
+                self.given.iter().map(|own| own.name.clone()).collect()
+            }
             None => number(manifest.files.iter().map(subject_of))
                 .0
                 .into_iter()
                 .map(String::from)
                 .collect(),
         };
+        if number(subjects.iter().map(String::as_str)).0.len() < subjects.len() {
+            bail!("two subjects of {} have the same name", manifest.name);
+        }
         let tasks: Vec<String> = manifest.tasks.iter().map(|task| task.name.clone()).collect();
         for (kind, wanted, known) in
             [("subject", &selection.subjects, &subjects), ("task", &selection.tasks, &tasks)]
         {
             if let Some(unknown) = wanted.iter().find(|name| !known.contains(name)) {
-                bail!(WrongCall(format!(
+                bail!(Error::WrongCall(format!(
                     "{} has no {kind} {unknown}; it has [{}]",
                     manifest.name,
                     known.join(", ")
@@ -124,15 +147,16 @@ impl Study {
         };
         let units =
             subjects.iter().filter(|name| chosen(&selection.subjects, name)).flat_map(of_subject);
-        let units: Vec<Unit> =
-            units.filter(|unit| self.is_simulated() || !self.files_of(unit).is_empty()).collect();
+        let units: Vec<Unit> = units
+            .filter(|unit| manifest.files.is_empty() || !self.files_of(unit).is_empty())
+            .collect();
         if units.is_empty() {
             bail!("{} has no recording of those subjects and tasks", manifest.name);
         }
         Ok(units)
     }
 
-    pub(super) fn files_of(&self, unit: &Unit) -> Vec<&FileEntry> {
+    pub(crate) fn files_of(&self, unit: &Unit) -> Vec<&FileEntry> {
         self.manifest.files.iter().filter(|file| unit.includes(file)).collect()
     }
 

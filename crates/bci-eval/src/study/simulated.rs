@@ -42,7 +42,7 @@ pub fn parts(
             Ok(vec![prepare::continuous(
                 study,
                 &entry,
-                &recording,
+                recording,
                 &[],
                 &study.manifest.read.channels,
             )?])

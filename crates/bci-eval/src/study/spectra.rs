@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use bci_signal::Epochs;
-use ndarray::{Array3, Axis, s};
+use bci_signal::{Epochs, Recording};
+use ndarray::{Array3, ArrayView2, Axis, s};
 
 use super::manifest::{FileEntry, Manifest, SpectraRules};
 use super::prepare::Part;
@@ -36,11 +36,7 @@ pub fn part(
     if rules.rows == 0 {
         bail!("`rows` under [spectra] must be at least 1");
     }
-    if let Some(((row, column), value)) =
-        table.slice(s![.., ..width]).indexed_iter().find(|(_, v)| !(0.0..f64::MAX).contains(*v))
-    {
-        bail!("row {row}, column {column} holds {value}, which is no power");
-    }
+    require_powers(table.slice(s![.., ..width]))?;
     let mut data = Array3::zeros((0, width, rules.rows));
     let (mut kept, mut spans, mut first) = (Vec::new(), Vec::new(), 0);
     for stretch in labels.chunk_by(|a, b| a == b) {
@@ -56,4 +52,23 @@ pub fn part(
         .sample_rate
         .context("spectra need `sample_rate` under [read]: their rows a second")?;
     Ok(Part::new(entry, Epochs::new(data, rate, 0.0)?, kept, Some(spans)))
+}
+
+fn require_powers(table: ArrayView2<f64>) -> Result<()> {
+    match table.indexed_iter().find(|(_, value)| !(0.0..f64::MAX).contains(*value)) {
+        Some(((row, column), value)) => {
+            bail!("row {row}, column {column} holds {value}, which is no power")
+        }
+        None => Ok(()),
+    }
+}
+
+/// A table's spectra, without any last column of labels, as a signal with a row a sample.
+pub fn recording(path: &Path, width: usize, sample_rate: f64) -> Result<Recording> {
+    let table = crate::commands::read_matrix(path)?;
+    if !(width..=width + 1).contains(&table.ncols()) {
+        bail!("there are {} columns, and the model's spectra have {width}", table.ncols());
+    }
+    require_powers(table.slice(s![.., ..width]))?;
+    Ok(Recording::new(table.slice(s![.., ..width]).t().to_owned(), sample_rate)?)
 }

@@ -56,8 +56,10 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
     reading.finish(parts)
 }
 
-/// The channels, each with its resolution and its factor to SI units.
-fn describe(header: &Sections, count: usize) -> Parsed<(Vec<Channel>, Vec<(f64, f64)>)> {
+/// A channel's resolution, and the factor from its unit to the SI one.
+type Scale = (f64, f64);
+
+fn describe(header: &Sections, count: usize) -> Parsed<(Vec<Channel>, Vec<Scale>)> {
     let entries = header.numbered("Channel Infos", "ch");
     if count == 0 || !entries.iter().take(count).map(|entry| entry.0).eq(1..=count) {
         return malformed(format!("[Channel Infos] does not describe channels 1 to {count}"));

@@ -46,7 +46,7 @@ fn every_real_dtype_is_read() {
 #[test]
 fn an_archive_may_name_its_channels_and_list_its_events() {
     let signal = ("data", npy("'|u1'", "(2, 5)", &[1; 10]));
-    let channels = ("ch_names", npy("'<U2'", "(2,)", b"C\0\0\03\0\0\0A\0\0\0\0\0\0\0"));
+    let channels = ("ch_names", npy("'<U2'", "(2,)", b"C\0\0\x003\0\0\0A\0\0\0\0\0\0\0"));
     let listed = ("events", npy("'|u1'", "(2, 3)", &[1, 0, 7, 4, 0, 9]));
     let files =
         one("a.npz", npz(&[signal, channels, listed, ("sfreq", npy("'|u1'", "()", &[50]))]));

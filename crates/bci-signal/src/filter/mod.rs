@@ -1,9 +1,11 @@
 //! Recursive filters as cascades of second-order sections.
 
 mod design;
+mod running;
 
 pub use design::Band;
 use ndarray::{ArrayRef2, Axis};
+pub use running::RunningFilter;
 
 use crate::Error;
 
@@ -72,20 +74,21 @@ impl Filter {
     /// keeps a flat channel exactly flat.
     fn run(&self, signal: &mut [Sample]) {
         let first = signal[0];
-        let gain: f64 = self.sections.iter().map(Section::gain_at_zero).product();
+        let gain = self.gain_at_zero();
         let mut states = vec![[[0.0; LANES]; 2]; self.sections.len()];
         for sample in signal {
             let mut value: Sample = std::array::from_fn(|lane| sample[lane] - first[lane]);
-            for (Section { b, a }, [near, far]) in self.sections.iter().zip(&mut states) {
+            for (section, [near, far]) in self.sections.iter().zip(&mut states) {
                 for lane in 0..LANES {
-                    let input = value[lane];
-                    value[lane] = b[0] * input + near[lane];
-                    near[lane] = b[1] * input - a[0] * value[lane] + far[lane];
-                    far[lane] = b[2] * input - a[1] * value[lane];
+                    value[lane] = section.advance(value[lane], &mut near[lane], &mut far[lane]);
                 }
             }
             *sample = std::array::from_fn(|lane| value[lane] + gain * first[lane]);
         }
+    }
+
+    fn gain_at_zero(&self) -> f64 {
+        self.sections.iter().map(Section::gain_at_zero).product()
     }
 
     /// Three times the number of coefficients, as in SciPy.
@@ -103,6 +106,16 @@ impl Filter {
 }
 
 impl Section {
+    /// One step of the transposed direct form, whose state is two delays.
+    #[inline(always)]
+    fn advance(&self, input: f64, near: &mut f64, far: &mut f64) -> f64 {
+        let Self { b, a } = self;
+        let output = b[0] * input + *near;
+        *near = b[1] * input - a[0] * output + *far;
+        *far = b[2] * input - a[1] * output;
+        output
+    }
+
     fn gain_at_zero(&self) -> f64 {
         self.b.iter().sum::<f64>() / (1.0 + self.a[0] + self.a[1])
     }

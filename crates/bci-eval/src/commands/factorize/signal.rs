@@ -10,8 +10,8 @@ use ndarray::{Array1, Array2, Axis, s};
 use super::Arguments;
 use crate::commands::inspect::read_joined;
 use crate::console;
+use crate::study::Study;
 use crate::study::manifest::Name;
-use crate::study::{Selection, Study};
 
 /// A window for spectra holds this many cycles of the band's lowest frequency.
 const CYCLES: f64 = 4.0;
@@ -50,10 +50,10 @@ pub fn load(arguments: &Arguments) -> Result<Signal> {
             let [file] = &study.manifest.files[..] else {
                 bail!("{} is not one file; name the file itself", study.manifest.name)
             };
-            crate::commands::input::credit(&study).into_iter().for_each(console::note);
+            study.credit().into_iter().for_each(console::note);
             breaks.extend(&file.breaks);
-            study.fetch(&Selection::default())?;
-            (study.folder().join(&file.path), study.manifest.read.options())
+            study.fetch(|_, _| true, &mut Vec::new())?;
+            (study.folder.join(&file.path), study.manifest.read.options())
         }
     };
     let is_matrix = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("npy"));
@@ -72,7 +72,7 @@ fn file_name(path: &Path) -> String {
 fn matrix(path: &Path, arguments: &Arguments) -> Result<Signal> {
     if !arguments.channels.is_empty() || arguments.sensors.is_some() || !arguments.breaks.is_empty()
     {
-        bail!(crate::WrongCall(
+        bail!(crate::Error::WrongCall(
             "an .npy matrix is used as it is, so --channels, --sensors and --breaks do not apply"
                 .into()
         ));

@@ -1,0 +1,123 @@
+use anyhow::Result;
+
+use super::input::Input;
+use crate::adapt::drifting::{self, Detector};
+use crate::adapt::protocol;
+use crate::output::table::Table;
+use crate::output::tables::decimal;
+use crate::statistics::mean;
+use crate::{Pipeline, console};
+
+const SIMULATED_PEOPLE: u64 = 10;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Instead of data, simulate the protocol of Llera's paper, with this pipeline as the detector
+    #[arg(long, value_name = "PIPELINE", value_parser = super::pipeline_names(), hide_possible_values = true, group = "Source")]
+    simulate: Option<String>,
+    /// Shares of errors that the simulated detector notices
+    #[arg(long, value_name = "P,P", value_delimiter = ',', value_parser = share, default_value = "0.3,0.4,0.5,0.6,0.7,0.8,0.9,1")]
+    hit_rates: Vec<f64>,
+    /// Shares of right decisions that it takes for errors
+    #[arg(long, value_name = "P,P", value_delimiter = ',', value_parser = share, default_value = "0,0.1,0.2,0.3,0.4,0.5")]
+    false_alarm_rates: Vec<f64>,
+    #[command(flatten)]
+    input: Input,
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|own| (0.0..=1.0).contains(own)).ok_or("expected a number from 0 to 1")
+}
+
+pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
+    match &arguments.simulate {
+        Some(name) => simulate(&Pipeline::built_in(name)?, seed),
+        None => on_recordings(arguments, seed),
+    }
+}
+
+fn simulate(detector: &Pipeline, seed: u64) -> Result<()> {
+    let person = |number: u64| {
+        let own = console::quietly(|| protocol::run(detector, seed.rotate_left(16) ^ number))?;
+        Ok([own.frozen, own.adaptive, own.hit_rate, own.false_alarm_rate])
+    };
+    let people: Vec<[f64; 4]> = (1..=SIMULATED_PEOPLE).map(person).collect::<Result<_>>()?;
+    let means = [0, 1, 2, 3]
+        .map(|at| mean(&Vec::from_iter(people.iter().map(|own| own[at]))).unwrap_or(0.0));
+    let names =
+        (1..=SIMULATED_PEOPLE).map(|number| format!("simulated{number}")).chain(["mean".into()]);
+    let cells = |(name, own): (String, &[f64; 4])| {
+        std::iter::once(name).chain(own.map(Some).map(decimal)).collect()
+    };
+    let rows = names.zip(people.iter().chain([&means])).map(cells);
+    console::print(format_args!(
+        "SIMULATED signals and error potentials, detected by {}",
+        detector.name()
+    ))?;
+    console::print(Table::new(&["person", "frozen", "adaptive", "hits", "false alarms"], 1, rows))
+}
+
+fn on_recordings(arguments: Arguments, seed: u64) -> Result<()> {
+    let (hit_rates, false_alarm_rates) = (&arguments.hit_rates, &arguments.false_alarm_rates);
+    let of_hit_rate = |&hit_rate: &f64| {
+        false_alarm_rates
+            .iter()
+            .map(move |&false_alarm_rate| Detector { hit_rate, false_alarm_rate })
+    };
+    let detectors: Vec<Detector> = hit_rates.iter().flat_map(of_hit_rate).collect();
+    let (study, mut warnings) = (arguments.input.open()?, Vec::new());
+    let mut outcomes = Vec::new();
+    for unit in study.fetch(|_, _| true, &mut warnings)? {
+        let subject = study.load(&unit, seed, &mut warnings)?;
+        let own = drifting::run(&study, &subject, &detectors, seed, &mut warnings)?;
+        outcomes.extend(own.into_iter().map(|own| (unit.name(), own)));
+    }
+    warnings.iter().for_each(console::warn);
+
+    let kind = if study.is_simulated() { "SIMULATED" } else { "recorded" };
+    console::print(format_args!(
+        "{}: {kind} features, with a SIMULATED detector of errors",
+        study.manifest.name
+    ))?;
+    let distance = |at: &usize| {
+        (detectors[*at].hit_rate - 0.8).abs() + (detectors[*at].false_alarm_rate - 0.1).abs()
+    };
+    let shown =
+        (0..detectors.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
+    let Detector { hit_rate, false_alarm_rate } = detectors[shown];
+    let cells = |(subject, own): &(String, drifting::Outcome)| {
+        vec![
+            subject.clone(),
+            own.fold.clone(),
+            decimal(Some(own.frozen)),
+            decimal(Some(own.adaptive[shown])),
+        ]
+    };
+    console::print(format_args!(
+        "\nAccuracy with hits {hit_rate} and false alarms {false_alarm_rate}"
+    ))?;
+    console::print(Table::new(
+        &["subject", "tested on", "frozen", "adaptive"],
+        2,
+        outcomes.iter().map(cells),
+    ))?;
+
+    let gain = |at: usize| {
+        mean(&Vec::from_iter(outcomes.iter().map(|(_, own)| own.adaptive[at] - own.frozen)))
+    };
+    let row = |(index, hit_rate): (usize, &f64)| {
+        let gains = (0..false_alarm_rates.len())
+            .filter_map(|at| gain(index * false_alarm_rates.len() + at));
+        std::iter::once(hit_rate.to_string())
+            .chain(gains.map(|gain| format!("{gain:+.3}")))
+            .collect()
+    };
+    let headings = std::iter::once("hits \\ false alarms".into())
+        .chain(false_alarm_rates.iter().map(f64::to_string));
+    console::print("Mean gain in accuracy over the frozen decoder")?;
+    console::print(Table {
+        headings: headings.collect(),
+        names: 1,
+        rows: hit_rates.iter().enumerate().map(row).collect(),
+    })
+}

@@ -1,0 +1,98 @@
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use ndarray::ArrayView1;
+
+use super::input::ReadFlags;
+use crate::model::Onsets;
+use crate::output::csv_text;
+use crate::{Model, console};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A file that `fit` wrote
+    model: PathBuf,
+    /// Recordings or epochs, a session each; or a folder
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Gets a row a trial, with `predicted` and, for two classes, `score`
+    #[arg(long, value_name = "SCORES.csv")]
+    out: PathBuf,
+    /// The labels of the events to decode [default: the model's, or else all]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true)]
+    classes: Vec<String>,
+    /// Decode sliding windows this far apart, and not events
+    #[arg(long, value_name = "SECONDS", value_parser = super::positive, conflicts_with = "classes")]
+    every: Option<f64>,
+    #[command(flatten)]
+    read: ReadFlags,
+}
+
+pub fn load(path: &std::path::Path) -> Result<Model> {
+    let model = Model::load(path)?;
+    if model.description.simulated {
+        console::warn("the model was fitted to SIMULATED data");
+    }
+    Ok(model)
+}
+
+/// For two classes: positive for the larger label, or for the second if they are no numbers.
+pub fn score(classes: &[&str], scores: ArrayView1<f64>) -> Option<f64> {
+    let [first, second] = classes[..] else { return None };
+    let is_descending =
+        first.parse::<f64>().ok().zip(second.parse().ok()).is_some_and(|(a, b)| a > b);
+    Some(if is_descending { scores[0] - scores[1] } else { scores[1] - scores[0] })
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let model = load(&arguments.model)?;
+    let classes = model.classes();
+    let onsets = arguments.every.map_or(Onsets::Events(&arguments.classes), Onsets::Every);
+    let files = crate::study::folder::entries(&arguments.files)?.0;
+    let labels = arguments.read.label_files(files.len())?;
+
+    let scored = match classes.len() {
+        2 => vec!["score".into()],
+        _ => Vec::from_iter(classes.iter().map(|class| format!("score_{class}"))),
+    };
+    let mut table = csv::Writer::from_writer(Vec::new());
+    table.write_record(
+        [
+            vec!["predicted".into()],
+            scored,
+            ["file", "trial", "sample", "label"].map(String::from).into(),
+        ]
+        .concat(),
+    )?;
+    let mut rows = 0;
+    for (index, file) in files.iter().enumerate() {
+        let labels = labels.get(index).map(PathBuf::as_path);
+        let prediction =
+            model.on_file(file.path.as_ref(), &arguments.read.settings(), labels, &onsets)?;
+        prediction
+            .warnings()
+            .iter()
+            .for_each(|text| console::warn(format_args!("{}: {text}", file.path)));
+        for (trial, (own, class)) in
+            prediction.scores().outer_iter().zip(prediction.classes()).enumerate()
+        {
+            let scores = score(&classes, own).map_or(own.to_vec(), |score| vec![score]);
+            let sample = prediction.samples().get(trial).map_or(String::new(), usize::to_string);
+            let label = prediction.labels.get(trial).map_or(String::new(), |label| csv_text(label));
+            let cells = std::iter::once(csv_text(classes[class]))
+                .chain(scores.iter().map(|own| format!("{own:?}")));
+            table.write_record(cells.chain([
+                csv_text(&file.path),
+                trial.to_string(),
+                sample,
+                label,
+            ]))?;
+            rows += 1;
+        }
+    }
+    let bytes = table.into_inner()?;
+    bci_io::write_atomically(&arguments.out, |file| file.write_all(&bytes))?;
+    console::note(format_args!("Wrote {rows} rows to {}", arguments.out.display()));
+    Ok(())
+}

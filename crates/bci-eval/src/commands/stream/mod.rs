@@ -1,0 +1,130 @@
+//! `stream`: lines in, JSON lines out. `docs/streaming.md` describes both.
+
+mod message;
+
+use std::io::{BufRead, ErrorKind, Read, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+use message::Message;
+use serde_json::json;
+
+use crate::{Model, Output, Stream, StreamOptions, console};
+
+const LONGEST_LINE: u64 = 256 << 20;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A file that `fit --causal` wrote
+    model: PathBuf,
+    /// Decide on a sliding window this often [default for imagery: 0.25]
+    #[arg(long, value_name = "SECONDS", value_parser = super::positive)]
+    every: Option<f64>,
+    /// Decide once for each marker [default for other jobs]
+    #[arg(long, conflicts_with = "every")]
+    at_markers: bool,
+    /// Average the scores of sliding windows, with this time constant
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = super::nonnegative)]
+    smooth: f64,
+    /// For a model fitted with --align: the decisions that its running alignment remembers
+    #[arg(long, value_name = "N", default_value_t = 240, value_parser = clap::value_parser!(u32).range(1..))]
+    align_memory: u32,
+}
+
+impl Arguments {
+    fn options(&self) -> StreamOptions {
+        let options = StreamOptions::new()
+            .smoothing(self.smooth)
+            .alignment_memory(self.align_memory as usize);
+        let options = self.every.into_iter().fold(options, StreamOptions::every);
+        if self.at_markers { options.at_markers() } else { options }
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let model = super::predict::load(&arguments.model)?;
+    match decode(&model, &arguments.options()) {
+        // Whoever read the decisions has left.
+        Err(error)
+            if error
+                .downcast_ref()
+                .is_some_and(|own: &std::io::Error| own.kind() == ErrorKind::BrokenPipe) =>
+        {
+            Ok(())
+        }
+        outcome => outcome,
+    }
+}
+
+fn decode(model: &Model, options: &StreamOptions) -> Result<()> {
+    let mut stream = Stream::new(model.clone(), options)?;
+    let (mut input, mut line) = (std::io::stdin().lock(), Vec::new());
+    let (mut width, mut has_begun, mut unreadable) = (model.channels().len(), false, 0);
+    for number in 1u64.. {
+        line.clear();
+        match input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line)? as u64 {
+            0 => break,
+            LONGEST_LINE => bail!("line {number} is longer than {} MiB", LONGEST_LINE >> 20),
+            _ => {}
+        }
+        let message = match Message::parse(&String::from_utf8_lossy(&line), width) {
+            Ok(message) => message,
+            // With no sound line yet, the sender is set up wrongly and will not get better.
+            Err(error) if !has_begun => return Err(error.context(format!("line {number}"))),
+            Err(error) => {
+                console::warn(format_args!("line {number} is taken for a dropout: {error:#}"));
+                unreadable += 1;
+                Message { gap: Some(0), ..Message::default() }
+            }
+        };
+        if message.channels.is_some() || message.sample_rate.is_some() {
+            if has_begun {
+                bail!(
+                    "line {number}: `channels` and `sample_rate` must come before any sample or marker"
+                );
+            }
+            width = message.channels.as_ref().map_or(width, Vec::len);
+            let named = message.channels.iter().fold(options.clone(), StreamOptions::channels);
+            let stated = message.sample_rate.into_iter().fold(named, StreamOptions::sample_rate);
+            stream =
+                Stream::new(model.clone(), &stated).with_context(|| format!("line {number}"))?;
+        }
+        let mut outputs = message.gap.map_or(Vec::new(), |lost| stream.skip(lost));
+        has_begun |= message.marker.is_some() || !message.samples.is_empty();
+        if let Some(label) = message.marker {
+            outputs.extend(stream.mark(message.sample.unwrap_or(stream.position()), label));
+        }
+        outputs.extend(stream.push(&message.samples.t())?);
+        write(model, outputs)?;
+    }
+    write(model, stream.finish())?;
+    if unreadable > 0 {
+        bail!("{unreadable} line(s) could not be read");
+    }
+    Ok(())
+}
+
+fn write(model: &Model, outputs: Vec<Output>) -> Result<()> {
+    for output in outputs {
+        let line = match output {
+            Output::Decision(own) => {
+                let classes = model.classes();
+                let mut line = json!({ "predicted": classes[own.class], "scores": own.scores, "sample": own.sample, "end": own.end });
+                super::predict::score(&classes, ndarray::aview1(&own.scores))
+                    .into_iter()
+                    .for_each(|score| line["score"] = score.into());
+                own.marker.into_iter().for_each(|label| line["marker"] = label.into());
+                line
+            }
+            Output::Skipped { sample, reason } => json!({ "sample": sample, "skipped": reason }),
+            Output::Warning(text) => {
+                console::warn(text);
+                continue;
+            }
+        };
+        let mut out = std::io::stdout().lock();
+        out.write_all(format!("{line}\n").as_bytes())?;
+        out.flush()?;
+    }
+    Ok(())
+}

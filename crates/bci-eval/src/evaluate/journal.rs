@@ -1,0 +1,93 @@
+//! Keeps results as they finish, so that a killed run can resume.
+//!
+//! `progress.jsonl` has a line for each finished fit, under a hash of all that decided it. A line
+//! that a kill tore is skipped, and so is one of another version: it is only done again.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::results::{Results, Row};
+
+const VERSION: u64 = 1;
+/// The three files are written again at most this often, and with at most a twentieth of the time.
+const SNAPSHOT_EVERY: Duration = Duration::from_secs(2);
+
+#[derive(Serialize, Deserialize)]
+struct Line {
+    version: u64,
+    key: String,
+    row: Row,
+}
+
+pub(super) struct Journal {
+    folder: PathBuf,
+    file: File,
+    earlier: HashMap<String, Row>,
+    next_snapshot: Instant,
+}
+
+pub(super) fn hash(text: impl AsRef<[u8]>) -> String {
+    format!("{:x}", Sha256::digest(text))
+}
+
+/// Changes whenever the program is built again, and with it any pipeline's code.
+pub(super) fn build() -> Option<String> {
+    let program = std::env::current_exe().ok()?.metadata().ok()?;
+    Some(format!("{} {:?}", program.len(), program.modified().ok()?))
+}
+
+impl Journal {
+    pub fn open(folder: &Path) -> Result<Self> {
+        std::fs::create_dir_all(folder)
+            .with_context(|| format!("cannot create {}", folder.display()))?;
+        let path = folder.join("progress.jsonl");
+        let bytes = std::fs::read(&path).unwrap_or_default();
+        let lines =
+            bytes.split(|&byte| byte == b'\n').filter_map(|line| serde_json::from_slice(line).ok());
+        let earlier = lines
+            .filter(|line: &Line| line.version == VERSION)
+            .map(|line| (line.key, line.row))
+            .collect();
+        let open = || {
+            let mut file = File::options().create(true).append(true).open(&path)?;
+            if bytes.last().is_some_and(|&last| last != b'\n') {
+                file.write_all(b"\n")?;
+            }
+            std::io::Result::Ok(file)
+        };
+        let file = open().with_context(|| format!("cannot write {}", path.display()))?;
+        Ok(Self {
+            folder: folder.into(),
+            file,
+            earlier,
+            next_snapshot: Instant::now() + SNAPSHOT_EVERY,
+        })
+    }
+
+    pub fn take(&mut self, key: &str) -> Option<Row> {
+        self.earlier.remove(key)
+    }
+
+    pub fn append(&mut self, key: String, row: Row) -> Result<()> {
+        let line = serde_json::to_string(&Line { version: VERSION, key, row })? + "\n";
+        self.file.write_all(line.as_bytes()).context("cannot write progress.jsonl")
+    }
+
+    /// Shows what has finished so far, if it is time to.
+    pub fn snapshot(&mut self, results: &mut Results) -> Result<()> {
+        let start = Instant::now();
+        if start >= self.next_snapshot {
+            results.sort();
+            results.write(&self.folder)?;
+            self.next_snapshot = Instant::now() + SNAPSHOT_EVERY.max(20 * start.elapsed());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,113 @@
+//! What a run does: the caller's settings over the study's, and the record of them.
+
+use anyhow::Result;
+
+use super::Evaluation;
+use super::journal::hash;
+use crate::results::Run;
+use crate::study::manifest::{Name, SplitRules};
+use crate::study::{self, Checksum, Unit};
+use crate::subject::number;
+use crate::{Error, Pipeline, Split, Study};
+
+/// The study with the caller's settings laid over it, and the pipelines if any are named.
+pub(super) fn settled(options: &Evaluation, study: &Study) -> Result<(Study, Vec<Pipeline>)> {
+    let (mut study, own) = (study.clone(), &options.split);
+    let rules = &mut study.manifest.split;
+    if own.by.is_some() && own.by != rules.by
+        || own.within_session && rules.by == Some(Split::Session)
+    {
+        *rules = SplitRules { by: own.by, gap: rules.gap, ..SplitRules::default() };
+    }
+    rules.blocks = own.blocks.or(rules.blocks);
+    rules.gap = if own.gap > 0 { own.gap } else { rules.gap };
+    rules.within_session |= own.within_session;
+    if !own.test.is_empty() {
+        rules.test = own.test.clone();
+    }
+    let wrong = |text: &str| Err(Error::WrongCall(text.into()).into());
+    let across = rules.by == Some(Split::Subject);
+    if !(1..=options.shard.count).contains(&options.shard.index) {
+        return wrong("a shard is I/N, with I from 1 to N");
+    } else if rules.within_session && (across || rules.by == Some(Split::Session)) {
+        return wrong("a split within sessions is by run or by block");
+    } else if across && !options.limits.is_empty() {
+        return wrong("a learning curve runs within a subject, so it cannot be split by subject");
+    }
+    let files = &mut study.manifest.files;
+    if across && files.iter().all(|file| file.subject.is_none()) {
+        let names = study::file_names(files.iter().map(|file| &*file.path));
+        files
+            .iter_mut()
+            .zip(names)
+            .for_each(|(file, name)| file.subject = Some(Name(name.replace('/', "_"))));
+    }
+
+    let mut pipelines = options.pipelines.clone();
+    if pipelines.is_empty() {
+        let of_job = study.job.map_or(&[][..], |job| job.pipelines());
+        let named = number(study.manifest.pipelines.iter().map(String::as_str)).0;
+        pipelines = built_in(if of_job.is_empty() { &named } else { of_job })?;
+    }
+    if number(pipelines.iter().map(Pipeline::name)).0.len() < pipelines.len() {
+        return wrong("two pipelines have the same name");
+    }
+    study.job = study.job.or(pipelines.first().map(|first| first.job));
+    Ok((study, pipelines))
+}
+
+pub(super) fn built_in(names: &[&str]) -> Result<Vec<Pipeline>, Error> {
+    names.iter().map(|name| Pipeline::built_in(name)).collect()
+}
+
+/// A study file without its files, and under it what only a call can set.
+pub(super) fn settings(options: &Evaluation, study: &Study) -> Result<String> {
+    let mut text = study.manifest.rules()? + "\n# Of the call\n";
+    let assumed = study
+        .assumed()
+        .map(|own| format!("unless stated, band {:?} and window {:?}", own.band, own.window));
+    let lines = [
+        assumed,
+        (!study.only_classes.is_empty()).then(|| format!("classes {:?}", study.only_classes)),
+        (!options.limits.is_empty()).then(|| format!("learning curve {:?}", options.limits)),
+        options.align.then(|| "sessions aligned".into()),
+        options.shuffle_labels.then(|| "labels shuffled".into()),
+        Some(format!("seed {}", options.seed)),
+    ];
+    lines.into_iter().flatten().for_each(|line| text += &format!("# {line}\n"));
+    Ok(text)
+}
+
+pub(super) fn record(
+    options: &Evaluation,
+    study: &Study,
+    pipelines: &[Pipeline],
+    units: &[Unit],
+    settings: &str,
+) -> Result<Run> {
+    let program = concat!("bci-eval ", env!("CARGO_PKG_VERSION"));
+    let described = |own: &Pipeline| match &own.settings {
+        Some(settings) if *settings != own.name => format!("{} ({settings})", own.name),
+        _ => own.name.clone(),
+    };
+    let pipelines: Vec<String> = pipelines.iter().map(described).collect();
+    let (files, shards) = (&study.manifest.files, options.shard.count);
+    let id = hash(format!("{program} {settings} {pipelines:?} {units:?} {files:?} {shards}"));
+    Ok(Run {
+        id: id[..16].into(),
+        dataset: study.manifest.name.clone(),
+        program: program.into(),
+        platform: format!("{} {}", std::env::consts::OS, std::env::consts::ARCH),
+        command: options.command.clone(),
+        seed: options.seed,
+        pipelines,
+        settings: settings.into(),
+        inputs: study
+            .file
+            .iter()
+            .map(|path| Checksum::of(path, &study.folder))
+            .collect::<Result<_>>()?,
+        shards,
+        finished_shards: Vec::new(),
+    })
+}

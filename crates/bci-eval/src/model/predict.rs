@@ -1,0 +1,328 @@
+//! A model on recordings and epochs.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use bci_io::{Contents, ReadOptions};
+use bci_signal::{Epochs, Recording};
+use ndarray::{Array2, ArrayView2, s};
+
+use super::Model;
+use super::description::Description;
+use crate::Error;
+use crate::error::public;
+use crate::evaluate::align;
+use crate::statistics::metrics::best;
+use crate::study::manifest::{Class, Read};
+use crate::study::preprocess::picked;
+use crate::study::{self, classes, spectra};
+use crate::subject::number;
+
+/// A channel whose range has shrunk to this share of the others' change is dead.
+const DEAD: f64 = 1e-6;
+/// A signal this many times larger or smaller than in training is likely in another unit.
+const OTHER_UNIT: f64 = 100.0;
+
+/// What a model says of some trials.
+#[derive(Debug, Clone)]
+pub struct Prediction {
+    scores: Array2<f64>,
+    samples: Vec<usize>,
+    pub(crate) labels: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl Prediction {
+    /// `(trial, class)`, on the scale of log-probabilities.
+    pub fn scores(&self) -> ArrayView2<'_, f64> {
+        self.scores.view()
+    }
+
+    /// Each trial's best class, as an index into [`Model::classes`].
+    pub fn classes(&self) -> Vec<usize> {
+        self.scores.outer_iter().map(best).collect()
+    }
+
+    /// For a recording, the sample of each trial's event. Events too near an end or a gap have none.
+    pub fn samples(&self) -> &[usize] {
+        &self.samples
+    }
+
+    /// Dead channels, dropped events and the like.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+/// Where a recording is cut.
+pub(crate) enum Onsets<'a> {
+    /// At the events with these labels, or if there are none at those of the model's classes.
+    Events(&'a [String]),
+    /// Sliding windows, this many seconds apart.
+    Every(f64),
+}
+
+impl Model {
+    /// Preprocesses a recording and scores the events of the model's classes, or all events if it
+    /// has none of those. Channels are found by name.
+    pub fn predict_recording(&self, recording: Recording) -> Result<Prediction, Error> {
+        self.on_recording(recording, &Onsets::Events(&[])).map_err(public)
+    }
+
+    /// Preprocesses a recording and scores windows that start every `seconds` within each unbroken stretch.
+    pub fn predict_windows(&self, recording: Recording, seconds: f64) -> Result<Prediction, Error> {
+        self.on_recording(recording, &Onsets::Every(seconds)).map_err(public)
+    }
+
+    /// Scores trials that are already cut, and filtered as the model's training files were.
+    pub fn predict_epochs(&self, epochs: &Epochs) -> Result<Prediction, Error> {
+        self.on_epochs(epochs, &vec![0; epochs.len()]).map_err(public)
+    }
+
+    /// `read` holds the caller's flags. A file like those in training is otherwise read as they were.
+    pub(crate) fn on_file(
+        &self,
+        path: &Path,
+        read: &Read,
+        labels: Option<&Path>,
+        onsets: &Onsets,
+    ) -> Result<Prediction> {
+        let Description { trials, source, .. } = &*self.description;
+        let place = || path.display().to_string();
+        if trials.spectra && !["npz", "mat"].contains(&&*extension(path)) {
+            let recording = spectra::recording(path, self.description.kept(), source.sample_rate);
+            let whole = Onsets::Every(trials.samples as f64 / trials.sample_rate);
+            let onsets = if matches!(onsets, Onsets::Every(_)) { onsets } else { &whole };
+            return recording.and_then(|own| self.on_recording(own, onsets)).with_context(place);
+        }
+        let is_alike = extension(path) == self.description.extension;
+        let stored = if is_alike { self.description.read.clone() } else { Read::default() };
+        let load = |sample_rate| {
+            let read =
+                read.clone().over(Read { sample_rate, labels_for: Vec::new(), ..stored.clone() });
+            bci_io::read(path, &labels.into_iter().fold(read.options(), ReadOptions::labels))
+        };
+        // The stored rate must not hide a file's own.
+        let mut loaded = match (load(None), stored.sample_rate) {
+            (Err(bci_io::Error::NeedsOption { option: "sample_rate", .. }), Some(rate)) => {
+                let mut loaded = load(Some(rate))?;
+                loaded
+                    .warnings
+                    .push(format!("there is no sample rate, so the model's {rate} Hz is assumed"));
+                loaded
+            }
+            (loaded, _) => loaded?,
+        };
+        let mut prediction = match loaded.contents {
+            Contents::Recording(recording) => self.on_recording(recording, onsets),
+            Contents::Trials(cut) => {
+                let sessions = cut.sessions.unwrap_or(vec![String::new(); cut.epochs.len()]);
+                let prediction =
+                    self.on_epochs(&cut.epochs, &number(sessions.iter().map(String::as_str)).1);
+                prediction.map(|own| Prediction { labels: cut.labels.unwrap_or_default(), ..own })
+            }
+            _ => bail!("{} holds neither a recording nor epochs", path.display()),
+        }
+        .with_context(place)?;
+        prediction.warnings.append(&mut loaded.warnings);
+        Ok(prediction)
+    }
+
+    fn on_recording(&self, mut recording: Recording, onsets: &Onsets) -> Result<Prediction> {
+        let (description, mut warnings) = (&*self.description, Vec::new());
+        let Description { trials, source, .. } = description;
+        let rows = description.rows(recording.channels(), source.channels.len(), &mut warnings)?;
+        if source.preprocess.resample.is_none() {
+            Description::require_rate(recording.sample_rate(), source.sample_rate)?;
+        }
+        if !source.continuous && !trials.spectra {
+            warnings.push("the model was trained on trials that came already cut, and lacks whatever filter they had".into());
+        }
+        recording = picked(recording, &rows)?.with_channels(description.channels())?;
+        let recording = source.preprocess.apply(recording, description.kept())?;
+        Description::require_rate(recording.sample_rate(), trials.sample_rate)?;
+
+        let (start, rate) = (trials.tmin, recording.sample_rate());
+        let (samples, labels, start) = match *onsets {
+            Onsets::Events(wanted) => {
+                let (samples, labels) = self.events(&recording, wanted, &mut warnings)?;
+                (samples, labels, start)
+            }
+            Onsets::Every(seconds) => {
+                let step = step_in_samples(seconds, rate)?;
+                let starts = |part: std::ops::Range<usize>| {
+                    (part.start..(part.end + 1).saturating_sub(trials.samples)).step_by(step)
+                };
+                (recording.segments().into_iter().flat_map(starts).collect(), Vec::new(), 0.0)
+            }
+        };
+        let cut =
+            |onsets: &[usize]| recording.cut(onsets, start, start + trials.samples as f64 / rate);
+        // Windows overlap, so all at once they could take many times the recording's memory.
+        let at_once = if description.aligned { samples.len().max(1) } else { 256 };
+        let (mut scores, mut kept) = (Array2::zeros((0, description.classes.len())), Vec::new());
+        for (index, onsets) in samples.chunks(at_once).enumerate() {
+            let cut = cut(onsets)?;
+            kept.extend(cut.kept.iter().map(|own| index * at_once + own));
+            if !cut.epochs.is_empty() {
+                let own = self.checked(cut.epochs, &vec![0; cut.kept.len()], &mut warnings)?;
+                scores.append(ndarray::Axis(0), own.view())?;
+            }
+        }
+        if kept.is_empty() {
+            bail!("no whole trial of {:.3} s fits in the recording", trials.samples as f64 / rate);
+        }
+        warnings.extend(study::dropped(samples.len(), kept.len()));
+        let in_file = |&at: &usize| {
+            (samples[at] as f64 * source.sample_rate / trials.sample_rate).round() as usize
+        };
+        let labels = kept.iter().filter_map(|&at| labels.get(at).cloned()).collect();
+        Ok(Prediction { scores, samples: kept.iter().map(in_file).collect(), labels, warnings })
+    }
+
+    fn events(
+        &self,
+        recording: &Recording,
+        wanted: &[String],
+        warnings: &mut Vec<String>,
+    ) -> Result<(Vec<usize>, Vec<String>)> {
+        let of = |own: &[Class]| -> (Vec<usize>, Vec<String>) {
+            let events =
+                recording.events().iter().filter(|event| classes::is_wanted(own, &event.label));
+            events.map(|event| (event.sample, event.label.clone())).unzip()
+        };
+        let named: Vec<Class> = wanted.iter().map(|label| Class::of_label(label)).collect();
+        let mut events = of(if named.is_empty() { &self.description.classes } else { &named });
+        let all = of(&[]);
+        if events.0.is_empty() && named.is_empty() {
+            warnings.push(
+                "no event has a label of the model's classes, so all events are decoded".into(),
+            );
+            events = all.clone();
+        }
+        let labels = classes::describe(&classes::tally(&all.1));
+        if all.0.is_empty() {
+            bail!(
+                "there are no events; give some with --events or --labels, or decode windows with --every"
+            );
+        } else if events.0.is_empty() {
+            bail!("no event has a label that was asked for; the labels are: {labels}");
+        } else if events.0.len() < all.0.len() && named.is_empty() {
+            let (used, count) = (events.0.len(), all.0.len());
+            warnings.push(format!("{used} of {count} events have the model's labels; --classes chooses among: {labels}"));
+        }
+        Ok(events)
+    }
+
+    fn on_epochs(&self, epochs: &Epochs, sessions: &[usize]) -> Result<Prediction> {
+        let (description, mut warnings) = (&*self.description, Vec::new());
+        let Description { trials, source, .. } = description;
+        let mut epochs = epochs.pick(&description.rows(
+            epochs.channels(),
+            description.kept(),
+            &mut warnings,
+        )?)?;
+        Description::require_rate(epochs.sample_rate(), trials.sample_rate)?;
+        if !source.continuous {
+            epochs = source.preprocess.apply_to_trials(epochs, None)?;
+        }
+        let (rate, samples) = (trials.sample_rate, epochs.data().dim().2);
+        let first = ((trials.tmin - epochs.tmin()) * rate).round();
+        if first < 0.0 || first + trials.samples as f64 > samples as f64 || epochs.is_empty() {
+            bail!(
+                "the {} trials have {samples} samples from {} s, and the model needs {} samples from {} s",
+                epochs.len(),
+                epochs.tmin(),
+                trials.samples,
+                trials.tmin
+            );
+        } else if samples > trials.samples {
+            if source.window.is_none() {
+                warnings.push(format!(
+                    "the trials have {samples} samples, of which the model uses {}",
+                    trials.samples
+                ));
+            }
+            let data = epochs
+                .data()
+                .slice(s![.., .., first as usize..first as usize + trials.samples])
+                .to_owned();
+            epochs = Epochs::with_channels(data, rate, trials.tmin, epochs.channels().to_vec())?;
+        }
+        let scores = self.checked(epochs, sessions, &mut warnings)?;
+        Ok(Prediction { scores, samples: Vec::new(), labels: Vec::new(), warnings })
+    }
+
+    /// Scores, with warnings for what differs from training.
+    fn checked(
+        &self,
+        mut epochs: Epochs,
+        sessions: &[usize],
+        warnings: &mut Vec<String>,
+    ) -> Result<Array2<f64>> {
+        let Description { trials, aligned, job, .. } = &*self.description;
+        let new = self.description.doubts(&typical_ranges(&epochs));
+        warnings.extend(Vec::from_iter(new.into_iter().filter(|own| !warnings.contains(own))));
+        if *aligned {
+            if epochs.len() < 10 {
+                warnings.push(format!(
+                    "a session is aligned from its own trials, and {} are few",
+                    epochs.len()
+                ));
+            }
+            epochs = align::by_session(&epochs, sessions, *job, trials.spectra)?;
+        }
+        self.scores(&epochs)
+    }
+}
+
+impl Description {
+    /// Channels that have died since training, and a change of unit.
+    pub fn doubts(&self, ranges: &[f64]) -> Vec<String> {
+        let was_live = (0..self.kept()).filter(|&row| self.trials.ranges[row] > 0.0);
+        let changes: Vec<(usize, f64)> =
+            was_live.map(|row| (row, ranges[row] / self.trials.ranges[row])).collect();
+        let typical = median(changes.iter().map(|change| change.1).collect());
+        let dead = changes.iter().filter(|change| change.1 <= DEAD * typical);
+        let name = |&(row, _): &(usize, f64)| {
+            format!("channel {} is dead, but was not in training", self.source.channels[row])
+        };
+        let mut doubts: Vec<String> = dead.map(name).collect();
+        if !self.aligned && typical > 0.0 && typical.max(typical.recip()) > OTHER_UNIT {
+            let power = typical.log10().round();
+            doubts.push(format!(
+                "the signal is about 1e{power} times its size in training; is its unit another?"
+            ));
+        }
+        doubts
+    }
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(0.0)
+}
+
+/// Each channel's median range in a trial, or for a sparse one such as a spike count its mean.
+pub(super) fn typical_ranges(epochs: &Epochs) -> Vec<f64> {
+    let typical = |ranges: ndarray::ArrayView1<f64>| match median(ranges.to_vec()) {
+        0.0 => ranges.mean().unwrap_or(0.0),
+        median => median,
+    };
+    let mut ranges: Vec<f64> = epochs.peak_to_peak().columns().into_iter().map(typical).collect();
+    epochs.dead_channels().into_iter().for_each(|row| ranges[row] = 0.0);
+    ranges
+}
+
+pub(crate) fn step_in_samples(seconds: f64, sample_rate: f64) -> Result<usize> {
+    match (seconds * sample_rate).round() {
+        step @ 1.0..1e15 => Ok(step as usize),
+        _ => bail!(Error::WrongCall(format!(
+            "windows {seconds} s apart are not at least a sample apart"
+        ))),
+    }
+}
+
+pub(super) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

@@ -1,0 +1,141 @@
+//! `report.html`.
+
+mod decisions;
+mod learnt;
+mod verdict;
+
+use anyhow::Result;
+
+use super::page::Page;
+use super::table::Table;
+use super::{curves, plot, tables};
+use crate::results::summary::{Line, Summary, grouped};
+use crate::results::{Results, Run};
+
+/// A longer table starts folded.
+const OPEN_ROWS: usize = 24;
+
+pub fn page(results: &Results, summaries: &[Summary]) -> Result<String> {
+    let mut page = Page::new("Decoder evaluation");
+    results.missing().iter().for_each(|text| page.alert(&format!("Incomplete: {text}.")));
+    if !results.failures.is_empty() {
+        page.alert(&format!(
+            "{} part(s) of the evaluation failed. They are listed at the end.",
+            results.failures.len()
+        ));
+    }
+    summaries.iter().for_each(|summary| page.paragraph(&verdict::of(summary)));
+    if results.rows.iter().any(|row| row.details.align.is_some()) {
+        page.paragraph("Where a pipeline is “aligned”, each session was standardised from its own unlabelled trials, test trials included.");
+    }
+    for summary in summaries {
+        page.heading(&summary.title);
+        scores(&mut page, summary)?;
+        comparisons(&mut page, summary)?;
+        decisions::add(&mut page, summary)?;
+        let curves = curves::plots(&summary.rows)?;
+        if !curves.is_empty() {
+            page.element("h3", "Learning and spelling");
+            page.figure(&curves);
+        }
+        curves::spelling_table(&summary.rows).iter().for_each(|table| page.table(table));
+        learnt::add(&mut page, summary)?;
+    }
+    for (heading, lines) in [
+        ("Failures", &results.failures),
+        ("Warnings", &results.warnings),
+        ("Data", &results.credits),
+    ] {
+        if !lines.is_empty() {
+            page.heading(heading);
+            lines.iter().for_each(|line| page.paragraph(line));
+        }
+    }
+    if !results.runs.is_empty() {
+        page.heading("To repeat this");
+        results.runs.iter().for_each(|run| repeat(&mut page, run));
+    }
+    Ok(page.finish())
+}
+
+fn scores(page: &mut Page, summary: &Summary) -> Result<()> {
+    let (subjects, ranking) = (summary.subjects(), summary.ranking());
+    let pipelines = grouped(&subjects, |line| line.pipeline.clone());
+    let dots = |measure: &str, value: fn(&Line) -> Option<f64>| {
+        let of = |ranked: &&Line| {
+            let own =
+                pipelines.iter().filter(|own| own.0 == ranked.pipeline).flat_map(|own| &own.1);
+            (ranked.pipeline.clone(), own.filter_map(|line| value(line)).collect())
+        };
+        plot::dots(measure, [0.5, 1.0], &Vec::from_iter(ranking.iter().map(of)))
+    };
+    page.element("h3", "Scores");
+    page.paragraph(
+        "Every figure is a mean over held-out folds. A dot is a subject, and the bar is their mean. Guessing gives an \
+         AUC of 0.5, and exceeds the accuracy under “chance” in at most 5% of sets of that many trials.",
+    );
+    page.figure(&[
+        dots("AUC", |line| line.auc)?,
+        dots("balanced accuracy", |line| Some(line.balanced_accuracy))?,
+    ]);
+    page.table(&tables::full(&ranking));
+    if subjects.len() > ranking.len() {
+        page.folded("Scores by subject", subjects.len() <= OPEN_ROWS, |page| {
+            page.table(&tables::full(&subjects))
+        });
+    }
+    Ok(())
+}
+
+fn comparisons(page: &mut Page, summary: &Summary) -> Result<()> {
+    let own = tables::against_best(summary);
+    let Some(first) = own.first() else { return Ok(()) };
+    let best = &summary.ranking()[0].pipeline;
+    page.element("h3", "Paired comparisons");
+    page.paragraph(&format!(
+        "A dot is one person's lead of {best} over the pipeline named. The tests are two-sided and exact: a permutation \
+         test for up to 20 people, and Wilcoxon's for more. Holm's correction covers all {} pair(s). The effect size is \
+         the mean lead in standard deviations.",
+        summary.comparisons.len()
+    ));
+    let lead = |own: &&crate::Comparison| match own.first == *best {
+        true => (own.second.clone(), own.differences.clone()),
+        false => (own.first.clone(), own.differences.iter().map(|lead| -lead).collect()),
+    };
+    let measure = if first.measure == "auc" { "lead in AUC" } else { "lead in balanced accuracy" };
+    page.figure(&[plot::dots(measure, [0.0, 0.0], &Vec::from_iter(own.iter().map(lead)))?]);
+    page.table(&tables::comparisons(&own));
+    if summary.comparisons.len() > own.len() {
+        let all = tables::comparisons(&Vec::from_iter(&summary.comparisons));
+        page.folded("All pairs", false, |page| page.table(&all));
+    }
+    Ok(())
+}
+
+fn repeat(page: &mut Page, run: &Run) {
+    let Run { dataset, program, platform, seed, shards, .. } = run;
+    let pipelines = if run.pipelines.is_empty() {
+        "the default pipelines".into()
+    } else {
+        run.pipelines.join(", ")
+    };
+    page.paragraph(&format!(
+        "{dataset}: {program} on {platform}, seed {seed}, {shards} shard(s), with {pipelines}."
+    ));
+    let quoted =
+        |word: &String| match word.chars().all(|c| c.is_alphanumeric() || "-_./,=".contains(c)) {
+            true => word.clone(),
+            false => format!("'{}'", word.replace('\'', "'\\''")),
+        };
+    if !run.command.is_empty() {
+        page.element("pre", &Vec::from_iter(run.command.iter().map(quoted)).join(" "));
+    }
+    page.folded("Settings", false, |page| page.element("pre", &run.settings));
+    let rows = run.inputs.iter().map(|input| vec![input.path.clone(), input.sha256.clone()]);
+    let inputs = Table::new(&["file", "SHA-256"], 2, rows);
+    if !inputs.rows.is_empty() {
+        page.folded(&format!("Checksums of {} input(s)", inputs.rows.len()), false, |page| {
+            page.table(&inputs)
+        });
+    }
+}

@@ -1,0 +1,110 @@
+use anyhow::{Result, bail};
+use bci_signal::Epochs;
+use ndarray::{Array1, Array2};
+use serde::{Deserialize, Serialize};
+
+/// All that a pipeline may learn from: the training side of one fold, without its artefacts.
+#[derive(Debug, Clone)]
+pub struct Training {
+    pub(crate) epochs: Epochs,
+    pub(crate) labels: Vec<usize>,
+    pub(crate) classes: usize,
+    /// Whether the classes are directions on a circle, in the order of their labels.
+    pub(crate) circular: bool,
+    pub(crate) sessions: Vec<usize>,
+    /// If the epochs hold power spectra, the bins of each channel's spectrum.
+    pub(crate) spectral_bins: Option<usize>,
+    pub(crate) seed: u64,
+    pub(crate) grouping: Grouping,
+}
+
+/// What nested folds must respect.
+#[derive(Debug, Clone)]
+pub(crate) struct Grouping {
+    /// Each trial's person, session or run: the first of these that there are several of.
+    pub groups: Vec<usize>,
+    /// Pairs of trials that share samples or lie within the gap.
+    pub neighbours: Vec<(usize, usize)>,
+}
+
+impl Training {
+    /// The trials, in the order of recording.
+    pub fn epochs(&self) -> &Epochs {
+        &self.epochs
+    }
+
+    /// Each trial's class, from 0. Every class occurs at least twice.
+    pub fn labels(&self) -> &[usize] {
+        &self.labels
+    }
+
+    /// The number of classes.
+    pub fn classes(&self) -> usize {
+        self.classes
+    }
+
+    /// A number for each trial's session.
+    pub fn sessions(&self) -> &[usize] {
+        &self.sessions
+    }
+
+    /// For anything random.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    pub(crate) fn signal(&self) -> Result<&Epochs> {
+        if self.spectral_bins.is_some() {
+            bail!("this pipeline needs a signal, not spectra");
+        }
+        Ok(&self.epochs)
+    }
+
+    /// Some of the trials, which must be in ascending order.
+    pub(crate) fn select(&self, trials: &[usize]) -> Result<Self> {
+        let of = |values: &[usize]| trials.iter().map(|&trial| values[trial]).collect();
+        Ok(Self {
+            epochs: self.epochs.select(trials)?,
+            labels: of(&self.labels),
+            sessions: of(&self.sessions),
+            grouping: self.grouping.select(trials),
+            ..*self
+        })
+    }
+}
+
+impl Grouping {
+    pub fn select(&self, trials: &[usize]) -> Self {
+        let place = |trial: &usize| trials.binary_search(trial).ok();
+        Self {
+            groups: trials.iter().map(|&trial| self.groups[trial]).collect(),
+            neighbours: self
+                .neighbours
+                .iter()
+                .filter_map(|(a, b)| place(a).zip(place(b)))
+                .collect(),
+        }
+    }
+}
+
+/// Which of two classes is the target of an oddball task: the rarer one.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Target(pub usize);
+
+impl Target {
+    pub fn of(training: &Training) -> Result<(Self, Vec<bool>)> {
+        if training.classes != 2 {
+            bail!("this pipeline needs two classes, and there are {}", training.classes);
+        }
+        let target =
+            usize::from(2 * training.labels.iter().sum::<usize>() <= training.labels.len());
+        Ok((Self(target), training.labels.iter().map(|&label| label == target).collect()))
+    }
+
+    /// Class scores from a score that is positive for the target.
+    pub fn scores(self, evidence: &Array1<f64>) -> Array2<f64> {
+        let mut scores = Array2::zeros((evidence.len(), 2));
+        scores.column_mut(self.0).assign(evidence);
+        scores
+    }
+}

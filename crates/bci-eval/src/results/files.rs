@@ -1,0 +1,103 @@
+//! `results.json` and `results.csv`, version 1. Keys and columns may be added, and none is changed.
+
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use serde::Serialize;
+use serde_json::Value;
+
+use super::summary::{Line, summarise};
+use super::{Comparison, Results};
+use crate::output::{csv_text, report};
+
+const VERSION: u64 = 1;
+/// Times are left out, so that the same call gives the same file.
+const CSV_COLUMNS: [&str; 25] = [
+    "dataset",
+    "subject",
+    "fold",
+    "pipeline",
+    "auc",
+    "balanced_accuracy",
+    "accuracy",
+    "majority_rate",
+    "train_limit",
+    "train_trials",
+    "test_trials",
+    "purged_trials",
+    "rejected_trials",
+    "simulated",
+    "align",
+    "seed",
+    "version",
+    "kappa",
+    "chance_threshold",
+    "accuracy_low",
+    "accuracy_high",
+    "auc_low",
+    "auc_high",
+    "shuffled",
+    "chosen",
+];
+
+#[derive(Serialize)]
+struct Stored<'a> {
+    version: u64,
+    /// This and the next follow from the rows, and are not read back.
+    summary: Vec<&'a Line>,
+    comparisons: Vec<&'a Comparison>,
+    #[serde(flatten)]
+    results: &'a Results,
+}
+
+pub(super) fn read(folder: &Path) -> Result<Results> {
+    let path = folder.join("results.json");
+    let parse = |text: &str| {
+        let value: Value = serde_json::from_str(text)?;
+        if value["version"] != VERSION {
+            bail!("this program reads results of version {VERSION}, not {}", value["version"]);
+        }
+        Ok(serde_json::from_value(value)?)
+    };
+    parse(&bci_io::read_text(&path)?).with_context(|| path.display().to_string())
+}
+
+pub(super) fn write(results: &Results, folder: &Path) -> Result<()> {
+    let summaries = summarise(&results.rows);
+    let stored = Stored {
+        version: VERSION,
+        summary: summaries.iter().flat_map(|own| &own.lines).collect(),
+        comparisons: summaries.iter().flat_map(|own| &own.comparisons).collect(),
+        results,
+    };
+    let save = |name: &str, bytes: &[u8]| {
+        bci_io::write_atomically(folder.join(name), |file| file.write_all(bytes))
+    };
+    save("results.json", (serde_json::to_string_pretty(&stored)? + "\n").as_bytes())?;
+    save("results.csv", &csv(results)?)?;
+    Ok(save("report.html", report::page(results, &summaries)?.as_bytes())?)
+}
+
+fn csv(results: &Results) -> Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(CSV_COLUMNS)?;
+    for row in &results.rows {
+        let mut fields = serde_json::to_value(row)?;
+        fields["version"] = VERSION.into();
+        let cell = |column: &str| {
+            let value = match column.rsplit_once('_') {
+                Some((name, "low")) => &fields[format!("{name}_interval")][0],
+                Some((name, "high")) => &fields[format!("{name}_interval")][1],
+                _ => &fields[column],
+            };
+            match value {
+                Value::Null => String::new(),
+                Value::String(text) => csv_text(text),
+                other => other.to_string(),
+            }
+        };
+        writer.write_record(CSV_COLUMNS.map(cell))?;
+    }
+    Ok(writer.into_inner()?)
+}

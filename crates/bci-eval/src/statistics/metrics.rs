@@ -1,0 +1,171 @@
+//! How good one set of scores is. Scores are `(trial, class)`, on the scale of log-probabilities.
+
+use ndarray::{Array2, ArrayView1};
+use serde::{Deserialize, Serialize};
+
+/// Points of a stored ROC curve, at false-alarm rates from 0 to 1.
+const ROC_POINTS: usize = 51;
+
+/// Counts of trials, by true class and then by decision.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Confusion(pub Vec<Vec<usize>>);
+
+impl Confusion {
+    pub fn of(scores: &Array2<f64>, labels: &[usize]) -> Self {
+        let mut counts = vec![vec![0; scores.ncols()]; scores.ncols()];
+        scores.outer_iter().zip(labels).for_each(|(row, &label)| counts[label][best(row)] += 1);
+        Self(counts)
+    }
+
+    /// `None` unless all are square and of one size.
+    pub fn sum<'a>(all: impl IntoIterator<Item = &'a Self>) -> Option<Self> {
+        let all: Vec<&Self> = all.into_iter().collect();
+        let size = all.first()?.0.len();
+        let fits = |own: &&Self| own.0.len() == size && own.0.iter().all(|row| row.len() == size);
+        let cell = |row: usize, at: usize| {
+            all.iter().fold(0usize, |sum, own| sum.saturating_add(own.0[row][at]))
+        };
+        let counts = || (0..size).map(|row| (0..size).map(|at| cell(row, at)).collect()).collect();
+        all.iter().all(fits).then(|| Self(counts())).filter(|sum| sum.trials() > 0.0)
+    }
+
+    /// Of the true classes.
+    pub fn sizes(&self) -> impl Iterator<Item = f64> {
+        self.0.iter().map(|row| row.iter().map(|&count| count as f64).sum())
+    }
+
+    pub fn trials(&self) -> f64 {
+        self.sizes().sum()
+    }
+
+    pub fn hits(&self) -> f64 {
+        self.0.iter().enumerate().map(|(class, row)| row[class] as f64).sum()
+    }
+
+    /// The mean recall of the classes that occur.
+    pub fn balanced_accuracy(&self) -> f64 {
+        let present = self.sizes().enumerate().filter(|(_, size)| *size > 0.0);
+        let recalls: Vec<f64> =
+            present.map(|(class, size)| self.0[class][class] as f64 / size).collect();
+        super::mean(&recalls).unwrap_or(0.0)
+    }
+
+    /// The accuracy of always answering the commonest class of these trials.
+    pub fn majority_rate(&self) -> f64 {
+        self.sizes().fold(0.0, f64::max) / self.trials()
+    }
+
+    /// Cohen's kappa. `None` if chance alone would agree every time.
+    pub fn kappa(&self) -> Option<f64> {
+        let decided = |class: usize| self.0.iter().map(|row| row[class] as f64).sum::<f64>();
+        let agreeing: f64 =
+            self.sizes().enumerate().map(|(class, size)| size * decided(class)).sum();
+        let (observed, chance) = (self.hits() / self.trials(), agreeing / self.trials().powi(2));
+        (chance < 1.0).then(|| (observed - chance) / (1.0 - chance))
+    }
+}
+
+pub struct Auc {
+    /// The mean over classes of each against the rest.
+    pub value: f64,
+    /// DeLong's standard error. `None` if a class has one trial.
+    pub error: Option<f64>,
+}
+
+/// `None` if the trials have one class.
+pub fn auc(scores: &Array2<f64>, labels: &[usize]) -> Option<Auc> {
+    let members = |class: usize| (0..labels.len()).filter(move |&trial| labels[trial] == class);
+    let present: Vec<usize> = (0..scores.ncols()).filter(|class| labels.contains(class)).collect();
+    if present.len() < 2 {
+        return None;
+    }
+    // What each trial adds to the result. Their spread within each class gives the variance.
+    let (mut areas, mut shares) = (0.0, vec![0.0; labels.len()]);
+    for &class in &present {
+        let (positives, all) = (members(class).count() as f64, labels.len() as f64);
+        let wins = wins(&odds(scores, class), |trial| labels[trial] == class);
+        let pairs = positives * (all - positives);
+        areas += members(class).map(|trial| wins[trial]).sum::<f64>() / pairs;
+        shares
+            .iter_mut()
+            .zip(wins)
+            .for_each(|(share, own)| *share += own / pairs / present.len() as f64);
+    }
+    let variance = |&class: &usize| {
+        let own: Vec<f64> = members(class).map(|trial| shares[trial]).collect();
+        (own.len() > 1).then(|| super::scatter(&own) * own.len() as f64 / (own.len() - 1) as f64)
+    };
+    let error = present.iter().map(variance).sum::<Option<f64>>().map(f64::sqrt);
+    Some(Auc { value: areas / present.len() as f64, error })
+}
+
+fn odds(scores: &Array2<f64>, class: usize) -> Vec<f64> {
+    scores.outer_iter().map(|row| log_odds(row, class)).collect()
+}
+
+/// For each trial, the pairs with a trial of the other side that are ordered rightly. A tie is half.
+fn wins(scores: &[f64], is_positive: impl Fn(usize) -> bool) -> Vec<f64> {
+    let mut order: Vec<usize> = (0..scores.len()).collect();
+    order.sort_by(|&a, &b| scores[a].total_cmp(&scores[b]));
+    let count =
+        |trials: &[usize]| trials.iter().filter(|&&trial| is_positive(trial)).count() as f64;
+    let (mut wins, mut above, mut below) = (vec![0.0; scores.len()], count(&order), 0.0);
+    for tied in order.chunk_by(|&a, &b| scores[a] == scores[b]) {
+        let (positive, negative) = (count(tied), tied.len() as f64 - count(tied));
+        for &trial in tied {
+            wins[trial] =
+                if is_positive(trial) { below + 0.5 * negative } else { above - 0.5 * positive };
+        }
+        (above, below) = (above - positive, below + negative);
+    }
+    wins
+}
+
+/// For two classes that both occur: the second's best hit rate at each false-alarm rate.
+pub fn roc(scores: &Array2<f64>, labels: &[usize]) -> Vec<f32> {
+    if scores.ncols() != 2 || !labels.contains(&0) || !labels.contains(&1) {
+        return Vec::new();
+    }
+    let odds = odds(scores, 1);
+    let side =
+        |class: usize| odds.iter().zip(labels).filter(move |own| *own.1 == class).map(|own| *own.0);
+    let mut negatives: Vec<f64> = side(0).collect();
+    negatives.sort_by(|a, b| b.total_cmp(a));
+    let hit_rate = |point: usize| {
+        let limit = negatives.get(point * negatives.len() / (ROC_POINTS - 1));
+        let hits = side(1).filter(|own| limit.is_none_or(|limit| own > limit)).count();
+        (1e3 * hits as f32 / side(1).count() as f32).round() / 1e3
+    };
+    (0..ROC_POINTS).map(hit_rate).collect()
+}
+
+/// The index of the first largest score.
+pub fn best(scores: ArrayView1<f64>) -> usize {
+    (0..scores.len()).fold(0, |best, class| if scores[class] > scores[best] { class } else { best })
+}
+
+/// Unlike a probability, this does not round to 0 or 1 and lose the order of sure trials.
+pub fn log_odds(scores: ArrayView1<f64>, class: usize) -> f64 {
+    let others =
+        || scores.iter().enumerate().filter(|(other, _)| *other != class).map(|(_, &score)| score);
+    let largest = others().fold(f64::MIN, f64::max);
+    scores[class] - largest - others().map(|score| (score - largest).exp()).sum::<f64>().ln()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn metrics_match_a_count_by_hand() {
+        let scores =
+            ndarray::array![[0.0, -2.0], [0.0, -1.0], [0.0, 1.0], [0.0, 1.0], [0.0, 900.0]];
+        let labels = [0, 0, 0, 1, 1];
+        let confusion = Confusion::of(&scores, &labels);
+        assert_eq!(auc(&scores, &labels).map(|auc| auc.value), Some(5.5 / 6.0));
+        assert!((confusion.balanced_accuracy() - 5.0 / 6.0).abs() < 1e-15);
+        assert_eq!((confusion.hits(), confusion.majority_rate()), (4.0, 0.6));
+        assert_eq!([0, 16, 17].map(|point| roc(&scores, &labels)[point]), [0.5, 0.5, 1.0]);
+        assert!(auc(&scores, &[1; 5]).is_none());
+    }
+}

@@ -1,0 +1,82 @@
+use bci_signal::{Channel, ChannelKind};
+
+/// When a [`Stream`](crate::Stream) decides, and what it is fed.
+///
+/// | option | default |
+/// |---|---|
+/// | [`every`](Self::every), [`at_markers`](Self::at_markers) | every 0.25 s for imagery, and else at markers |
+/// | [`smoothing`](Self::smoothing) | none |
+/// | [`alignment_memory`](Self::alignment_memory) | 240 decisions |
+/// | [`channels`](Self::channels) | the model's, in its order |
+#[derive(Debug, Clone)]
+pub struct StreamOptions {
+    pub(super) trigger: Trigger,
+    pub(super) smoothing: f64,
+    pub(super) alignment_memory: usize,
+    pub(super) channels: Option<Vec<Channel>>,
+    pub(super) sample_rate: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Trigger {
+    ByJob,
+    Markers,
+    Every(f64),
+}
+
+impl Default for StreamOptions {
+    fn default() -> Self {
+        Self {
+            trigger: Trigger::ByJob,
+            smoothing: 0.0,
+            alignment_memory: 240,
+            channels: None,
+            sample_rate: None,
+        }
+    }
+}
+
+impl StreamOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Decides on a sliding window this often.
+    pub fn every(mut self, seconds: f64) -> Self {
+        self.trigger = Trigger::Every(seconds);
+        self
+    }
+
+    /// Decides once for each marker.
+    pub fn at_markers(mut self) -> Self {
+        self.trigger = Trigger::Markers;
+        self
+    }
+
+    /// Averages the scores of sliding windows exponentially, with this time constant.
+    pub fn smoothing(mut self, seconds: f64) -> Self {
+        self.smoothing = seconds;
+        self
+    }
+
+    /// For a model with aligned sessions: about how many of the latest trials or windows the
+    /// running alignment is estimated from.
+    pub fn alignment_memory(mut self, decisions: usize) -> Self {
+        self.alignment_memory = decisions;
+        self
+    }
+
+    /// Names the rows of the chunks. The model finds its channels among them.
+    pub fn channels(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.channels =
+            Some(names.into_iter().map(|name| Channel::new(name, ChannelKind::Unknown)).collect());
+        self
+    }
+
+    /// States the signal's samples a second, so that another rate than the model's is refused.
+    pub fn sample_rate(mut self, sample_rate: f64) -> Self {
+        self.sample_rate = Some(sample_rate);
+        self
+    }
+}
