@@ -6,7 +6,7 @@ import warnings
 
 from . import document
 
-SUITES = ("lasso", "sparse_svd", "nmf", "imagery", "osp", "erp")
+SUITES = ("lasso", "sparse_svd", "nmf", "imagery", "osp", "erp", "edf", "evaluation", "stream")
 
 
 def main() -> None:
@@ -21,4 +21,5 @@ def main() -> None:
         document.replace(name, importlib.import_module(f"peers.{name}").run(), SUITES)
 
 
-main()
+if __name__ == "__main__":
+    main()

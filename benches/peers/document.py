@@ -21,8 +21,8 @@ HEAD = f"""# Benchmarks
 `cargo xtask bench --peers` writes this page. It needs Python 3.11, and the real data sets in the
 cache that `BCI_DATA` names. Both sides of a section run on the same saved inputs in one run, on one
 thread unless a row says otherwise. A time is the best of up to {MOST_RUNS} runs within \
-{BUDGET_SECONDS:g} s, without import,
-compilation or file reading. `cargo xtask bench` alone runs the criterion benches.
+{BUDGET_SECONDS:g} s, without import or
+compilation, and without file reading unless that is the job. `cargo xtask bench` alone runs the criterion benches.
 """
 
 

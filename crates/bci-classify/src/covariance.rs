@@ -52,8 +52,17 @@ pub fn shrunk_covariance(
     rows: &ArrayRef2<f64>,
     shrinkage: Shrinkage,
 ) -> Result<Array2<f64>, Error> {
-    require_data(rows)?;
-    let centred = &rows.view() - &(rows.sum_axis(Axis(0)) / rows.nrows() as f64);
+    let mean = rows.sum_axis(Axis(0)) / rows.nrows() as f64;
+    // The mean is spoilt by any entry that is not finite, which saves a pass over sound data.
+    if rows.is_empty() || mean.iter().any(|own| !own.is_finite()) {
+        require_data(rows)?;
+    }
+    let mut centred = rows.to_owned();
+    if rows.stride_of(Axis(0)) == 1 {
+        centred.columns_mut().into_iter().zip(&mean).for_each(|(mut column, &own)| column -= own);
+    } else {
+        centred -= &mean;
+    }
     let scatter = gram(&centred);
     let share = shrinkage.share(&centred, &scatter)?;
     Ok(shrink(scatter / rows.nrows() as f64, share))

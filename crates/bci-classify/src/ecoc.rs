@@ -137,6 +137,11 @@ fn log_shares(powers: ArrayView2<f64>) -> Array2<f64> {
 }
 
 impl CspEcocFit {
+    /// `(trial, class)`; the highest is the decision. These are the [costs](Self::costs), negated.
+    pub fn scores(&self, trials: &ArrayRef3<f64>) -> Result<Array2<f64>, Error> {
+        Ok(-self.costs(trials)?)
+    }
+
     /// `(trial, class)`: the logistic loss of every contrast that involves the class, summed.
     /// The lowest is the decision. Trials may have any number of samples.
     pub fn costs(&self, trials: &ArrayRef3<f64>) -> Result<Array2<f64>, Error> {

@@ -1,4 +1,5 @@
-use ndarray::{ArrayRef, Dimension, IntoDimension};
+use linalg_core::vector::first_non_finite;
+use ndarray::{ArrayRef, Dimension};
 
 /// Why data or a parameter was refused.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -39,15 +40,7 @@ pub(crate) fn require_count(
 }
 
 pub(crate) fn require_finite<D: Dimension>(data: &ArrayRef<f64, D>) -> Result<(), Error> {
-    if data.fold(true, |all, value| all & value.is_finite()) {
-        return Ok(());
-    }
-    match data.indexed_iter().find(|(_, value)| !value.is_finite()) {
-        Some((index, &value)) => {
-            Err(Error::NotFinite { index: index.into_dimension().as_array_view().to_vec(), value })
-        }
-        None => Ok(()),
-    }
+    first_non_finite(data).map_or(Ok(()), |(index, value)| Err(Error::NotFinite { index, value }))
 }
 
 /// Training data must be finite and not empty.

@@ -1,17 +1,4 @@
-//! Covariance estimators and classifiers for brain signals.
-//!
-//! Features are `(trial, feature)`. Labels number the classes from 0, and every class up to the
-//! largest label must occur.
-//!
-//! ```
-//! use bci_classify::Lda;
-//! use ndarray::array;
-//!
-//! let features = array![[0.0, 1.0], [0.2, 0.8], [1.0, 0.1], [1.1, -0.1]];
-//! let model = Lda::new().fit(&features, &[0, 0, 1, 1])?;
-//! assert_eq!(model.predict(&array![[0.9, 0.0]])?, [1]);
-//! # Ok::<(), bci_classify::Error>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod adaptive;
 mod covariance;
@@ -39,9 +26,11 @@ pub use ecoc::{CspEcoc, CspEcocFit};
 pub use error::Error;
 pub use kronecker::{KroneckerLda, KroneckerLdaFit};
 pub use lda::{Lda, Priors};
+pub use linalg_core::{Report, Status};
 pub use linear::LinearClassifier;
 pub use logistic::LogisticRegression;
 pub use low_rank::{LowRankTangent, LowRankTangentFit};
+pub use ndarray;
 pub use speller::{Guess, Speller};
 pub use tangent::{TangentSpace, TangentSpaceFit};
 pub use toeplitz::BlockToeplitz;

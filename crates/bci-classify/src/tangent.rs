@@ -1,6 +1,6 @@
 use std::f64::consts::SQRT_2;
 
-use linalg_core::{Report, Status, matmul};
+use linalg_core::{Report, Status, matmul, symmetric_logarithm};
 use ndarray::{Array2, Array3, ArrayRef3, Axis};
 
 use crate::Format;
@@ -122,9 +122,9 @@ impl TangentSpaceFit {
         require_count("columns in a covariance", covariances.dim().2, channels)?;
         require_finite(covariances)?;
         map_stack(covariances, (size, size), |covariance| {
-            map_eigenvalues(&congruent(&self.whitener, &covariance)?, |value| {
-                (value.max(EMPTY_DIRECTION) + self.floor).ln()
-            })
+            let mut whitened = congruent(&self.whitener, &covariance)?;
+            whitened.diag_mut().mapv_inplace(|variance| variance + self.floor);
+            Ok(symmetric_logarithm(&whitened, EMPTY_DIRECTION.max(0.25 * self.floor))?)
         })
     }
 }

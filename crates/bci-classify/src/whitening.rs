@@ -78,6 +78,7 @@ impl Whitening {
 
     /// Whitens every product of one spatial `pattern` with a `(waveform, sample)` row, giving
     /// `(waveform, channel, sample)`. It is far cheaper than [`apply`](Self::apply) on the products.
+    #[doc(hidden)]
     pub fn apply_to_products(
         &self,
         pattern: &Array1<f64>,

@@ -71,3 +71,21 @@ fn a_stored_classifier_of_version_1_opens() {
     assert_eq!(model.predict(&array![[0.2], [0.3]]).unwrap(), [0, 1]);
     assert_eq!(serde_json::to_string(&model).unwrap(), stored);
 }
+
+#[test]
+fn the_adaptive_decoder_takes_the_stated_gradient_step() {
+    let features = ndarray::array![[-1.0, 5.0], [-0.5, 5.0], [0.5, 5.0], [1.0, 5.0]];
+    let start = AdaptiveLinear::new().step(0.5).fit(&features, &[0, 0, 1, 1]).unwrap();
+    let trial = ndarray::array![0.7, 9.0];
+    let chance = |fit: &AdaptiveLinearFit| fit.probabilities(&trial).unwrap()[1];
+    let logit = |fit: &AdaptiveLinearFit| (chance(fit) / (1.0 - chance(fit))).ln();
+    for error in [0.0, 0.3, 1.0] {
+        let mut fit = start.clone();
+        fit.learn(&trial, error).unwrap();
+        // Both classes' scores move by half their residual, in opposite directions.
+        assert!((logit(&fit) - logit(&start) - (1.0 - error - chance(&start))).abs() < 1e-12);
+    }
+    assert!(
+        start.clone().learn(&trial, 1.5).is_err() && start.decide(&ndarray::array![1.0]).is_err()
+    );
+}

@@ -1,3 +1,4 @@
+use linalg_core::vector::first_non_finite;
 use ndarray::{Array3, ArrayView3, Axis, s};
 
 use crate::error::{require, require_count, require_indices, require_positive};
@@ -42,12 +43,9 @@ impl Epochs {
         let (_, rows, samples) = data.dim();
         require(rows > 0, "the number of channels", "at least 1", 0.0)?;
         require(samples > 0, "the number of samples in a trial", "at least 1", 0.0)?;
-        if data.iter().any(|value| !value.is_finite())
-            && let Some(((trial, row, sample), &value)) =
-                data.indexed_iter().find(|(_, v)| !v.is_finite())
-        {
-            let channel = channels[row].name.clone();
-            return Err(Error::NotFiniteInTrial { trial, channel, sample, value });
+        if let Some((at, value)) = first_non_finite(&data) {
+            let channel = channels[at[1]].name.clone();
+            return Err(Error::NotFiniteInTrial { trial: at[0], channel, sample: at[2], value });
         }
         let data =
             if data.is_standard_layout() { data } else { data.as_standard_layout().into_owned() };

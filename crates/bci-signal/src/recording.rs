@@ -1,5 +1,6 @@
 use std::ops::Range;
 
+use linalg_core::vector::first_non_finite;
 use ndarray::{Array2, ArrayView2, Axis, s};
 
 use crate::error::{require, require_count, require_indices, require_positive};
@@ -96,10 +97,12 @@ impl Recording {
 
     /// Fails on the first sample that is NaN or infinite.
     pub fn check_finite(&self) -> Result<(), Error> {
-        match self.data.indexed_iter().find(|(_, value)| !value.is_finite()) {
-            Some(((row, sample), &value)) => {
-                Err(Error::NotFinite { channel: self.channels[row].name.clone(), sample, value })
-            }
+        match first_non_finite(&self.data) {
+            Some((at, value)) => Err(Error::NotFinite {
+                channel: self.channels[at[0]].name.clone(),
+                sample: at[1],
+                value,
+            }),
             None => Ok(()),
         }
     }

@@ -1,3 +1,4 @@
+use linalg_core::vector::first_non_finite;
 use ndarray::ArrayRef3;
 
 /// Why data or a parameter was refused.
@@ -51,15 +52,9 @@ pub(crate) fn require_at_least(
 }
 
 pub(crate) fn require_finite(trials: &ArrayRef3<f64>) -> Result<(), Error> {
-    if trials.fold(true, |all, value| all & value.is_finite()) {
-        return Ok(());
-    }
-    match trials.indexed_iter().find(|(_, value)| !value.is_finite()) {
-        Some(((trial, channel, sample), &value)) => {
-            Err(Error::NotFinite { trial, channel, sample, value })
-        }
-        None => Ok(()),
-    }
+    first_non_finite(trials).map_or(Ok(()), |(at, value)| {
+        Err(Error::NotFinite { trial: at[0], channel: at[1], sample: at[2], value })
+    })
 }
 
 /// Checks training data, and returns the indices of the non-target and the target trials.

@@ -1,9 +1,4 @@
-//! Classifiers of event-related potentials on dictionaries of Gaussians.
-//!
-//! [`GaussMatched`] is the one to use. [`GaussSrc`] is the method of Peterson, Rufiner and Spies, "ℓ1-norm regularization for sparse
-//! representation and P300 wave detection in brain-computer interfaces".
-//!
-//! Trials are `(trial, channel, sample)`, and a label says whether a trial is a target.
+#![doc = include_str!("../README.md")]
 
 mod element;
 mod error;
@@ -13,7 +8,9 @@ mod timing;
 
 pub use element::TwoGaussians;
 pub use error::Error;
+pub use linalg_core::{Report, Status};
 pub use matched::{Atom, GaussMatched, GaussMatchedFit};
+pub use ndarray;
 pub use sparse_representation::{GaussSrc, GaussSrcFit};
 pub use timing::Timing;
 

@@ -1,7 +1,7 @@
 use ndarray::{Array1, Array2, ArrayRef2, ArrayView1, Axis};
 
 use crate::error::{Error, require_finite, require_fit, require_square};
-use crate::{Cholesky, backend};
+use crate::{Cholesky, backend, matmul, small};
 
 /// The thin factorisation `A = Q R` of an `m x n` matrix, with `k = min(m, n)`.
 #[derive(Debug, Clone)]
@@ -61,6 +61,20 @@ pub fn symmetric_eigen(a: &ArrayRef2<f64>) -> Result<Eigen, Error> {
     let values = ascending.iter().rev().map(|value| value * scale).collect();
     let descending: Vec<usize> = (0..a.nrows()).rev().collect();
     Ok(signed(values, vectors.t().select(Axis(0), &descending).reversed_axes()))
+}
+
+/// The logarithm of a symmetric matrix, using its lower triangle. Eigenvalues below `least`, which
+/// must be positive, count as `least`.
+pub fn symmetric_logarithm(a: &ArrayRef2<f64>, least: f64) -> Result<Array2<f64>, Error> {
+    require_square(a)?;
+    require_finite(a)?;
+    if (1..=small::LARGEST).contains(&a.nrows())
+        && let Some(logarithm) = small::logarithm::of(a, least)
+    {
+        return Ok(logarithm);
+    }
+    let Eigen { values, vectors } = symmetric_eigen(a)?;
+    matmul(&(&vectors * &values.mapv(|value| value.max(least).ln())), &vectors.t())
 }
 
 /// Solves `A v = λ B v` for symmetric `A` and positive definite `B`, with `Vᵀ B V = I`.

@@ -1,5 +1,7 @@
 use ndarray::ArrayRef2;
 
+use crate::vector::first_non_finite;
+
 /// Why a product, decomposition or solve was refused or failed.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -34,12 +36,6 @@ pub(crate) fn require_square(a: &ArrayRef2<f64>) -> Result<(), Error> {
 }
 
 pub(crate) fn require_finite(a: &ArrayRef2<f64>) -> Result<(), Error> {
-    // The branch-free fold vectorises; the search only runs on bad input.
-    if a.fold(true, |all, value| all & value.is_finite()) {
-        return Ok(());
-    }
-    match a.indexed_iter().find(|(_, value)| !value.is_finite()) {
-        Some(((row, column), &value)) => Err(Error::NotFinite { row, column, value }),
-        None => Ok(()),
-    }
+    first_non_finite(a)
+        .map_or(Ok(()), |(at, value)| Err(Error::NotFinite { row: at[0], column: at[1], value }))
 }

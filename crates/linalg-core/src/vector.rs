@@ -1,7 +1,8 @@
-//! Inner loops on slices, with the SIMD width chosen at run time.
+//! Inner loops for this workspace's other crates, with the SIMD width chosen at run time.
 //!
 //! As with [`Iterator::zip`], the shorter slice sets the length.
 
+use ndarray::{ArrayRef, Dimension, IntoDimension};
 use pulp::{Arch, Simd, WithSimd};
 
 /// The inner product.
@@ -18,7 +19,17 @@ pub fn add_scaled(y: &mut [f64], scale: f64, x: &[f64]) {
     Arch::new().dispatch(AddScaled(&mut y[..length], scale, &x[..length]));
 }
 
-struct Dot<'a>(&'a [f64], &'a [f64]);
+/// The index and value of the first entry that is NaN or infinite.
+pub fn first_non_finite<D: Dimension>(data: &ArrayRef<f64, D>) -> Option<(Vec<usize>, f64)> {
+    // Such an entry spoils a sum, and a sum is fast. One that overflows costs only the search.
+    if data.as_slice_memory_order().map_or_else(|| data.sum(), |all| dot(all, all)).is_finite() {
+        return None;
+    }
+    let (index, &value) = data.indexed_iter().find(|(_, value)| !value.is_finite())?;
+    Some((index.into_dimension().as_array_view().to_vec(), value))
+}
+
+pub(crate) struct Dot<'a>(pub &'a [f64], pub &'a [f64]);
 
 impl WithSimd for Dot<'_> {
     type Output = f64;

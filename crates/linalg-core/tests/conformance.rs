@@ -190,3 +190,58 @@ fn bad_input_is_named() {
     assert!(matches!(svd(&broken), Err(Error::NotFinite { row: 1, column: 0, .. })));
     assert_eq!(pseudo_inverse(&Array2::zeros((0, 3))).unwrap().dim(), (3, 0));
 }
+
+/// `Q diag(values) Qᵀ` for a random orthogonal `Q`, and the same with a function of the values.
+fn with_spectrum(values: &Array1<f64>, function: fn(f64) -> f64, seed: u64) -> [Array2<f64>; 2] {
+    let q = qr(&matrix(values.len(), values.len(), seed)).unwrap().q;
+    [values.clone(), values.mapv(function)].map(|own| naive(&(&q * &own), &q.t()))
+}
+
+#[test]
+fn logarithms_match_a_known_spectrum_at_every_size_and_condition() {
+    for (seed, size) in (0..).zip([1, 2, 3, 7, 8, 9, 33, 64, 161]) {
+        for (unit, condition) in [(1.0, 1.0), (1e-26, 30.0), (1.0, 1e3), (1e9, 3e4), (1.0, 1e7)] {
+            let values =
+                Array1::linspace(0.0, 1.0, size).mapv(|at| unit * f64::powf(condition, at));
+            let [a, expected] = with_spectrum(&values, f64::ln, seed);
+            let error = (symmetric_logarithm(&a, 1e-3 * unit).unwrap() - expected).abs().sum();
+            assert!(
+                error / (size * size) as f64 <= 1e-12 + 1e-15 * condition,
+                "{size}, {condition}: {error}"
+            );
+        }
+    }
+    let [a, expected] = with_spectrum(&array![-1.0, 0.0, 0.4, 2.0], |value| value.max(0.5).ln(), 0);
+    assert!((symmetric_logarithm(&a, 0.5).unwrap() - expected).abs().sum() < 1e-13);
+}
+
+#[test]
+fn hard_eigenproblems_are_solved() {
+    let wilkinson = Array2::from_shape_fn((21, 21), |(i, j)| match i.abs_diff(j) {
+        0 => (i as f64 - 10.0).abs(),
+        1 => 1.0,
+        _ => 0.0,
+    });
+    let graded = Array2::from_shape_fn((40, 40), |(i, j)| {
+        1e-6f64.powi((i + j) as i32) / (1 + i.abs_diff(j)) as f64
+    });
+    let [repeated, _] =
+        with_spectrum(&Array1::from_shape_fn(65, |at| (at / 30) as f64), f64::abs, 1);
+    let swaps = Array2::from_shape_fn((8, 8), |(i, j)| f64::from(u8::from(i + j == 7)));
+    let reversed = graded.slice(s![..;-1, ..;-1]).to_owned();
+    for a in [
+        wilkinson,
+        graded,
+        reversed,
+        repeated,
+        swaps,
+        Array2::ones((17, 17)),
+        Array2::zeros((5, 5)),
+    ] {
+        let Eigen { values, vectors, .. } = symmetric_eigen(&a).unwrap();
+        assert!((naive(&(&vectors * &values), &vectors.t()) - &a).abs().sum() < 1e-11);
+        assert!(
+            (naive(&vectors.t(), &vectors) - Array2::<f64>::eye(a.nrows())).abs().sum() < 1e-11
+        );
+    }
+}

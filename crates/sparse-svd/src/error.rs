@@ -1,3 +1,4 @@
+use linalg_core::vector::first_non_finite;
 use ndarray::ArrayRef2;
 
 /// Why a signal or a parameter was refused.
@@ -28,10 +29,9 @@ pub enum Error {
 }
 
 pub(crate) fn require_finite(y: &ArrayRef2<f64>) -> Result<(), Error> {
-    match y.indexed_iter().find(|(_, value)| !value.is_finite()) {
-        Some(((channel, sample), &value)) => Err(Error::NotFinite { channel, sample, value }),
-        None => Ok(()),
-    }
+    first_non_finite(y).map_or(Ok(()), |(at, value)| {
+        Err(Error::NotFinite { channel: at[0], sample: at[1], value })
+    })
 }
 
 pub(crate) fn require_channels(y: &ArrayRef2<f64>, expected: usize) -> Result<(), Error> {

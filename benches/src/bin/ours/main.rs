@@ -4,10 +4,12 @@
 //! with its best time. The settings are a JSON object.
 
 mod erp;
+mod files;
 mod lasso;
 mod nmf;
 mod osp;
 mod sparse_svd;
+mod stream;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -53,10 +55,10 @@ fn best_time<T, E>(mut run: impl FnMut() -> Result<T, E>) -> Result<(T, f64), E>
     }
 }
 
-/// The most memory that this process has held. Only Linux tells.
-fn peak_megabytes() -> Option<f64> {
+/// A figure of this process's memory, such as its peak, `VmHWM:`. Only Linux tells.
+fn kernel_megabytes(field: &str) -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes: f64 = status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse().ok()?;
+    let kibibytes: f64 = status.split(field).nth(1)?.split_whitespace().next()?.parse().ok()?;
     Some(kibibytes * 1024.0 / 1e6)
 }
 
@@ -76,12 +78,15 @@ fn main() -> Result<()> {
         "osp" => osp::pursue,
         "osp-vectors" => osp::make_vectors,
         "erp" => erp::fit_many_channels,
+        "edf" => files::load_edf,
+        "evaluation" => files::evaluate_eegmmidb,
+        "stream" => stream::replay,
         _ => bail!("there is no job {name}"),
     };
     let threads = job.number("threads").unwrap_or(1.0) as usize;
     let mut outcome =
         rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(|| run(&job))?;
-    outcome["megabytes"] = peak_megabytes().unwrap_or(0.0).into();
+    outcome["megabytes"] = kernel_megabytes("VmHWM:").unwrap_or(0.0).into();
     println!("{outcome}");
     Ok(())
 }

@@ -70,7 +70,7 @@ pub fn kronecker_lda(training: &Training) -> Result<Direction> {
 impl Decoder for Direction {
     fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>> {
         Ok(match self {
-            Self::CspEcoc(fit) => -fit.costs(&slow_part(epochs)?.data())?,
+            Self::CspEcoc(fit) => fit.scores(&slow_part(epochs)?.data())?,
             Self::OspEcoc(fit) => fit.scores(&slow_part(epochs)?.data())?,
             Self::OspLda(fit) => fit.scores(&slow_part(epochs)?.data())?,
             Self::Kronecker(fit) => fit.scores(&cosine_coefficients(epochs)?)?,

@@ -1,9 +1,10 @@
 //! Low-rank tangent-space classifiers in the mu band, the beta band and both, with their scores added.
 
 use anyhow::Result;
-use bci_classify::{LowRankTangent, LowRankTangentFit, Shrinkage, trial_covariances};
+use bci_classify::{LowRankTangent, LowRankTangentFit, Shrinkage, shrunk_covariance};
 use bci_signal::{Band, Epochs, Filter, Phase};
 use ndarray::{Array2, Array3};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::bandpower::{self, BandPower};
@@ -43,11 +44,10 @@ impl Decoder for Imagery {
             Self::Bands(members) => members,
             Self::Spectra(decoder) => return decoder.scores(epochs),
         };
-        let scores =
-            members.iter().map(|(band, fit)| Ok(fit.scores(&covariances(epochs, *band)?)?));
-        scores
-            .reduce(|sum: Result<Array2<f64>>, own| Ok(sum? + own?))
-            .unwrap_or(Ok(Array2::default((0, 0))))
+        let of_band =
+            |(band, fit): &(_, LowRankTangentFit)| Ok(fit.scores(&covariances(epochs, *band)?)?);
+        let scores: Vec<Array2<f64>> = members.par_iter().map(of_band).collect::<Result<_>>()?;
+        Ok(scores.into_iter().reduce(|sum, own| sum + own).unwrap_or_default())
     }
 
     fn figures(&self, like: &Epochs) -> Vec<Figure> {
@@ -59,9 +59,14 @@ impl Decoder for Imagery {
 }
 
 fn covariances(epochs: &Epochs, (low, high): (f64, f64)) -> Result<Array3<f64>> {
-    let rate = epochs.sample_rate();
+    let (rate, channels) = (epochs.sample_rate(), epochs.channels().len());
     let band = if high < 0.48 * rate { Band::Pass(low, high) } else { Band::HighPass(low) };
-    let mut filtered = epochs.clone();
-    filtered.filter(&Filter::butterworth(4, band, rate)?, Phase::Zero)?;
-    Ok(trial_covariances(&filtered.data(), Shrinkage::Fixed(SHRINKAGE))?)
+    let filter = Filter::butterworth(4, band, rate)?;
+    let mut covariances = Array3::zeros((epochs.len(), channels, channels));
+    for (mut covariance, trial) in covariances.outer_iter_mut().zip(epochs.data().outer_iter()) {
+        let mut filtered = trial.to_owned();
+        filter.apply_to_rows(&mut filtered, Phase::Zero);
+        covariance.assign(&shrunk_covariance(&filtered.t(), Shrinkage::Fixed(SHRINKAGE))?);
+    }
+    Ok(covariances)
 }

@@ -4,7 +4,7 @@ use ndarray::{Array2, Axis, s};
 use crate::robustness::Family;
 use crate::*;
 
-fn simulated(sessions: usize, trials: usize) -> Vec<Trials> {
+pub fn simulated(sessions: usize, trials: usize) -> Vec<Trials> {
     let simulator =
         DirectionSimulator::new().channels(32).samples(20).sessions(sessions, trials).drift(0.0);
     let convert = |(epochs, labels): (bci_signal::Epochs, Vec<usize>)| Trials {
@@ -15,10 +15,9 @@ fn simulated(sessions: usize, trials: usize) -> Vec<Trials> {
     simulator.simulate().unwrap().into_iter().map(convert).collect()
 }
 
-robustness_tests!(Family {
-    pipelines: &["csp-ecoc", "osp-ecoc", "osp-lda", "direction"],
-    trials: simulated(1, 160).remove(0)
-});
+pub const PIPELINES: &[&str] = &["csp-ecoc", "osp-ecoc", "osp-lda", "direction"];
+
+robustness_tests!(Family { pipelines: PIPELINES, trials: simulated(1, 160).remove(0) });
 
 #[test]
 fn alignment_undoes_gains_and_offsets_and_says_so() {

@@ -3,7 +3,7 @@ use rand::{RngExt, SeedableRng};
 use crate::robustness::Family;
 use crate::*;
 
-const PIPELINES: &[&str] = &[
+pub const PIPELINES: &[&str] = &[
     "gauss-src",
     "gauss-src-nn",
     "sparse-svd-lda",

@@ -5,11 +5,20 @@ use rand::{RngExt, SeedableRng};
 use crate::robustness::Family;
 use crate::*;
 
-const PIPELINES: &[&str] =
-    &["nmf", "nmf-id", "knmf", "knmf-id", "bandpower-lda", "csp-lda", "tangent-lr", "imagery"];
+pub const PIPELINES: &[&str] = &[
+    "nmf",
+    "nmf-id",
+    "knmf",
+    "knmf-id",
+    "bandpower-lda",
+    "csp-lda",
+    "csp-lda-tuned",
+    "tangent-lr",
+    "imagery",
+];
 
 /// Simulated 1.5 s trials on four channels: each class has a weak 10 Hz rhythm on its own channel.
-fn trials(classes: i64) -> Trials {
+pub fn trials(classes: i64) -> Trials {
     let mut rng = rand::rngs::ChaCha8Rng::seed_from_u64(0);
     let labels: Vec<i64> = (0..120).map(|trial| trial % classes).collect();
     let mut data = Array3::from_shape_simple_fn((120, 4, 120), || rng.random_range(-1e-5..1e-5));

@@ -1,18 +1,26 @@
-//! The program, run as a user runs it.
+//! The program, run as a user runs it, and the library, called as a developer calls it.
 #![allow(clippy::unwrap_used)]
 
 #[macro_use]
 mod robustness;
 
+mod adapting;
+mod crate_graph;
 mod direction;
 mod erp;
 mod eval;
 mod factorize;
 mod fetch;
+mod files;
 mod imagery;
 mod lasso;
+mod library;
+mod long_runs;
+mod models;
 mod real_data;
+mod splits;
 mod stored;
+mod streaming;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -54,7 +62,7 @@ impl Desk {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
-    fn run(&self, arguments: &str) -> Ran {
+    fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_bci-eval"));
         command
             .args(arguments.split_whitespace())
@@ -66,6 +74,19 @@ impl Desk {
         for proxy in ["ALL_PROXY", "HTTPS_PROXY", "HTTP_PROXY"] {
             command.env_remove(proxy).env_remove(proxy.to_lowercase());
         }
+        command
+    }
+
+    fn run(&self, arguments: &str) -> Ran {
+        Self::finish(&mut self.command(arguments))
+    }
+
+    /// With a file as standard input.
+    fn run_on(&self, arguments: &str, input: &str) -> Ran {
+        Self::finish(self.command(arguments).stdin(std::fs::File::open(self.path(input)).unwrap()))
+    }
+
+    fn finish(command: &mut Command) -> Ran {
         let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Ran {
@@ -137,7 +158,12 @@ struct Trials {
 }
 
 fn simulated_recording(blocks: usize) -> Recording {
-    let simulator = P300Simulator::new().channels(4).blocks(blocks, 120).amplitude(15e-6);
+    simulated_person(blocks, 0)
+}
+
+fn simulated_person(blocks: usize, seed: u64) -> Recording {
+    let simulator =
+        P300Simulator::new().seed(seed).channels(4).blocks(blocks, 120).amplitude(15e-6);
     simulator.simulate().unwrap().resample(50.0).unwrap()
 }
 

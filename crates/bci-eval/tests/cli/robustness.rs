@@ -15,7 +15,8 @@ pub struct Family {
 macro_rules! robustness_tests {
     ($family:expr) => {
         robustness_tests!($family; units_and_threads_change_nothing shuffled_labels_give_chance
-            artefacts_and_dependent_channels_do_no_harm a_channel_dead_at_test_time_is_named);
+            artefacts_and_dependent_channels_do_no_harm a_channel_dead_at_test_time_is_named
+            a_loaded_model_gives_the_very_same_scores);
     };
     ($family:expr; $($name:ident)*) => {$(
         #[test]
@@ -25,7 +26,37 @@ macro_rules! robustness_tests {
     )*};
 }
 
+pub fn is_at_chance(auc: f64) -> bool {
+    (auc - 0.5).abs() < 0.12
+}
+
+#[test]
+fn every_pipeline_is_in_a_family() {
+    let message = bci_eval::Pipeline::built_in("?").unwrap_err().to_string();
+    // The families have the three recommended pipelines by their aliases.
+    let all = message.split("only: ").nth(1).unwrap().split(", ").count() - 3;
+    assert_eq!([erp::PIPELINES, imagery::PIPELINES, direction::PIPELINES].concat().len(), all);
+}
+
 impl Family {
+    pub fn a_loaded_model_gives_the_very_same_scores(self) {
+        let desk = Desk::new();
+        desk.write_trials("a.npz", &self.trials);
+        let study = bci_eval::Study::from_recordings([desk.path("a.npz")]).unwrap();
+        let epochs =
+            bci_signal::Epochs::new(self.trials.data, self.trials.sample_rate, 0.0).unwrap();
+        let epochs = epochs.select(&[0, 1, 2, 3, 4, 5, 6, 7]).unwrap();
+        for name in self.pipelines {
+            let model = bci_eval::Trainer::new(bci_eval::Pipeline::built_in(name).unwrap())
+                .fit(&study)
+                .unwrap();
+            model.save(desk.path("model")).unwrap();
+            let [before, after] = [model, bci_eval::Model::load(desk.path("model")).unwrap()]
+                .map(|own| own.predict_epochs(&epochs).unwrap());
+            assert_eq!(before.scores(), after.scores(), "{name}");
+        }
+    }
+
     /// Trains on the first half and tests on the second.
     pub fn evaluate(&self, desk: &Desk, flags: &str) -> Vec<Row> {
         desk.write_trials("a.npz", &self.trials);
@@ -63,7 +94,7 @@ impl Family {
             rows.extend(self.evaluate(&Desk::new(), ""));
         }
         for pipeline in self.pipelines {
-            assert!((mean(&rows, pipeline, "auc") - 0.5).abs() < 0.12, "{pipeline}");
+            assert!(is_at_chance(mean(&rows, pipeline, "auc")), "{pipeline}");
         }
     }
 

@@ -1,17 +1,15 @@
 //! Recursive filters as cascades of second-order sections.
 
+mod cascade;
 mod design;
 mod running;
 
+use cascade::{Frame, LANES, State};
 pub use design::Band;
 use ndarray::{ArrayRef2, Axis};
 pub use running::RunningFilter;
 
 use crate::Error;
-
-/// Rows filtered side by side. One recursion waits on itself; several fill the processor.
-const LANES: usize = 8;
-type Sample = [f64; LANES];
 
 /// How a filter runs over a signal.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,52 +41,25 @@ impl Filter {
     pub fn apply_to_rows(&self, rows: &mut ArrayRef2<f64>, phase: Phase) {
         let Some(last) = rows.ncols().checked_sub(1) else { return };
         let padding = if phase == Phase::Zero { self.padding().min(last) } else { 0 };
-        let mut buffer = vec![[0.0; LANES]; last + 1 + 2 * padding];
+        let mut frames = vec![Frame::default(); last + 1 + 2 * padding];
         for mut group in rows.axis_chunks_iter_mut(Axis(0), LANES) {
-            for (lane, row) in group.rows().into_iter().enumerate() {
-                buffer[padding..]
-                    .iter_mut()
-                    .zip(row)
-                    .for_each(|(sample, &value)| sample[lane] = value);
-                // Point reflection continues both the level and the slope.
-                for step in 1..=padding {
-                    buffer[padding - step][lane] = 2.0 * row[0] - row[step];
-                    buffer[padding + last + step][lane] = 2.0 * row[last] - row[last - step];
-                }
+            exchange(&mut group, &mut frames[padding..], |value, own| *own = *value);
+            // Point reflection continues both the level and the slope.
+            let reflected = |end: Frame, inner: Frame| {
+                Frame(std::array::from_fn(|at| 2.0 * end.0[at] - inner.0[at]))
+            };
+            for step in 1..=padding {
+                frames[padding - step] = reflected(frames[padding], frames[padding + step]);
+                frames[padding + last + step] =
+                    reflected(frames[padding + last], frames[padding + last - step]);
             }
-            self.run(&mut buffer);
+            State::new(&self.sections, frames[0]).run(&self.sections, frames.iter_mut());
             if phase == Phase::Zero {
-                buffer.reverse();
-                self.run(&mut buffer);
-                buffer.reverse();
+                let mut state = State::new(&self.sections, frames[frames.len() - 1]);
+                state.run(&self.sections, frames[padding..].iter_mut().rev());
             }
-            for (lane, row) in group.rows_mut().into_iter().enumerate() {
-                row.into_iter()
-                    .zip(&buffer[padding..])
-                    .for_each(|(value, sample)| *value = sample[lane]);
-            }
+            exchange(&mut group, &mut frames[padding..], |value, own| *value = *own);
         }
-    }
-
-    /// Filtering the change from the first sample equals starting in the steady state, and it
-    /// keeps a flat channel exactly flat.
-    fn run(&self, signal: &mut [Sample]) {
-        let first = signal[0];
-        let gain = self.gain_at_zero();
-        let mut states = vec![[[0.0; LANES]; 2]; self.sections.len()];
-        for sample in signal {
-            let mut value: Sample = std::array::from_fn(|lane| sample[lane] - first[lane]);
-            for (section, [near, far]) in self.sections.iter().zip(&mut states) {
-                for lane in 0..LANES {
-                    value[lane] = section.advance(value[lane], &mut near[lane], &mut far[lane]);
-                }
-            }
-            *sample = std::array::from_fn(|lane| value[lane] + gain * first[lane]);
-        }
-    }
-
-    fn gain_at_zero(&self) -> f64 {
-        self.sections.iter().map(Section::gain_at_zero).product()
     }
 
     /// Three times the number of coefficients, as in SciPy.
@@ -105,17 +76,30 @@ impl Filter {
     }
 }
 
-impl Section {
-    /// One step of the transposed direct form, whose state is two delays.
-    #[inline(always)]
-    fn advance(&self, input: f64, near: &mut f64, far: &mut f64) -> f64 {
-        let Self { b, a } = self;
-        let output = b[0] * input + *near;
-        *near = b[1] * input - a[0] * output + *far;
-        *far = b[2] * input - a[1] * output;
-        output
+/// Visits each entry of some rows with its place in the frames, in the order of the rows' memory.
+fn exchange(rows: &mut ArrayRef2<f64>, frames: &mut [Frame], visit: impl Fn(&mut f64, &mut f64)) {
+    /// Samples that are turned at a time, which keeps them in the cache.
+    const BLOCK: usize = 128;
+    if rows.stride_of(Axis(0)) == 1 {
+        for (column, frame) in rows.columns_mut().into_iter().zip(frames) {
+            let values = column.into_slice().unwrap_or_default();
+            values.iter_mut().zip(&mut frame.0).for_each(|(value, own)| visit(value, own));
+        }
+        return;
     }
+    for (mut block, frames) in
+        rows.axis_chunks_iter_mut(Axis(1), BLOCK).zip(frames.chunks_mut(BLOCK))
+    {
+        for (lane, mut row) in block.outer_iter_mut().enumerate().take(LANES) {
+            frames
+                .iter_mut()
+                .zip(0..row.len())
+                .for_each(|(frame, at)| visit(&mut row[at], &mut frame.0[lane]));
+        }
+    }
+}
 
+impl Section {
     fn gain_at_zero(&self) -> f64 {
         self.b.iter().sum::<f64>() / (1.0 + self.a[0] + self.a[1])
     }

@@ -155,6 +155,9 @@ pub(crate) fn qr(a: &ArrayRef2<f64>) -> Option<(Array2<f64>, Array2<f64>)> {
 /// Eigenvalues in ascending order, from the lower triangle.
 pub(crate) fn symmetric_eigen(a: &ArrayRef2<f64>) -> Option<(Array1<f64>, Array2<f64>)> {
     let size = a.nrows();
+    if size <= crate::small::LARGEST {
+        return crate::small::eigen::solve(a);
+    }
     let mut values = vec![0.0; size];
     let mut vectors = Array2::zeros((size, size).f());
     let scratch = evd::self_adjoint_evd_scratch::<f64>(

@@ -1,0 +1,74 @@
+"""Latency and memory of the streaming decoder. There is no peer."""
+
+import json
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+
+from .document import Section, table
+from .harness import RELEASE, Array, bci_eval, cached, ours, scratch
+
+# At 160 Hz: 50 ms chunks, and a decision every 0.25 s.
+CHUNK = 8
+BETWEEN = 40
+PIPED_DECISIONS = 2000
+HOURS = 10
+
+
+def through_pipes(model: Path, signal: Array) -> Array:
+    """Seconds from writing a chunk's line to reading the decision that it completes."""
+    command = [str(RELEASE / "bci-eval"), "stream", str(model), "--threads", "1"]
+    starts = range(0, signal.shape[1], CHUNK)
+    lines = [json.dumps({"samples": signal[:, at : at + CHUNK].T.tolist()}) for at in starts]
+    length = 128 if "erp" in model.parent.name else 480
+    seconds: list[float] = []
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        assert process.stdin and process.stdout
+        for first in range(0, PIPED_DECISIONS * BETWEEN, CHUNK):
+            marker = '{"marker": "flash"}\n' if first % BETWEEN == 0 else ""
+            line = (marker + lines[first // CHUNK % len(lines)] + "\n").encode()
+            decides = first + CHUNK >= length and (first + CHUNK - length) % BETWEEN == 0
+            if decides:
+                # Live, the earlier chunks would have been dealt with long ago.
+                time.sleep(0.002)
+            start = time.perf_counter()
+            process.stdin.write(line)
+            process.stdin.flush()
+            if decides:
+                assert b"predicted" in process.stdout.readline()
+                seconds.append(time.perf_counter() - start)
+        process.communicate()
+    return np.array(seconds)
+
+
+def percentiles(seconds: Array) -> list[str]:
+    return [f"{1000 * value:.2f}" for value in np.percentile(seconds, [50, 99])]
+
+
+def run() -> Section:
+    files = sorted(cached("eegmmidb").glob("**/S001R*.edf"))[:3]
+    rows = []
+    for name in ("erp", "imagery"):
+        folder = scratch(f"stream-{name}")
+        model = folder / "decoder.model"
+        bci_eval("fit", *files, "--pipeline", name, "--classes", "T1,T2", "--causal", "--out", model)
+        bci_eval("convert", files[0], "--out", folder / "signal.npz")
+        signal = np.load(folder / "signal.npz")["data"][:, : 110 * 160]
+        np.save(folder / "signal.npy", signal)
+        memory = ours("stream", folder, chunk=CHUNK, between=BETWEEN, hours=HOURS)["memory"]
+        seconds = np.load(folder / "seconds.npy")
+        verdict = "met" if np.percentile(seconds, 99) < 1e-3 else "**missed**"
+        piped = percentiles(through_pipes(model, signal))
+        used = f"{memory[0]:.1f}, {memory[-1]:.1f}"
+        rows.append([f"`{name}`", *percentiles(seconds), verdict, *piped, used])
+    headings = ["model", "median", "99th percentile", "under 1 ms", "piped median", "piped 99th"]
+    text = f"""
+Milliseconds from the last chunk of a trial to its decision, on 64 channels of eegmmidb at 160 Hz. Chunks
+have {CHUNK} samples, and there is a decision every 0.25 s, on 0.8 s for `erp` and 3 s for `imagery`. `Stream` gets
+{HOURS} replayed hours. The piped figures are {PIPED_DECISIONS} decisions of `bci-eval stream`, with JSON and both pipes.
+
+{table([*headings, f"MB after 1 and {HOURS} hours"], rows)}
+"""
+    return Section("Streaming", text, [], ["numpy"])

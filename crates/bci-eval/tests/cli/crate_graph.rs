@@ -1,0 +1,102 @@
+//! The invariants of ARCHITECTURE.md that can be read off the manifests and the sources.
+
+use std::collections::BTreeSet;
+
+use crate::*;
+
+const METHODS: [&str; 5] = ["l1ls", "sparse-svd", "gauss-dict", "nmf-disc", "osp"];
+const BACK_ENDS: [&str; 2] = ["faer", "ndarray-linalg"];
+/// All that a method crate may take from outside. None of them reads a file or a command line.
+const NUMERICAL: [&str; 10] = [
+    "ndarray",
+    "rayon",
+    "thiserror",
+    "serde",
+    "pulp",
+    "rand",
+    "rand_distr",
+    "sprs",
+    "levenberg-marquardt",
+    "nalgebra",
+];
+
+fn crates() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+fn names() -> Vec<String> {
+    std::fs::read_dir(crates())
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect()
+}
+
+fn manifest(name: &str) -> toml::Table {
+    std::fs::read_to_string(crates().join(name).join("Cargo.toml")).unwrap().parse().unwrap()
+}
+
+fn dependencies(name: &str) -> BTreeSet<String> {
+    manifest(name)["dependencies"].as_table().unwrap().keys().cloned().collect()
+}
+
+fn sources(folder: &Path) -> String {
+    let read = |path: PathBuf| {
+        if path.is_dir() { sources(&path) } else { std::fs::read_to_string(path).unwrap() }
+    };
+    std::fs::read_dir(folder).unwrap().map(|entry| read(entry.unwrap().path())).collect()
+}
+
+#[test]
+fn crates_depend_only_on_those_below_them() {
+    for name in names() {
+        let allowed: &[&str] = match name.as_str() {
+            "bci-eval" => continue,
+            "linalg-core" => &[],
+            "l1ls" | "bci-classify" | "bci-signal" => &["linalg-core"],
+            "bci-io" => &["bci-signal"],
+            "sparse-svd" | "gauss-dict" => &["linalg-core", "bci-classify", "l1ls"],
+            _ => &["linalg-core", "bci-classify"],
+        };
+        for own in dependencies(&name).iter().filter(|own| names().contains(own)) {
+            assert!(allowed.contains(&own.as_str()), "{name} uses {own}");
+        }
+    }
+}
+
+#[test]
+fn only_linalg_core_names_a_back_end() {
+    for name in names() {
+        let named = BACK_ENDS.map(|back_end| dependencies(&name).contains(back_end));
+        assert_eq!(named, [name == "linalg-core"; 2], "{name}");
+    }
+}
+
+#[test]
+fn method_crates_do_no_input_or_output_and_know_no_data_set() {
+    let datasets = std::fs::read_dir(crates().join("bci-eval/datasets")).unwrap();
+    let mut banned: Vec<String> = datasets
+        .map(|own| own.unwrap().path().file_stem().unwrap().display().to_string())
+        .collect();
+    banned.extend(
+        ["std::fs", "std::io", "std::net", "std::env", "println!", "print!", "build_global"]
+            .map(String::from),
+    );
+    for name in METHODS.into_iter().chain(["bci-classify"]) {
+        let source = sources(&crates().join(name).join("src"));
+        assert_eq!(banned.iter().find(|word| source.contains(*word)), None, "{name}");
+        let is_foreign =
+            |own: &String| !NUMERICAL.contains(&own.as_str()) && !names().contains(own);
+        assert_eq!(dependencies(name).into_iter().find(is_foreign), None, "{name}");
+    }
+}
+
+#[test]
+fn every_crate_has_its_metadata_and_its_readme_as_its_front_page() {
+    for name in names() {
+        for key in ["description", "license", "rust-version", "readme", "keywords", "categories"] {
+            assert!(manifest(&name)["package"].get(key).is_some(), "{name} lacks {key}");
+        }
+        let front = std::fs::read_to_string(crates().join(&name).join("src/lib.rs")).unwrap();
+        assert!(front.starts_with("#![doc = include_str!(\"../README.md\")]"), "{name}");
+    }
+}

@@ -1,0 +1,221 @@
+//! The streaming decoder, as a type and as a command.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+use std::sync::LazyLock;
+
+use bci_eval::{Decision, Model, Output, Stream, StreamOptions};
+use bci_signal::Event;
+use ndarray::{Array2, s};
+use proptest::prelude::*;
+
+use crate::eval::as_table;
+use crate::*;
+
+/// The last channel is only a reference.
+const STUDY: &str = "version = 1\nfiles = [{ path = 'a.csv' }]\n[read]\nchannels = ['Pz', 'Fz', 'Cz']\n\
+    [preprocess]\nreference = ['Oz']\nnotch = 20\nband = [1, 22]\ncausal = true\n[trials]\nwindow = [-0.1, 0.7]";
+const NAMES: [&str; 4] = ["Fz", "Cz", "Pz", "Oz"];
+
+fn desk_with_model(flags: &str) -> Desk {
+    let desk = Desk::new();
+    desk.write("a.csv", as_table(&simulated_person(2, 1)));
+    desk.write("b.csv", as_table(&RECORDING.clone()));
+    desk.write("study.toml", STUDY);
+    desk.succeed(&format!("fit --study study.toml {flags} --out model"));
+    desk
+}
+
+fn model(flags: &str) -> Model {
+    Model::load(desk_with_model(flags).path("model")).unwrap()
+}
+
+static RECORDING: LazyLock<Recording> = LazyLock::new(|| simulated_person(1, 2));
+static MODELS: LazyLock<[Model; 2]> =
+    LazyLock::new(|| ["--pipeline erp", "--pipeline imagery"].map(model));
+
+/// In microvolts, as the models were trained, with a gap.
+fn recording() -> Recording {
+    let channels = NAMES.map(|name| bci_signal::Channel::new(name, bci_signal::ChannelKind::Eeg));
+    let events = RECORDING.events().iter().map(|event| Event::new(event.sample, "1"));
+    let recording =
+        Recording::new(&RECORDING.data() * 1e6, 50.0).unwrap().with_channels(channels.into());
+    recording.unwrap().with_events(events.collect()).unwrap().with_breaks(vec![700]).unwrap()
+}
+
+/// Markers are sent with the chunk that holds the sample `delay` after theirs.
+fn play(
+    model: &Model,
+    options: StreamOptions,
+    recording: &Recording,
+    chunks: &[usize],
+    delay: i64,
+) -> Vec<Output> {
+    let mut stream = Stream::new(model.clone(), &options.channels(NAMES)).unwrap();
+    let (mut events, mut sizes) = (recording.events().iter().peekable(), chunks.iter().cycle());
+    let mut outputs = Vec::new();
+    for segment in recording.segments() {
+        outputs.extend(stream.skip(0));
+        let mut first = segment.start;
+        while first < segment.end {
+            let end = segment.end.min(first + sizes.next().unwrap());
+            while let Some(event) = events.next_if(|event| event.sample as i64 + delay < end as i64)
+            {
+                outputs.extend(stream.mark(event.sample as u64, &event.label));
+            }
+            outputs.extend(stream.push(&recording.data().slice(s![.., first..end])).unwrap());
+            first = end;
+        }
+    }
+    outputs.extend(stream.finish());
+    outputs
+}
+
+fn decisions(outputs: Vec<Output>) -> Vec<Decision> {
+    outputs
+        .into_iter()
+        .filter_map(|own| if let Output::Decision(own) = own { Some(own) } else { None })
+        .collect()
+}
+
+#[track_caller]
+fn assert_equal(streamed: &[Decision], offline: &bci_eval::Prediction) {
+    assert!(
+        streamed.len() > 50
+            && streamed.iter().map(|own| own.sample as usize).eq(offline.samples().to_vec())
+    );
+    let scores = Array2::from_shape_fn(offline.scores().dim(), |(trial, class)| {
+        streamed[trial].scores[class]
+    });
+    assert!((scores - offline.scores()).iter().all(|difference| difference.abs() < 1e-9));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 24,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(0),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn streamed_scores_equal_offline_ones_for_any_chunking(
+        chunks in prop::collection::vec(prop_oneof![0..4usize, 1..2000usize], 0..9),
+        delay in -300..200i64,
+        step in 1..15u32,
+    ) {
+        let ([erp, imagery], chunks) = (&*MODELS, [chunks, vec![1]].concat());
+        let streamed = decisions(play(erp, StreamOptions::new(), &recording(), &chunks, delay));
+        assert_equal(&streamed, &erp.predict_recording(recording()).unwrap());
+        let seconds = f64::from(step) / 50.0;
+        let streamed = decisions(play(imagery, StreamOptions::new().every(seconds), &recording(), &chunks, delay));
+        assert_equal(&streamed, &imagery.predict_windows(recording(), seconds).unwrap());
+    }
+}
+
+#[test]
+fn it_recovers_after_a_sample_that_is_not_finite() {
+    let (model, sound) = (&MODELS[0], recording());
+    let mut data = sound.data().to_owned();
+    data[[3, 500]] = f64::NAN;
+    let spoilt = Recording::new(data, 50.0).unwrap().with_events(sound.events().into()).unwrap();
+    let outputs = play(model, StreamOptions::new(), &spoilt, &[7], 0);
+    assert!(outputs.iter().any(|own| matches!(own, Output::Warning(text) if text.contains("Oz is not finite at sample 500"))));
+    assert_eq!(outputs.iter().filter(|own| matches!(own, Output::Skipped { .. })).count(), 4);
+    let offline = model.predict_recording(sound.with_breaks(vec![500, 501]).unwrap()).unwrap();
+    assert_equal(&decisions(outputs), &offline);
+}
+
+#[test]
+fn lost_samples_are_counted_and_a_marker_too_late_is_skipped() {
+    let mut stream = Stream::new(MODELS[0].clone(), &StreamOptions::new().channels(NAMES)).unwrap();
+    stream.push(&recording().data()).unwrap();
+    assert!(
+        matches!(&stream.mark(300, "late")[..], [Output::Skipped { reason, .. }] if reason.contains("too old"))
+    );
+    let resumed = stream.position() + 1000;
+    stream.skip(1000);
+    stream.mark(resumed + 5, "after");
+    let found = decisions(stream.push(&recording().data()).unwrap());
+    assert_eq!((found.len(), found[0].end), (1, resumed + 40));
+    assert!(
+        stream.push(&Array2::zeros((3, 1))).unwrap_err().to_string().contains("3 channels, not 4")
+    );
+}
+
+#[test]
+fn smoothing_is_an_exponential_mean_of_earlier_windows() {
+    let run = |options: StreamOptions| {
+        decisions(play(&MODELS[1], options.every(0.2), &recording(), &[9], 0))
+    };
+    let (plain, smooth) =
+        (run(StreamOptions::new()), run(StreamOptions::new().smoothing(0.2 / 2f64.ln())));
+    let score = |own: &Decision| own.scores[1];
+    assert!(
+        (score(&smooth[2]) - (score(&plain[0]) + score(&plain[1]) + 2.0 * score(&plain[2])) / 4.0)
+            .abs()
+            < 1e-12
+    );
+}
+
+#[test]
+fn running_alignment_ends_at_the_sessions_own() {
+    let gains = ndarray::array![[3.0], [0.5], [8.0], [1.0]];
+    let drifted = Recording::new(&recording().data() * &gains, 50.0)
+        .unwrap()
+        .with_channels(recording().channels().into());
+    let drifted = drifted.unwrap().with_events(recording().events().into()).unwrap();
+    for pipeline in ["slda", "imagery"] {
+        let model = model(&format!("--pipeline {pipeline} --align session"));
+        let streamed =
+            decisions(play(&model, StreamOptions::new().at_markers(), &drifted, &[5], 0));
+        let offline = model.predict_recording(drifted.clone()).unwrap();
+        assert!((streamed[119].scores[1] - offline.scores()[[119, 1]]).abs() < 1e-9, "{pipeline}");
+    }
+}
+
+#[test]
+fn a_replay_through_the_command_gives_the_scores_of_predict() {
+    let desk = desk_with_model("--pipeline erp");
+    desk.write("lines", desk.succeed("replay b.csv --chunk 13").stdout);
+    let ran = desk.run_on("stream model", "lines");
+    let (rows, _) = desk.predict("model b.csv");
+    assert_eq!((ran.status, ran.stdout.lines().count()), (0, rows.len()));
+    for (line, row) in ran.stdout.lines().zip(rows) {
+        let line: serde_json::Value = serde_json::from_str(line).unwrap();
+        assert!(
+            (line["score"].as_f64().unwrap() - row["score"].parse::<f64>().unwrap()).abs() < 1e-9
+        );
+        assert!(line["predicted"] == row["predicted"] && line["marker"] == row["label"]);
+    }
+
+    for (lines, message) in [
+        ("{\"sample_rate\": 250}", "trained at 50 Hz"),
+        ("{\"channels\": [\"Fz\", \"Cz\", \"Pz\"]}", "channel Oz is missing"),
+        ("{\"sampels\": []}", "line 1: unknown field `sampels`, expected one of"),
+        ("1 2 3 4\n1 2 x\n{\"samples\": [[NaN, 1, 1, 1]]}", "line 2 is taken for a dropout"),
+    ] {
+        desk.write("lines", lines);
+        let ran = desk.run_on("stream model", "lines");
+        assert!(ran.status == 1 && ran.stderr.contains(message), "{}", ran.stderr);
+    }
+    desk.succeed("fit a.csv --pipeline slda --out model");
+    assert!(desk.run_on("stream model", "lines").stderr.contains("fit it again with --causal"));
+}
+
+#[test]
+fn a_decision_is_flushed_while_the_input_is_still_open() {
+    let desk = desk_with_model("--pipeline imagery");
+    let mut child =
+        desk.command("stream model").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    (0..40).for_each(|at| writeln!(input, "{},{},{},0", at % 3, at % 5, at % 7).unwrap());
+    let (sender, lines) = std::sync::mpsc::channel();
+    let mut output = BufReader::new(child.stdout.take().unwrap()).lines();
+    std::thread::spawn(move || sender.send(output.next()));
+    let line = lines.recv_timeout(std::time::Duration::from_secs(60));
+    drop(input);
+    assert!(
+        child.wait().unwrap().success() && line.unwrap().unwrap().unwrap().contains("\"end\":40")
+    );
+}
