@@ -83,12 +83,14 @@ def run() -> Section:
     text = f"""
 {sum(map(len, tasks))} files of eegmmidb ({len(tasks)} tasks of subjects 1 to 3) are read, filtered to 8 to 32 Hz and cut, and
 CSP + LDA and tangent space + logistic regression each leave out one run in turn. Our time includes
-checksums and writing the report. Memory is the peak: the peer's without its imports, ours of the whole
+checksums and writing the report. The peer's leaves out its imports. Memory is the peak of the whole
 process.
 
 {table(["", "time", "memory", "AUC, CSP", "AUC, tangent space"], lines)}
 
 We are {speed.cells()[0]} faster (target {speed.cells()[1]}), in **{share:.2f}** of the memory \
-(target 0.33, {"met" if share <= 1 / 3 else "**missed**"}).
+(target 0.33, {"met" if share <= 1 / 3 else "**missed**"}). That saving is the interpreter and its libraries, which take
+{peer.imported:.0f} MB: beyond them the peer needs {peer.megabytes - peer.imported:.0f} MB, since it keeps only covariances, where we keep a subject's trials.
+
 """
     return Section("From files to scores", text, [speed], ["mne", "pyriemann", "scikit-learn"])

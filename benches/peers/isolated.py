@@ -17,8 +17,9 @@ T = TypeVar("T")
 class Measured(Generic[T]):
     answer: T
     seconds: float
-    # The peak, less what was in use once everything was imported.
+    # The peak, and what was in use once everything was imported.
     megabytes: float
+    imported: float
 
 
 def _megabytes(field: str) -> float:
@@ -31,7 +32,7 @@ def _measure(run: Callable[[], T], warm_up: Callable[[], object]) -> Measured[T]
     Path("/proc/self/clear_refs").write_text("5")
     before = _megabytes("VmRSS")
     answer, seconds = best_time(run)
-    return Measured(answer, seconds, _megabytes("VmHWM") - before)
+    return Measured(answer, seconds, _megabytes("VmHWM"), before)
 
 
 def measure(run: Callable[[], T], warm_up: Callable[[], object]) -> Measured[T]:

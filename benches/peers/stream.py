@@ -50,24 +50,25 @@ def percentiles(seconds: Array) -> list[str]:
 def run() -> Section:
     files = sorted(cached("eegmmidb").glob("**/S001R*.edf"))[:3]
     rows = []
-    for name in ("erp", "imagery"):
+    for name in ("erp", "imagery", "csp-lda"):
         folder = scratch(f"stream-{name}")
         model = folder / "decoder.model"
         bci_eval("fit", *files, "--pipeline", name, "--classes", "T1,T2", "--causal", "--out", model)
         bci_eval("convert", files[0], "--out", folder / "signal.npz")
         signal = np.load(folder / "signal.npz")["data"][:, : 110 * 160]
         np.save(folder / "signal.npy", signal)
-        memory = ours("stream", folder, chunk=CHUNK, between=BETWEEN, hours=HOURS)["memory"]
+        hours = 1 if name == "csp-lda" else HOURS
+        memory = ours("stream", folder, chunk=CHUNK, between=BETWEEN, hours=hours)["memory"]
         seconds = np.load(folder / "seconds.npy")
         verdict = "met" if np.percentile(seconds, 99) < 1e-3 else "**missed**"
         piped = percentiles(through_pipes(model, signal))
-        used = f"{memory[0]:.1f}, {memory[-1]:.1f}"
+        used = f"{memory[0]:.1f}, {memory[-1]:.1f}" if hours == HOURS else ""
         rows.append([f"`{name}`", *percentiles(seconds), verdict, *piped, used])
     headings = ["model", "median", "99th percentile", "under 1 ms", "piped median", "piped 99th"]
     text = f"""
 Milliseconds from the last chunk of a trial to its decision, on 64 channels of eegmmidb at 160 Hz. Chunks
-have {CHUNK} samples, and there is a decision every 0.25 s, on 0.8 s for `erp` and 3 s for `imagery`. `Stream` gets
-{HOURS} replayed hours. The piped figures are {PIPED_DECISIONS} decisions of `bci-eval stream`, with JSON and both pipes.
+have {CHUNK} samples, and there is a decision every 0.25 s, on 0.8 s for `erp` and 3 s for the others. `Stream` gets
+{HOURS} replayed hours (one for `csp-lda`). The piped figures are {PIPED_DECISIONS} decisions of `bci-eval stream`, with JSON and both pipes.
 
 {table([*headings, f"MB after 1 and {HOURS} hours"], rows)}
 """

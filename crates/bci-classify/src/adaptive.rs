@@ -16,7 +16,7 @@ const CLIP: f64 = 10.0;
 ///
 /// | option | default |
 /// |---|---|
-/// | [`step`](Self::step) | 1 |
+/// | [`step`](Self::step) | 0.3 |
 #[derive(Debug, Clone)]
 pub struct AdaptiveLinear {
     step: f64,
@@ -37,7 +37,7 @@ pub struct AdaptiveLinearFit {
 
 impl Default for AdaptiveLinear {
     fn default() -> Self {
-        Self { step: 1.0 }
+        Self { step: 0.3 }
     }
 }
 

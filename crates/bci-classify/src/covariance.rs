@@ -42,7 +42,8 @@ impl Shrinkage {
 
 /// From either Gram matrix of `count` observations of `size` variables.
 pub(crate) fn oas_share(gram: &Array2<f64>, size: f64, count: f64) -> f64 {
-    let squared_norm = (gram / gram.diag().sum()).pow2().sum();
+    let relative = gram * gram.diag().sum().recip();
+    let squared_norm = relative.pow2().sum();
     let distance = squared_norm - 1.0 / size;
     if distance > 0.0 { ((squared_norm + 1.0) / ((count + 1.0) * distance)).min(1.0) } else { 1.0 }
 }
@@ -65,7 +66,7 @@ pub fn shrunk_covariance(
     }
     let scatter = gram(&centred);
     let share = shrinkage.share(&centred, &scatter)?;
-    Ok(shrink(scatter / rows.nrows() as f64, share))
+    Ok(shrink(scatter * (rows.nrows() as f64).recip(), share))
 }
 
 /// The `(trial, channel, channel)` covariances of `(trial, channel, sample)` data.

@@ -66,6 +66,27 @@ impl TangentSpace {
 
     /// Finds the reference point of `(trial, channel, channel)` covariances.
     pub fn fit(&self, covariances: &ArrayRef3<f64>) -> Result<TangentSpaceFit, Error> {
+        Ok(self.search(covariances)?.0)
+    }
+
+    /// The fit, and its [`transform`](TangentSpaceFit::transform) of the same covariances, which
+    /// the search has usually computed already.
+    pub fn fit_transform(
+        &self,
+        covariances: &ArrayRef3<f64>,
+    ) -> Result<(TangentSpaceFit, Array2<f64>), Error> {
+        let (fit, logarithms) = self.search(covariances)?;
+        let logarithms = logarithms
+            .filter(|_| self.floor == 0.0)
+            .map_or_else(|| fit.logarithms(covariances), Ok)?;
+        Ok((fit, upper_triangles(&logarithms)))
+    }
+
+    /// With the logarithms at the reference, if it was found.
+    fn search(
+        &self,
+        covariances: &ArrayRef3<f64>,
+    ) -> Result<(TangentSpaceFit, Option<Array3<f64>>), Error> {
         require(
             (0.0..f64::MAX).contains(&self.floor),
             "the floor",
@@ -75,9 +96,10 @@ impl TangentSpace {
         let whitener = whitener(&mean_covariance(covariances)?)?;
         let report = Report::new(Status::IterationLimit, 0, 1.0);
         let mut fit = TangentSpaceFit { format: Format::V1, whitener, floor: 0.0, report };
-        let (mut step, mut previous) = (1.0, f64::INFINITY);
+        let (mut step, mut previous, mut found) = (1.0, None, None);
         for iteration in 1..=self.max_iterations {
-            let mean = fit.logarithms(covariances)?.sum_axis(Axis(0)) / covariances.dim().0 as f64;
+            let logarithms = fit.logarithms(covariances)?;
+            let mean = logarithms.sum_axis(Axis(0)) / covariances.dim().0 as f64;
             let size = (mean.pow2().sum() / mean.nrows() as f64).sqrt();
             fit.report = Report::new(
                 if size <= TOLERANCE { Status::Converged } else { Status::IterationLimit },
@@ -85,17 +107,22 @@ impl TangentSpace {
                 size,
             );
             if fit.report.converged() {
+                found = Some(logarithms);
                 break;
             }
-            // Full steps overshoot when the covariances lie far apart.
-            step *= if size < 0.9 * previous { 1.0 } else { 0.5 };
-            previous = size;
+            // Full steps overshoot when the covariances lie far apart. Barzilai and Borwein's rule
+            // reads the curvature off the last step.
+            if let Some(previous) = previous.replace(mean.clone()) {
+                let change = &previous - &mean;
+                let fitting = step * (&previous * &change).sum() / change.pow2().sum();
+                step = if fitting > 0.0 { fitting.min(1.0) } else { 0.5 * step };
+            }
             fit.whitener = matmul(
                 &map_eigenvalues(&mean, |value| (-0.5 * step * value).exp())?,
                 &fit.whitener,
             )?;
         }
-        Ok(TangentSpaceFit { floor: self.floor, ..fit })
+        Ok((TangentSpaceFit { floor: self.floor, ..fit }, found))
     }
 }
 
@@ -107,13 +134,7 @@ impl TangentSpaceFit {
 
     /// `(trial, feature)`: the upper triangle of each logarithm, with `√2` off the diagonal.
     pub fn transform(&self, covariances: &ArrayRef3<f64>) -> Result<Array2<f64>, Error> {
-        let (logarithms, size) = (self.logarithms(covariances)?, self.whitener.nrows());
-        let places: Vec<(usize, usize)> =
-            (0..size).flat_map(|row| (row..size).map(move |column| (row, column))).collect();
-        Ok(Array2::from_shape_fn((covariances.dim().0, places.len()), |(trial, feature)| {
-            let (row, column) = places[feature];
-            logarithms[[trial, row, column]] * if row == column { 1.0 } else { SQRT_2 }
-        }))
+        Ok(upper_triangles(&self.logarithms(covariances)?))
     }
 
     pub(crate) fn logarithms(&self, covariances: &ArrayRef3<f64>) -> Result<Array3<f64>, Error> {
@@ -127,4 +148,15 @@ impl TangentSpaceFit {
             Ok(symmetric_logarithm(&whitened, EMPTY_DIRECTION.max(0.25 * self.floor))?)
         })
     }
+}
+
+fn upper_triangles(matrices: &Array3<f64>) -> Array2<f64> {
+    let (count, size, _) = matrices.dim();
+    let mut features = Vec::with_capacity(count * size * (size + 1) / 2);
+    for (index, row) in matrices.rows().into_iter().enumerate() {
+        let diagonal = index % size;
+        features.push(row[diagonal]);
+        features.extend((diagonal + 1..size).map(|column| SQRT_2 * row[column]));
+    }
+    Array2::from_shape_vec((count, size * (size + 1) / 2), features).unwrap_or_default()
 }

@@ -3,6 +3,7 @@
 mod adapt;
 mod cache;
 mod channels;
+mod checksum;
 mod commands;
 mod console;
 mod error;

@@ -5,8 +5,9 @@ use std::ops::Range;
 use bci_signal::Epochs;
 
 use crate::Error;
+use crate::checksum::Checksum;
+use crate::study::Source;
 use crate::study::manifest::Name;
-use crate::study::{Checksum, Source};
 
 /// One person's labelled trials, in the order of recording.
 #[derive(Debug, Clone)]

@@ -62,9 +62,27 @@ impl Budget {
     pub fn signal(&mut self, channels: usize, samples: usize) -> Parsed<Array2<f64>> {
         check_channels(channels)?;
         self.spend_values(channels.max(1).saturating_mul(samples))?;
-        Ok(Array2::zeros((channels, samples)))
+        let mut signal = Array2::zeros((channels, samples));
+        ask_for_huge_pages(signal.as_slice_mut().unwrap_or_default());
+        Ok(signal)
     }
 }
+
+/// Faulting a long recording's memory in, 4 KiB at a time, takes longer than decoding it.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code, reason = "the standard library has no call for this")]
+fn ask_for_huge_pages(values: &mut [f64]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    if let Some(aligned) = values.get_mut(values.as_ptr().align_offset(HUGE_PAGE)..) {
+        let bytes = size_of_val(aligned) / HUGE_PAGE * HUGE_PAGE;
+        // SAFETY: the range lies within memory that we borrow, and this advice changes neither its
+        // contents nor its mapping. If it is refused, nothing is lost but time.
+        unsafe { libc::madvise(aligned.as_mut_ptr().cast(), bytes, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages(_: &mut [f64]) {}
 
 pub(crate) fn check_channels(count: usize) -> Parsed<()> {
     if count > MOST_CHANNELS {

@@ -10,11 +10,7 @@ const DEAD: f64 = 1e-6;
 impl Epochs {
     /// The range of each trial and channel, `(trial, channel)`.
     pub fn peak_to_peak(&self) -> Array2<f64> {
-        self.data().map_axis(Axis(2), |row| {
-            let (low, high) =
-                row.fold((f64::MAX, f64::MIN), |(low, high), &v| (low.min(v), high.max(v)));
-            high - low
-        })
+        self.data().map_axis(Axis(2), |row| range(row.as_slice().unwrap_or_default()))
     }
 
     /// How large each trial is, in any unit: every channel's range is divided by its median over
@@ -42,6 +38,21 @@ impl Epochs {
         };
         (0..channels.len()).filter(is_dead).collect()
     }
+}
+
+/// Of finite values. Several running extremes and plain comparisons let this vectorise.
+fn range(values: &[f64]) -> f64 {
+    let (mut low, mut high) = ([f64::MAX; 8], [f64::MIN; 8]);
+    let mut widen = |values: &[f64]| {
+        for ((low, high), &value) in low.iter_mut().zip(&mut high).zip(values) {
+            *low = if value < *low { value } else { *low };
+            *high = if value > *high { value } else { *high };
+        }
+    };
+    let (groups, rest) = values.as_chunks::<8>();
+    groups.iter().for_each(|group| widen(group));
+    widen(rest);
+    high.into_iter().fold(f64::MIN, f64::max) - low.into_iter().fold(f64::MAX, f64::min)
 }
 
 fn median(mut values: Vec<f64>) -> f64 {

@@ -87,7 +87,7 @@ impl Downloader {
         let mut chunk = vec![0; 1 << 16];
         loop {
             match reader.read(&mut chunk) {
-                Ok(0) if super::is_sound(file, body) => return Ok(()),
+                Ok(0) if super::is_sound(file, &crate::checksum::sha256(&body)) => return Ok(()),
                 Ok(0) => {
                     return Err(Setback::Passing(
                         "what arrived does not match the checksum".into(),

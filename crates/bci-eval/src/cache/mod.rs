@@ -2,15 +2,15 @@
 
 mod download;
 
+use std::collections::HashSet;
 use std::fmt::Write;
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use download::{Downloader, Failure};
-use sha2::{Digest, Sha256};
 
-use crate::console;
 use crate::study::manifest::{FileEntry, Manifest};
+use crate::{checksum, console};
 
 /// The folder of a study whose files can be downloaded.
 pub fn folder(manifest: &Manifest) -> Result<PathBuf> {
@@ -40,14 +40,24 @@ pub fn folder(manifest: &Manifest) -> Result<PathBuf> {
 }
 
 /// Downloads the files that are missing or damaged. A complete folder is only read.
-pub fn complete(manifest: &Manifest, folder: &Path, files: &[&FileEntry]) -> Result<()> {
+///
+/// `verified` gathers the paths that were found sound.
+pub fn complete(
+    manifest: &Manifest,
+    folder: &Path,
+    files: &[&FileEntry],
+    verified: &mut HashSet<String>,
+) -> Result<()> {
     let mut lacking: Vec<&FileEntry> = Vec::new();
     for file in
         files.iter().flat_map(|file| file.with_labels()).filter(|file| file.sha256.is_some())
     {
         let path = folder.join(&file.path);
-        match (std::fs::read(&path), &manifest.source) {
-            (Ok(bytes), _) if is_sound(file, &bytes) => continue,
+        match (checksum::of_file(&path), &manifest.source) {
+            (Ok(sha256), _) if is_sound(file, &sha256) => {
+                verified.insert(file.path.clone());
+                continue;
+            }
             (Ok(_), None) => bail!("{} does not match its checksum", path.display()),
             (Err(cause), None) => bail!("cannot read {}: {cause}", path.display()),
             (Ok(_), Some(_)) => console::warn(format_args!(
@@ -99,15 +109,14 @@ pub fn complete(manifest: &Manifest, folder: &Path, files: &[&FileEntry]) -> Res
 }
 
 /// Whether the files are all there and sound.
-pub fn holds(folder: &Path, files: &[&FileEntry]) -> bool {
+pub fn holds(folder: &Path, files: &[&FileEntry], verified: &HashSet<String>) -> bool {
     let sound = |file: &FileEntry| {
-        std::fs::read(folder.join(&file.path)).is_ok_and(|bytes| is_sound(file, &bytes))
+        verified.contains(&file.path)
+            || checksum::of_file(&folder.join(&file.path)).is_ok_and(|own| is_sound(file, &own))
     };
     files.iter().flat_map(|file| file.with_labels()).all(sound)
 }
 
-fn is_sound(file: &FileEntry, bytes: &[u8]) -> bool {
-    file.sha256.as_ref().is_some_and(|expected| {
-        format!("{:x}", Sha256::digest(bytes)).eq_ignore_ascii_case(expected)
-    })
+fn is_sound(file: &FileEntry, sha256: &str) -> bool {
+    file.sha256.as_ref().is_some_and(|expected| expected.eq_ignore_ascii_case(sha256))
 }

@@ -11,7 +11,6 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
 use crate::results::{Results, Row};
 
@@ -31,10 +30,6 @@ pub(super) struct Journal {
     file: File,
     earlier: HashMap<String, Row>,
     next_snapshot: Instant,
-}
-
-pub(super) fn hash(text: impl AsRef<[u8]>) -> String {
-    format!("{:x}", Sha256::digest(text))
 }
 
 /// Changes whenever the program is built again, and with it any pipeline's code.

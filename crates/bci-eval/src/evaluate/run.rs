@@ -7,13 +7,13 @@ use anyhow::Result;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
-use sha2::{Digest, Sha256};
 
-use super::journal::{self, Journal, hash};
+use super::journal::{self, Journal};
 use super::score::Fit;
 use super::settings::{built_in, record, settings, settled};
 use super::split::{self, Fold};
 use super::{Evaluation, fold, overlap};
+use crate::checksum::{Hasher, sha256};
 use crate::console::{self, Progress};
 use crate::results::{Place, Results, Row};
 use crate::study::{self, Unit};
@@ -220,15 +220,14 @@ impl Runner<'_> {
     fn fingerprint(&self, subject: &Subject, units: &[&Unit]) -> String {
         let files: Vec<_> = units.iter().flat_map(|unit| self.study.files_of(unit)).collect();
         let Subject { inputs, labels, classes, origins, .. } = subject;
-        let mut hasher = Sha256::new_with_prefix(format!(
-            "{files:?} {inputs:?} {labels:?} {classes:?} {origins:?}"
-        ));
+        let mut hasher = Hasher::new();
+        hasher.add(format!("{files:?} {inputs:?} {labels:?} {classes:?} {origins:?}"));
         if inputs.is_empty() && self.options.folder.is_some() {
             let epochs = &subject.epochs;
-            hasher.update(format!("{:?}", (epochs.data().dim(), epochs.tmin(), &subject.source)));
-            epochs.data().iter().for_each(|value| hasher.update(value.to_le_bytes()));
+            hasher.add(format!("{:?}", (epochs.data().dim(), epochs.tmin(), &subject.source)));
+            epochs.data().iter().for_each(|value| hasher.add(value.to_le_bytes()));
         }
-        format!("{:x}", hasher.finalize())
+        hasher.finish()
     }
 
     fn reuse_or_do(
@@ -240,7 +239,7 @@ impl Runner<'_> {
     ) -> Result<()> {
         let Fit { fold, pipeline, is_shown, .. } = fit;
         let key = self.build.as_ref().zip(pipeline.settings.as_ref()).map(|code| {
-            hash(format!(
+            sha256(format!(
                 "{:?}",
                 (code, &self.settings, data, &fold.subject, &fold.name, &pipeline.name, is_shown)
             ))

@@ -3,10 +3,10 @@
 use anyhow::Result;
 
 use super::Evaluation;
-use super::journal::hash;
+use crate::checksum::{Checksum, sha256};
 use crate::results::Run;
 use crate::study::manifest::{Name, SplitRules};
-use crate::study::{self, Checksum, Unit};
+use crate::study::{self, Unit};
 use crate::subject::number;
 use crate::{Error, Pipeline, Split, Study};
 
@@ -92,7 +92,7 @@ pub(super) fn record(
     };
     let pipelines: Vec<String> = pipelines.iter().map(described).collect();
     let (files, shards) = (&study.manifest.files, options.shard.count);
-    let id = hash(format!("{program} {settings} {pipelines:?} {units:?} {files:?} {shards}"));
+    let id = sha256(format!("{program} {settings} {pipelines:?} {units:?} {files:?} {shards}"));
     Ok(Run {
         id: id[..16].into(),
         dataset: study.manifest.name.clone(),

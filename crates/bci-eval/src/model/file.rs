@@ -5,7 +5,6 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
-use sha2::{Digest, Sha256};
 
 use super::{Description, Model};
 use crate::pipeline::Trained;
@@ -16,7 +15,7 @@ const VERSION: u64 = 1;
 const MOST_BYTES: u64 = 4 << 30;
 
 fn checksum(body: &[u8]) -> String {
-    format!("sha256 {:x}\n", Sha256::digest(body))
+    format!("sha256 {}\n", crate::checksum::sha256(body))
 }
 
 pub(super) fn save(model: &Model, path: &Path) -> Result<()> {

@@ -64,9 +64,8 @@ pub struct TangentLr {
 
 impl TangentLr {
     pub fn fit(covariances: &Array3<f64>, labels: &[usize]) -> Result<Self> {
-        let space = TangentSpace::new().fit(covariances)?;
-        let (classifier, _) =
-            LogisticRegression::new().fit(&space.transform(covariances)?, labels)?;
+        let (space, features) = TangentSpace::new().fit_transform(covariances)?;
+        let (classifier, _) = LogisticRegression::new().fit(&features, labels)?;
         Ok(Self { space, classifier })
     }
 

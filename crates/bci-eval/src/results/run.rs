@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 
-use crate::study::Checksum;
+use crate::checksum::Checksum;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Run {

@@ -1,34 +1,13 @@
 //! Reads one subject's files.
 
 use std::borrow::Cow;
-use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
 use super::manifest::{FileEntry, Name};
 use super::{Study, Unit, assemble, classes, prepare, simulated};
 use crate::{Subject, channels};
-
-/// An input, as it was when it was read.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) struct Checksum {
-    pub path: String,
-    pub sha256: String,
-}
-
-impl Checksum {
-    /// The path is kept relative to `folder`.
-    pub fn of(path: &Path, folder: &Path) -> Result<Self> {
-        let mut hasher = Sha256::new();
-        (std::fs::File::open(path).and_then(|mut file| std::io::copy(&mut file, &mut hasher)))
-            .with_context(|| format!("cannot read {}", path.display()))?;
-        let path = path.strip_prefix(folder).unwrap_or(path).display().to_string();
-        Ok(Self { path, sha256: format!("{:x}", hasher.finalize()) })
-    }
-}
 
 impl Study {
     pub(crate) fn load(

@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 use anyhow::Context;
 pub(crate) use assemble::{file_names, pool};
-pub(crate) use load::Checksum;
+
 use manifest::{Manifest, Name};
 pub(crate) use prepare::{Source, dropped};
 pub(crate) use selection::{Selection, Unit};

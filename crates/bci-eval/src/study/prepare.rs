@@ -11,8 +11,9 @@ use serde::{Deserialize, Serialize};
 use super::classes::{self, Tally};
 use super::manifest::{Class, FileEntry, Name, Preprocess};
 use super::preprocess::picked;
-use super::{Checksum, Study, spectra, speller, trial_table};
+use super::{Study, spectra, speller, trial_table};
 use crate::channels;
+use crate::checksum::Checksum;
 use crate::subject::Flash;
 
 /// One file's trials.

@@ -80,11 +80,15 @@ impl Study {
                     .any(|(at, unit)| is_own(at, wanted.len()) && unit.includes(file))
             })
             .collect();
-        let Err(error) = cache::complete(&self.manifest, &self.folder, &files) else {
+        let mut verified = std::collections::HashSet::new();
+        let Err(error) = cache::complete(&self.manifest, &self.folder, &files, &mut verified)
+        else {
             return Ok(wanted);
         };
 
-        units.retain(|unit| usual.len() > 0 && cache::holds(&self.folder, &self.files_of(unit)));
+        units.retain(|unit| {
+            usual.len() > 0 && cache::holds(&self.folder, &self.files_of(unit), &verified)
+        });
         let lacks_subject =
             selection.subjects.iter().any(|name| units.iter().all(|unit| unit.subject != *name));
         if units.is_empty() || lacks_subject {

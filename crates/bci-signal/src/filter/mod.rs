@@ -76,25 +76,21 @@ impl Filter {
     }
 }
 
-/// Visits each entry of some rows with its place in the frames, in the order of the rows' memory.
+/// Visits each entry of some rows with its place in the frames.
 fn exchange(rows: &mut ArrayRef2<f64>, frames: &mut [Frame], visit: impl Fn(&mut f64, &mut f64)) {
     /// Samples that are turned at a time, which keeps them in the cache.
     const BLOCK: usize = 128;
-    if rows.stride_of(Axis(0)) == 1 {
-        for (column, frame) in rows.columns_mut().into_iter().zip(frames) {
-            let values = column.into_slice().unwrap_or_default();
-            values.iter_mut().zip(&mut frame.0).for_each(|(value, own)| visit(value, own));
-        }
-        return;
-    }
     for (mut block, frames) in
         rows.axis_chunks_iter_mut(Axis(1), BLOCK).zip(frames.chunks_mut(BLOCK))
     {
-        for (lane, mut row) in block.outer_iter_mut().enumerate().take(LANES) {
-            frames
-                .iter_mut()
-                .zip(0..row.len())
-                .for_each(|(frame, at)| visit(&mut row[at], &mut frame.0[lane]));
+        for (lane, mut row) in (0..LANES).zip(block.outer_iter_mut()) {
+            let own = frames.iter_mut().map(|frame| &mut frame.0[lane]);
+            match row.as_slice_mut() {
+                Some(values) => {
+                    values.iter_mut().zip(own).for_each(|(value, own)| visit(value, own))
+                }
+                None => row.iter_mut().zip(own).for_each(|(value, own)| visit(value, own)),
+            }
         }
     }
 }

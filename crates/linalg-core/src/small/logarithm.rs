@@ -58,8 +58,17 @@ pub(crate) fn of(a: &ArrayRef2<f64>, least: f64) -> Option<Array2<f64>> {
         ArrayView2::from_shape(shape, work.matrix).ok()?,
         ArrayView2::from_shape(shape, work.basis).ok()?,
     );
-    let half = matmul(&matmul(&basis, &upper).ok()?, &basis.t()).ok()?;
-    Some(&half + &half.t())
+    let mut logarithm = matmul(&matmul(&basis, &upper).ok()?, &basis.t()).ok()?;
+    // That is half of it, and its transpose is the other half.
+    let entries = logarithm.as_slice_memory_order_mut()?;
+    for row in 0..work.size {
+        for column in 0..=row {
+            let (own, mirrored) = (row * work.size + column, column * work.size + row);
+            let sum = entries[own] + entries[mirrored];
+            (entries[own], entries[mirrored]) = (sum, sum);
+        }
+    }
+    Some(logarithm)
 }
 
 /// Leaves in `matrix` the upper triangle of the tridiagonal form's logarithm, its diagonal halved.
