@@ -54,7 +54,9 @@ def mne_events(raw, triggers):
     return sorted(event for event in events if event[0] < raw.n_times)
 
 
-RAW = samples("edf/[a-z]*", "bdf/*", "gdf/*", "brainvision/*.vhdr", "eeglab/*raw*.set", "fif/*raw.fif")
+RAW = samples(
+    "edf/[a-z]*", "bdf/*", "gdf/*", "brainvision/*.vhdr", "eeglab/*raw*.set", "fif/*raw.fif"
+)
 
 
 @pytest.mark.parametrize("name", RAW)

@@ -43,7 +43,9 @@ def run() -> Section:
         times.append(own["seconds"])
         ratios = [Ratio("an hour of EDF", peer.seconds / own["seconds"], 2)]
         timing = [duration(peer.seconds), duration(own["seconds"]), ratios[0].cells()[0]]
-        memory = [f"{used / decoded:.2f}x" for used in (peer.megabytes - peer.imported, own["megabytes"])]
+        memory = [
+            f"{used / decoded:.2f}x" for used in (peer.megabytes - peer.imported, own["megabytes"])
+        ]
         rows.append([f"{minutes} min, {decoded:.0f} MB decoded", *timing, *memory])
     text = f"""
 Simulated noise on {CHANNELS} channels at {RATE} Hz, read from the system's file cache into 64-bit floats. Memory

@@ -53,7 +53,9 @@ def run() -> Section:
     for name in ("erp", "imagery", "csp-lda"):
         folder = scratch(f"stream-{name}")
         model = folder / "decoder.model"
-        bci_eval("fit", *files, "--pipeline", name, "--classes", "T1,T2", "--causal", "--out", model)
+        bci_eval(
+            "fit", *files, "--pipeline", name, "--classes", "T1,T2", "--causal", "--out", model
+        )
         bci_eval("convert", files[0], "--out", folder / "signal.npz")
         signal = np.load(folder / "signal.npz")["data"][:, : 110 * 160]
         np.save(folder / "signal.npy", signal)

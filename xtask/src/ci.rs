@@ -4,9 +4,11 @@ const STEPS: [&str; 4] = [
     "fmt --all --check",
     "clippy --workspace --all-targets --locked -- -D warnings",
     "test --workspace --locked",
-    // OpenBLAS does the arithmetic, so this build needs no optimisation.
-    "test --package linalg-core --locked --no-default-features --features openblas-system \
-     --config profile.dev.opt-level=0 --config build.rustflags=['-Dwarnings'] --target-dir target/lapack",
+    // OpenBLAS does the arithmetic, so this build needs no optimisation. It is linked directly,
+    // because `openblas-system` would first compile a TLS library for a download that it never makes.
+    "test --package linalg-core --locked --no-default-features --features lapack --tests \
+     --config profile.dev.opt-level=0 --config build.rustflags=['-Dwarnings','-lopenblas'] \
+     --target-dir target/lapack",
 ];
 
 pub fn check() -> Outcome {

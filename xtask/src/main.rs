@@ -3,6 +3,7 @@
 mod bench;
 mod ci;
 mod eval;
+mod results;
 
 use std::ffi::OsStr;
 use std::path::Path;
@@ -13,6 +14,7 @@ cargo xtask eval [--dataset NAME] [ARGS]  evaluate pipelines; without data, on s
 cargo xtask fetch NAME                    download a data set into the cache that BCI_DATA names
 cargo xtask bench [ARGS]                  run the criterion benches
 cargo xtask bench --peers [SUITE]...      time other tools too, and rewrite docs/benchmarks.md
+cargo xtask results                       run every pipeline on every real data set, and rewrite docs/results.md
 cargo xtask ci                            check formatting, lints and tests";
 
 /// The error is the exit status to pass on.
@@ -25,6 +27,7 @@ fn main() -> ExitCode {
         Some(("eval", rest)) => eval::evaluate(rest),
         Some(("fetch", rest)) => run(eval::bci_eval().arg("fetch").args(rest)),
         Some(("bench", rest)) => bench::bench(rest),
+        Some(("results", [])) => results::regenerate(),
         Some(("ci", [])) => ci::check(),
         Some(("help" | "--help" | "-h", _)) => {
             println!("{USAGE}");

@@ -20,6 +20,9 @@ pub struct Arguments {
     /// A pipeline to evaluate; repeat it for more [default: the job's or the study's]
     #[arg(long = "pipeline", value_name = "NAME", value_delimiter = ',', value_parser = pipeline_names())]
     pipelines: Vec<String>,
+    /// Evaluate every built-in pipeline
+    #[arg(long, conflicts_with = "pipelines")]
+    all_pipelines: bool,
     /// Add the pipeline `tuned`, which picks among these in nested folds
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = pipeline_names(), hide_possible_values = true)]
     tune: Vec<String>,
@@ -98,7 +101,12 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
     };
     let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
     evaluation.command = std::iter::once("bci-eval".into()).chain(words).collect();
-    for name in number(arguments.pipelines.iter().map(String::as_str)).0 {
+    let all = crate::pipelines::own_names().filter(|_| arguments.all_pipelines);
+    for name in number(arguments.pipelines.iter().map(String::as_str))
+        .0
+        .into_iter()
+        .chain(Vec::from_iter(all))
+    {
         evaluation = evaluation.pipeline(Pipeline::built_in(name)?);
     }
     if !arguments.tune.is_empty() {

@@ -106,8 +106,13 @@ impl Job {
     }
 }
 
+/// Without the aliases.
+pub(crate) fn own_names() -> impl Iterator<Item = &'static str> {
+    PIPELINES.iter().map(|pipeline| pipeline.name)
+}
+
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-    PIPELINES.iter().map(|pipeline| pipeline.name).chain(ALIASES.iter().map(|alias| alias.0))
+    own_names().chain(ALIASES.iter().map(|alias| alias.0))
 }
 
 /// The pipeline that a name or an alias stands for.
