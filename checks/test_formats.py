@@ -74,8 +74,7 @@ def test_recordings(name, ours):
     assert_close(found["data"], expected)
     if name == "fif/test_long_raw.fif":
         # This trigger channel holds noise. MNE truncates a code, and we round it.
-        raw.apply_function(np.round, picks="stim")
-        assert found["events"] == [(at, f"{code:g}") for at, code in enumerate(raw.get_data()[2])]
+        assert found["events"] == [(at, f"{code:.0f}") for at, code in enumerate(expected[2])]
         return
     assert found["events"] == mne_events(raw, np.array(raw.ch_names)[triggers].tolist())
 

@@ -1,10 +1,10 @@
-//! SHA-256, through ring: the TLS library brings it, and it is four times as fast as portable code.
+//! SHA-256, from the TLS library, whose assembly is several times as fast as portable code.
 
 use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use ring::digest::{self, SHA256};
+use aws_lc_rs::digest::{self, SHA256};
 use serde::{Deserialize, Serialize};
 
 pub(crate) struct Hasher(digest::Context);

@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use bci_signal::{Channel, ChannelKind};
 use ndarray::Array2;
-use realfft::RealFftPlanner;
 
 use crate::binary::Number;
 use crate::channels;
@@ -160,7 +159,7 @@ impl Body {
         let wanted = self.samples_a_record();
         let ends = starts.iter().skip(1).copied().chain([data.ncols()]);
         let stretches: Vec<Range<usize>> = starts.iter().zip(ends).map(|(&a, b)| a..b).collect();
-        let mut planner = RealFftPlanner::new();
+
         for ((row, signal), channel) in
             data.rows_mut().into_iter().zip(self.channel_signals()).zip(channels)
         {
@@ -173,25 +172,11 @@ impl Body {
                 if channel.kind == ChannelKind::Trigger {
                     (0..fast.len()).for_each(|at| fast[at] = slow[at * signal.samples / wanted]);
                 } else {
-                    interpolate(slow, fast, &mut planner);
+                    bci_signal::interpolate(slow, fast);
                 }
             }
         }
     }
-}
-
-/// Pads the spectrum with zeros, as MNE does. This serves any ratio of rates.
-fn interpolate(slow: &[f64], fast: &mut [f64], planner: &mut RealFftPlanner<f64>) {
-    let (forward, inverse) =
-        (planner.plan_fft_forward(slow.len()), planner.plan_fft_inverse(fast.len()));
-    let (mut spectrum, known) = (inverse.make_input_vec(), slow.len() / 2 + 1);
-    let mut scaled: Vec<f64> = slow.iter().map(|value| value / slow.len() as f64).collect();
-    // The buffers come from the plans, so their lengths fit.
-    let _ = forward.process(&mut scaled, &mut spectrum[..known]);
-    if slow.len().is_multiple_of(2) {
-        spectrum[known - 1] *= 0.5;
-    }
-    let _ = inverse.process(&mut spectrum, fast);
 }
 
 /// Reads a header's next `blocks` of 256 bytes. Memory grows only with what the file really has.

@@ -17,5 +17,7 @@ pub use error::Error;
 pub use filter::{Band, Filter, Phase, RunningFilter};
 pub use ndarray;
 pub use recording::{Event, Recording};
+#[doc(hidden)]
+pub use resample::interpolate;
 pub use simulate::{DirectionSimulator, P300Simulator};
 pub use spectrum::{Spectrogram, Welch};

@@ -110,3 +110,22 @@ fn bessel_i0(x: f64) -> f64 {
     });
     1.0 + terms.sum::<f64>()
 }
+
+/// Pads the spectrum with zeros, as MNE does. This serves any ratio of rates. It is here for
+/// `bci-io`, so that the FFT is compiled once.
+pub fn interpolate(slow: &[f64], fast: &mut [f64]) {
+    if slow.is_empty() || fast.len() <= slow.len() {
+        return fast.iter_mut().zip(slow).for_each(|(own, value)| *own = *value);
+    }
+    let mut planner = realfft::RealFftPlanner::new();
+    let (forward, inverse) =
+        (planner.plan_fft_forward(slow.len()), planner.plan_fft_inverse(fast.len()));
+    let (mut spectrum, known) = (inverse.make_input_vec(), slow.len() / 2 + 1);
+    let mut scaled: Vec<f64> = slow.iter().map(|value| value / slow.len() as f64).collect();
+    // The buffers come from the plans, so their lengths fit.
+    let _ = forward.process(&mut scaled, &mut spectrum[..known]);
+    if slow.len().is_multiple_of(2) {
+        spectrum[known - 1] *= 0.5;
+    }
+    let _ = inverse.process(&mut spectrum, fast);
+}

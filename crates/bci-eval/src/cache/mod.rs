@@ -108,10 +108,11 @@ pub fn complete(
     }
 }
 
-/// Whether the files are all there and sound.
+/// Whether the files that have a checksum are all there and sound.
 pub fn holds(folder: &Path, files: &[&FileEntry], verified: &HashSet<String>) -> bool {
     let sound = |file: &FileEntry| {
-        verified.contains(&file.path)
+        file.sha256.is_none()
+            || verified.contains(&file.path)
             || checksum::of_file(&folder.join(&file.path)).is_ok_and(|own| is_sound(file, &own))
     };
     files.iter().flat_map(|file| file.with_labels()).all(sound)

@@ -8,13 +8,14 @@ use crate::output::tables::decimal;
 use crate::statistics::mean;
 use crate::{Pipeline, console};
 
-const SIMULATED_PEOPLE: u64 = 10;
-
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Instead of data, simulate the protocol of Llera's paper, with this pipeline as the detector
     #[arg(long, value_name = "PIPELINE", value_parser = super::pipeline_names(), hide_possible_values = true, group = "Source")]
     simulate: Option<String>,
+    /// How many people to simulate
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u64).range(1..=1000))]
+    people: u64,
     /// Shares of errors that the simulated detector notices
     #[arg(long, value_name = "P,P", value_delimiter = ',', value_parser = share, default_value = "0.3,0.4,0.5,0.6,0.7,0.8,0.9,1")]
     hit_rates: Vec<f64>,
@@ -31,21 +32,20 @@ fn share(text: &str) -> Result<f64, &'static str> {
 
 pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
     match &arguments.simulate {
-        Some(name) => simulate(&Pipeline::built_in(name)?, seed),
+        Some(name) => simulate(&Pipeline::built_in(name)?, arguments.people, seed),
         None => on_recordings(arguments, seed),
     }
 }
 
-fn simulate(detector: &Pipeline, seed: u64) -> Result<()> {
+fn simulate(detector: &Pipeline, count: u64, seed: u64) -> Result<()> {
     let person = |number: u64| {
         let own = console::quietly(|| protocol::run(detector, seed.rotate_left(16) ^ number))?;
         Ok([own.frozen, own.adaptive, own.hit_rate, own.false_alarm_rate])
     };
-    let people: Vec<[f64; 4]> = (1..=SIMULATED_PEOPLE).map(person).collect::<Result<_>>()?;
+    let people: Vec<[f64; 4]> = (1..=count).map(person).collect::<Result<_>>()?;
     let means = [0, 1, 2, 3]
         .map(|at| mean(&Vec::from_iter(people.iter().map(|own| own[at]))).unwrap_or(0.0));
-    let names =
-        (1..=SIMULATED_PEOPLE).map(|number| format!("simulated{number}")).chain(["mean".into()]);
+    let names = (1..=count).map(|number| format!("simulated{number}")).chain(["mean".into()]);
     let cells = |(name, own): (String, &[f64; 4])| {
         std::iter::once(name).chain(own.map(Some).map(decimal)).collect()
     };
@@ -67,7 +67,7 @@ fn on_recordings(arguments: Arguments, seed: u64) -> Result<()> {
     let detectors: Vec<Detector> = hit_rates.iter().flat_map(of_hit_rate).collect();
     let (study, mut warnings) = (arguments.input.open()?, Vec::new());
     let mut outcomes = Vec::new();
-    for unit in study.fetch(|_, _| true, &mut warnings)? {
+    for unit in study.fetch(&mut warnings)? {
         let subject = study.load(&unit, seed, &mut warnings)?;
         let own = drifting::run(&study, &subject, &detectors, seed, &mut warnings)?;
         outcomes.extend(own.into_iter().map(|own| (unit.name(), own)));

@@ -17,7 +17,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
     let (study, mut warnings) = (arguments.input.open()?, Vec::new());
-    for unit in study.fetch(|_, _| true, &mut warnings)? {
+    for unit in study.fetch(&mut warnings)? {
         let subject = study.load(&unit, seed, &mut warnings)?;
         warnings.drain(..).for_each(console::warn);
         let integers = |values: &[usize]| {

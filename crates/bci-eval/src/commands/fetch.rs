@@ -20,7 +20,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     if study.is_simulated() {
         return console::print("This data set is simulated, so there is nothing to fetch.");
     }
-    study.fetch(|_, _| true, &mut warnings)?;
+    study.fetch(&mut warnings)?;
     warnings.iter().for_each(console::warn);
     console::note("The files match their checksums, and are in:");
     console::print(study.folder.display())

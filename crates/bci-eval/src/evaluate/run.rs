@@ -53,7 +53,7 @@ pub(super) fn all(options: &Evaluation, study: &Study) -> Result<Results> {
     let mut results =
         Results { credits: study.credit().into_iter().collect(), ..Results::default() };
     let units =
-        study.fetch(|at, count| across || shard.has_item(at, count), &mut results.warnings)?;
+        study.fetch_some(|at, count| across || shard.has_item(at, count), &mut results.warnings)?;
     results.warnings.iter().for_each(console::warn);
     let items: Vec<Vec<&Unit>> = match across {
         true => (number(units.iter().map(Unit::task_name)).0.into_iter())

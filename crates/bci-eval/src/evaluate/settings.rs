@@ -91,6 +91,7 @@ pub(super) fn record(
         _ => own.name.clone(),
     };
     let pipelines: Vec<String> = pipelines.iter().map(described).collect();
+    let units = Vec::from_iter(units.iter().map(Unit::name));
     let (files, shards) = (&study.manifest.files, options.shard.count);
     let id = sha256(format!("{program} {settings} {pipelines:?} {units:?} {files:?} {shards}"));
     Ok(Run {

@@ -1,6 +1,7 @@
 //! A fitted decoder with all that it needs to work on new recordings.
 
 mod description;
+mod doubts;
 mod file;
 mod predict;
 mod trainer;

@@ -9,6 +9,7 @@ use ndarray::{Array2, ArrayView2, s};
 
 use super::Model;
 use super::description::Description;
+use super::doubts::typical_ranges;
 use crate::Error;
 use crate::error::public;
 use crate::evaluate::align;
@@ -17,11 +18,6 @@ use crate::study::manifest::{Class, Read};
 use crate::study::preprocess::picked;
 use crate::study::{self, classes, spectra};
 use crate::subject::number;
-
-/// A channel whose range has shrunk to this share of the others' change is dead.
-const DEAD: f64 = 1e-6;
-/// A signal this many times larger or smaller than in training is likely in another unit.
-const OTHER_UNIT: f64 = 100.0;
 
 /// What a model says of some trials.
 #[derive(Debug, Clone)]
@@ -274,44 +270,6 @@ impl Model {
         }
         self.scores(&epochs)
     }
-}
-
-impl Description {
-    /// Channels that have died since training, and a change of unit.
-    pub fn doubts(&self, ranges: &[f64]) -> Vec<String> {
-        let was_live = (0..self.kept()).filter(|&row| self.trials.ranges[row] > 0.0);
-        let changes: Vec<(usize, f64)> =
-            was_live.map(|row| (row, ranges[row] / self.trials.ranges[row])).collect();
-        let typical = median(changes.iter().map(|change| change.1).collect());
-        let dead = changes.iter().filter(|change| change.1 <= DEAD * typical);
-        let name = |&(row, _): &(usize, f64)| {
-            format!("channel {} is dead, but was not in training", self.source.channels[row])
-        };
-        let mut doubts: Vec<String> = dead.map(name).collect();
-        if !self.aligned && typical > 0.0 && typical.max(typical.recip()) > OTHER_UNIT {
-            let power = typical.log10().round();
-            doubts.push(format!(
-                "the signal is about 1e{power} times its size in training; is its unit another?"
-            ));
-        }
-        doubts
-    }
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(0.0)
-}
-
-/// Each channel's median range in a trial, or for a sparse one such as a spike count its mean.
-pub(super) fn typical_ranges(epochs: &Epochs) -> Vec<f64> {
-    let typical = |ranges: ndarray::ArrayView1<f64>| match median(ranges.to_vec()) {
-        0.0 => ranges.mean().unwrap_or(0.0),
-        median => median,
-    };
-    let mut ranges: Vec<f64> = epochs.peak_to_peak().columns().into_iter().map(typical).collect();
-    epochs.dead_channels().into_iter().for_each(|row| ranges[row] = 0.0);
-    ranges
 }
 
 pub(crate) fn step_in_samples(seconds: f64, sample_rate: f64) -> Result<usize> {

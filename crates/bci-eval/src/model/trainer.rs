@@ -55,7 +55,7 @@ impl Trainer {
 
     fn fit_to(&self, study: &Study) -> Result<Model> {
         let (manifest, job, mut warnings) = (&study.manifest, self.pipeline.job, Vec::new());
-        let units = study.fetch(|_, _| true, &mut warnings)?;
+        let units = study.fetch(&mut warnings)?;
         if number(units.iter().map(Unit::task_name)).0.len() > 1 || units.len() > 1 && !self.pool {
             let names = Vec::from_iter(units.iter().map(Unit::name)).join(", ");
             bail!(Error::WrongCall(format!(
@@ -87,14 +87,18 @@ impl Trainer {
             samples: training.epochs.data().dim().2,
             sample_rate: training.epochs.sample_rate(),
             tmin: training.epochs.tmin(),
-            ranges: predict::typical_ranges(&training.epochs),
+            ranges: super::doubts::typical_ranges(&training.epochs),
             spectra: manifest.spectra.is_some(),
         };
         if self.align {
             training.epochs =
                 align::by_session(&training.epochs, &training.sessions, job, trials.spectra)?;
         }
-        let trained = self.pipeline.fit(&training)?;
+        let mut trained = self.pipeline.fit(&training)?;
+        // Loading lays arrays out anew, which changes rounding. So a model is always the loaded one.
+        if let Some(name) = trained.built_in {
+            trained.decoder = (crate::pipelines::find(name)?.load)(&trained.decoder.to_bytes()?)?;
+        }
 
         let class = |(name, labels): (&String, &Vec<Name>)| Class {
             name: Name(name.clone()),

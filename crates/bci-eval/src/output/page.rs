@@ -5,7 +5,7 @@ use super::table::Table;
 const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;color:#222;background:#fff;max-width:62rem;margin:2rem auto;padding:0 1rem;overflow-wrap:anywhere}\
 h2{margin-top:2.5rem;border-bottom:2px solid #ddd}h4{margin:.8rem 0 0}summary{cursor:pointer;color:#0072b2;margin:.4rem 0}\
 .wide{overflow-x:auto}table{border-collapse:collapse;margin:.6rem 0}th,td{padding:.15rem .6rem;border-bottom:1px solid #ddd;text-align:left;white-space:nowrap}\
-.number{text-align:right;font-variant-numeric:tabular-nums}svg{max-width:100%;height:auto}\
+th{white-space:normal;overflow-wrap:normal;vertical-align:bottom}.number{text-align:right;font-variant-numeric:tabular-nums}svg{max-width:100%;height:auto}\
 .plots{display:flex;flex-wrap:wrap;gap:.5rem 1rem;align-items:center}figure{margin:0;max-width:100%}figcaption{text-align:center}\
 .alert{background:#fdf0e6;border-left:4px solid #d55e00;padding:.4rem .8rem}pre{background:#f5f5f5;padding:.6rem;white-space:pre-wrap}";
 /// Whatever a name might smuggle in could neither run nor load anything.

@@ -40,6 +40,14 @@ impl Decoder for Box<dyn Stored> {
     fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>> {
         self.as_ref().scores(epochs)
     }
+
+    fn figures(&self, like: &Epochs) -> Vec<Figure> {
+        self.as_ref().figures(like)
+    }
+
+    fn chosen(&self) -> Option<String> {
+        self.as_ref().chosen()
+    }
 }
 
 pub(crate) struct Trained {

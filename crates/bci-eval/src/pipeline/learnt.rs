@@ -77,7 +77,10 @@ impl Figure {
     pub fn image(title: &str, like: &Epochs, image: ArrayView2<f64>) -> Vec<Self> {
         let mut order: Vec<usize> = (0..image.nrows()).collect();
         order.sort_by(|&a, &b| largest(image.row(b)).total_cmp(&largest(image.row(a))));
-        let name = |rank: usize| like.channels()[order[rank]].name.clone();
+        let name = |rank: usize| match &like.channels()[order[rank]].name {
+            number if number.parse::<usize>().is_ok() => format!("channel {number}"),
+            name => name.clone(),
+        };
         let mut figures =
             vec![Self::over_time(title, like, image.select(Axis(0), &order).view(), name)];
         let peak = image.columns().into_iter().max_by(|a, b| largest(a).total_cmp(&largest(b)));

@@ -11,6 +11,8 @@ use crate::pipeline::{Decoder, Figure, Target, Training};
 
 /// The elements are smooth, so more samples would only cost time.
 const RATE: f64 = 50.0;
+/// The paper's, in seconds after the event.
+const WINDOW: [f64; 2] = [0.2, 0.6];
 
 #[derive(Serialize, Deserialize)]
 pub struct Src {
@@ -30,7 +32,14 @@ fn fit(training: &Training, options: GaussSrc) -> Result<Src> {
     let (target, is_target) = Target::of(training)?;
     let epochs = slowed(&training.epochs, RATE)?;
     let timing = Timing::new(epochs.sample_rate(), epochs.tmin());
-    Ok(Src { fit: options.seed(training.seed).fit(&epochs.data(), &is_target, timing)?, target })
+    Ok(Src {
+        fit: options.window(WINDOW[0], WINDOW[1]).seed(training.seed).fit(
+            &epochs.data(),
+            &is_target,
+            timing,
+        )?,
+        target,
+    })
 }
 
 impl Decoder for Src {
@@ -41,12 +50,14 @@ impl Decoder for Src {
     fn figures(&self, like: &Epochs) -> Vec<Figure> {
         let (dictionary, channels) = (self.fit.dictionary(), like.channels().len());
         let samples = dictionary.nrows() / channels;
+        let end = like.tmin() + like.data().dim().2 as f64 / like.sample_rate();
+        let span = [WINDOW[0].max(like.tmin()), WINDOW[1].min(end)];
         let of_class = |(title, first): (&str, usize)| {
             // Each atom is drawn as its sum over channels.
             let atoms = Array2::from_shape_fn((dictionary.ncols() / 2, samples), |(atom, at)| {
                 (0..channels).map(|row| dictionary[[row * samples + at, first + atom]]).sum()
             });
-            Figure::over_time(title, like, atoms.view(), |_| String::new())
+            Figure::lines(title, "seconds", span, atoms.view(), |_| String::new())
         };
         [("Target atoms", dictionary.ncols() / 2), ("Non-target atoms", 0)].map(of_class).into()
     }

@@ -16,7 +16,9 @@ impl Study {
         seed: u64,
         warnings: &mut Vec<String>,
     ) -> Result<Cow<'_, Subject>> {
-        if let Some(subject) = self.given.iter().find(|own| own.name == unit.subject) {
+        if let Some(reason) = &unit.unavailable {
+            anyhow::bail!("{reason}");
+        } else if let Some(subject) = self.given.iter().find(|own| own.name == unit.subject) {
             classes::check(
                 subject,
                 &classes::tally(subject.labels.iter().map(|&at| &subject.classes[at])),

@@ -1,5 +1,7 @@
 //! Which subjects and tasks of a study to work on.
 
+use std::collections::HashSet;
+
 use anyhow::{Result, bail};
 
 use super::manifest::{Class, FileEntry, Task};
@@ -15,6 +17,8 @@ const ONLY_SUBJECT: &str = "1";
 pub struct Unit {
     pub subject: String,
     task: Option<Task>,
+    /// Why its files cannot be used, if they cannot.
+    pub(super) unavailable: Option<String>,
 }
 
 #[derive(Debug, Clone, Default, clap::Args)]
@@ -53,55 +57,69 @@ fn subject_of(file: &FileEntry) -> &str {
 }
 
 impl Study {
-    /// The units asked for. Files to download are put in place, and all that have a checksum are
-    /// verified. `is_own` picks, by their index and number, the units that need their files now.
-    pub(crate) fn fetch(
+    /// The units asked for, with their files in place and sound.
+    pub(crate) fn fetch(&self, warnings: &mut Vec<String>) -> Result<Vec<Unit>> {
+        let units = self.fetch_some(|_, _| true, warnings)?;
+        match units.iter().find_map(|unit| unit.unavailable.clone()) {
+            Some(reason) => bail!(reason),
+            None => Ok(units),
+        }
+    }
+
+    /// As [`Self::fetch`], but only for the units that `is_own` picks by their index and number.
+    /// It fails only if none of those is available.
+    pub(crate) fn fetch_some(
         &self,
         is_own: impl Fn(usize, usize) -> bool,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Unit>> {
-        let selection = &self.selection;
+        let (selection, usual) = (&self.selection, &self.manifest.usual_subjects);
         let mut units = self.units(selection)?;
-        let usual = self.manifest.usual_subjects.iter().map(|name| &name.0);
         let is_usual = |unit: &&Unit| {
             !selection.subjects.is_empty()
-                || usual.len() == 0
-                || usual.clone().any(|name| *name == unit.subject)
+                || usual.is_empty()
+                || usual.iter().any(|name| name.0 == unit.subject)
         };
-        let wanted: Vec<Unit> = units.iter().filter(is_usual).cloned().collect();
-        let files: Vec<&FileEntry> = self
-            .manifest
-            .files
-            .iter()
-            .filter(|file| {
-                wanted
-                    .iter()
-                    .enumerate()
-                    .any(|(at, unit)| is_own(at, wanted.len()) && unit.includes(file))
-            })
-            .collect();
-        let mut verified = std::collections::HashSet::new();
+        let mut wanted: Vec<Unit> = units.iter().filter(is_usual).cloned().collect();
+        // Falling back on the cache changes the list of units, which all shards must agree on.
+        let is_there = |unit: &Unit| {
+            self.files_of(unit).iter().all(|file| self.folder.join(&file.path).exists())
+        };
+        let may_fall_back = !usual.is_empty() && !wanted.iter().all(is_there);
+        let own: Vec<usize> =
+            (0..wanted.len()).filter(|&at| may_fall_back || is_own(at, wanted.len())).collect();
+        let is_needed = |file: &&FileEntry| own.iter().any(|&at| wanted[at].includes(file));
+        let (files, mut verified) =
+            (Vec::from_iter(self.manifest.files.iter().filter(is_needed)), HashSet::new());
         let Err(error) = cache::complete(&self.manifest, &self.folder, &files, &mut verified)
         else {
             return Ok(wanted);
         };
 
-        units.retain(|unit| {
-            usual.len() > 0 && cache::holds(&self.folder, &self.files_of(unit), &verified)
-        });
-        let lacks_subject =
-            selection.subjects.iter().any(|name| units.iter().all(|unit| unit.subject != *name));
-        if units.is_empty() || lacks_subject {
+        let holds = |unit: &Unit| cache::holds(&self.folder, &self.files_of(unit), &verified);
+        units.retain(|unit| may_fall_back && holds(unit));
+        let has_subject = |name: &String| units.iter().any(|unit| unit.subject == *name);
+        if !units.is_empty() && selection.subjects.iter().all(has_subject) {
+            let (cause, names) =
+                (error.to_string(), Vec::from_iter(units.iter().map(Unit::name)).join(", "));
+            let cause = cause.lines().next().unwrap_or_default();
+            warnings.push(format!("{cause}\nUsing only what the cache has: {names}"));
+            return Ok(units);
+        }
+        let lacking: Vec<usize> = own.iter().copied().filter(|&at| !holds(&wanted[at])).collect();
+        if lacking.len() == own.len() {
             return Err(error);
         }
-        let names: Vec<String> = units.iter().map(Unit::name).collect();
-        let cause = error.to_string();
-        warnings.push(format!(
-            "{}\nUsing only what the cache has: {}",
-            cause.lines().next().unwrap_or_default(),
-            names.join(", ")
-        ));
-        Ok(units)
+        // The first tells the whole cause, which may list many files.
+        for (index, at) in lacking.into_iter().enumerate() {
+            let reason = if index == 0 {
+                format!("{error:#}")
+            } else {
+                "its files are missing or damaged".into()
+            };
+            wanted[at].unavailable = Some(reason);
+        }
+        Ok(wanted)
     }
 
     fn units(&self, selection: &Selection) -> Result<Vec<Unit>> {
@@ -146,7 +164,11 @@ impl Study {
         let of_subject = |subject: &String| {
             tasks
                 .iter()
-                .map(|task| Unit { subject: subject.clone(), task: task.clone() })
+                .map(|task| Unit {
+                    subject: subject.clone(),
+                    task: task.clone(),
+                    unavailable: None,
+                })
                 .collect::<Vec<_>>()
         };
         let units =

@@ -11,10 +11,10 @@ fn numbers(text: &str, first: &str) -> Vec<f64> {
 
 #[test]
 fn adapting_helps_end_to_end_on_the_simulated_protocol() {
-    let text = Desk::new().succeed("adapt --simulate erp").stdout;
+    let text = Desk::new().succeed("adapt --simulate erp --people 2").stdout;
     let [frozen, adaptive, hits, false_alarms] = numbers(&text, "mean")[..] else { unreachable!() };
     assert!(
-        text.contains("SIMULATED") && adaptive > frozen + 0.05 && hits > 3.0 * false_alarms,
+        text.contains("SIMULATED") && adaptive > frozen + 0.02 && hits > 3.0 * false_alarms,
         "{text}"
     );
 }

@@ -108,3 +108,9 @@ fn idiap_knmf_id_is_near_the_paper() {
     assert_eq!(column(&rows, "knmf-id", "test_trials"), [438.0, 434.0, 436.0]);
     assert!(mean(&rows, "knmf-id", "accuracy") > 0.745);
 }
+
+#[test]
+fn tuned_settings_are_recorded() {
+    let rows = Family { pipelines: &["csp-lda-tuned"], ..family() }.evaluate(&Desk::new(), "");
+    assert!(rows[0]["chosen"].ends_with(" filters"));
+}

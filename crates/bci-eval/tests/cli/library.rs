@@ -67,7 +67,7 @@ fn shuffled_labels_expose_a_leaky_step() {
 fn nested_folds_keep_test_trials_and_overlapping_ones_out() {
     // Each sample holds its own time, and trials of 40 samples start every 10.
     let data =
-        Array3::from_shape_fn((90, 1, 40), |(trial, _, sample)| (10 * trial + sample) as f64);
+        Array3::from_shape_fn((90, 2, 40), |(trial, _, sample)| (10 * trial + sample) as f64);
     let labels: Vec<usize> = (0..90).map(|trial| trial % 2).collect();
     let starts = |epochs: &Epochs| epochs.data().slice(ndarray::s![.., 0, 0]).to_vec();
     let meetings = Arc::new(Mutex::new(Vec::new()));

@@ -102,6 +102,13 @@ fn one_failing_subject_is_reported_while_the_rest_finish() {
     std::fs::remove_file(desk.path("ana2.csv")).unwrap();
     desk.fail("eval --study lab.toml --out out", 1, "subject ana: cannot read ana2.csv");
     assert!(desk.rows().len() == 4 && desk.read("out/report.html").contains("Failures"));
+    desk.write("lab.toml", desk.read("lab.toml").replace("'cy1.csv'", "'cy1.csv', sha256 = 'ff'"));
+    desk.fail(
+        "eval --study lab.toml --out out",
+        1,
+        "subject cy: cy1.csv does not match its checksum",
+    );
+    assert_eq!(desk.rows().len(), 2);
 }
 
 #[test]

@@ -178,7 +178,10 @@ fn simulated_trials() -> Trials {
     }
 }
 
+fn frozen_path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen").join(name)
+}
+
 fn frozen(name: &str) -> String {
-    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen").join(name))
-        .unwrap()
+    std::fs::read_to_string(frozen_path(name)).unwrap()
 }

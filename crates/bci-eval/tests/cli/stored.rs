@@ -62,3 +62,58 @@ fn results_of_version_1_open_whole() {
     desk.write("other/results.json", frozen("results-v1.json").replace("0.75", "0.5"));
     desk.fail("report old other --out out", 1, "disagree");
 }
+
+#[test]
+fn results_with_statistics_and_shards_open_whole() {
+    let desk = Desk::new();
+    desk.write("old/results.json", frozen("results-v1-full.json"));
+    desk.fail("report old --out out", 1, "shards of trials: 2/2");
+    let parse = |text: String| serde_json::from_str::<serde_json::Value>(&text).unwrap();
+    let (old, new) = (parse(frozen("results-v1-full.json")), parse(desk.read("out/results.json")));
+    assert!(old["rows"] == new["rows"] && old["runs"] == new["runs"]);
+    assert!(desk.read("out/report.html").contains("What the models learnt"));
+}
+
+#[test]
+fn a_journal_of_version_1_is_kept_and_its_other_build_is_not_trusted() {
+    let desk = Desk::new();
+    desk.write("out/progress.jsonl", frozen("progress-v1.jsonl"));
+    desk.write("trials.npz", std::fs::read(frozen_path("models-v1/trials.npz")).unwrap());
+    assert!(!desk.succeed("eval trials.npz --pipeline slda --out out").stderr.contains("Reused"));
+    assert!(desk.read("out/progress.jsonl").starts_with(&frozen("progress-v1.jsonl")));
+}
+
+/// Each model was fitted to the simulated `trials.npz`, and its first scores on them were kept.
+#[test]
+fn models_of_version_1_give_their_scores() {
+    let desk = Desk::new();
+    desk.write("trials.npz", std::fs::read(frozen_path("models-v1/trials.npz")).unwrap());
+    let expected: HashMap<String, Vec<f64>> =
+        serde_json::from_str(&frozen("models-v1/scores.json")).unwrap();
+    assert_eq!(expected.len(), 21);
+    for (name, scores) in expected {
+        desk.write(
+            "model",
+            std::fs::read(frozen_path(&format!("models-v1/{name}.model"))).unwrap(),
+        );
+        for (row, score) in desk.predict("model trials.npz").0.iter().zip(scores) {
+            assert!(
+                (row["score"].parse::<f64>().unwrap() - score).abs() < 1e-6 * score.abs().max(1.0),
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_study_with_tasks_label_files_and_gaps_runs() {
+    let desk = Desk::new();
+    desk.write("a.csv", eval::as_table(&simulated_recording(2)));
+    desk.write("cues.txt", "up\ndown\n".repeat(100));
+    desk.write("study.toml", frozen("study-v1-labels.toml"));
+    let rows = desk.eval("--study study.toml");
+    assert_eq!(
+        (&*rows[0]["subject"], column(&rows, "slda", "purged_trials")),
+        ("1/cued", vec![9.0, 9.0])
+    );
+}

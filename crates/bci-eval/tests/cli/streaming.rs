@@ -121,8 +121,9 @@ fn it_recovers_after_a_sample_that_is_not_finite() {
     let spoilt = Recording::new(data, 50.0).unwrap().with_events(sound.events().into()).unwrap();
     let outputs = play(model, StreamOptions::new(), &spoilt, &[7], 0);
     assert!(outputs.iter().any(|own| matches!(own, Output::Warning(text) if text.contains("Oz is not finite at sample 500"))));
-    assert_eq!(outputs.iter().filter(|own| matches!(own, Output::Skipped { .. })).count(), 4);
+    let skipped = outputs.iter().filter(|own| matches!(own, Output::Skipped { .. })).count();
     let offline = model.predict_recording(sound.with_breaks(vec![500, 501]).unwrap()).unwrap();
+    assert_eq!(skipped + offline.samples().len(), 120);
     assert_equal(&decisions(outputs), &offline);
 }
 

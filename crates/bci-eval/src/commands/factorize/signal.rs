@@ -52,7 +52,7 @@ pub fn load(arguments: &Arguments) -> Result<Signal> {
             };
             study.credit().into_iter().for_each(console::note);
             breaks.extend(&file.breaks);
-            study.fetch(|_, _| true, &mut Vec::new())?;
+            study.fetch(&mut Vec::new())?;
             (study.folder.join(&file.path), study.manifest.read.options())
         }
     };

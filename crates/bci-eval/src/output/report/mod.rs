@@ -33,12 +33,17 @@ pub fn page(results: &Results, summaries: &[Summary]) -> Result<String> {
         scores(&mut page, summary)?;
         comparisons(&mut page, summary)?;
         decisions::add(&mut page, summary)?;
-        let curves = curves::plots(&summary.rows)?;
+        // In the order of the other plots, so that a pipeline keeps its colour.
+        let (ranking, mut rows) = (summary.ranking(), summary.rows.clone());
+        rows.sort_by_cached_key(|row| {
+            ranking.iter().position(|line| line.pipeline == row.method())
+        });
+        let curves = curves::plots(&rows)?;
         if !curves.is_empty() {
             page.element("h3", "Learning and spelling");
             page.figure(&curves);
         }
-        curves::spelling_table(&summary.rows).iter().for_each(|table| page.table(table));
+        curves::spelling_table(&rows).iter().for_each(|table| page.table(table));
         learnt::add(&mut page, summary)?;
     }
     for (heading, lines) in [
@@ -61,13 +66,15 @@ pub fn page(results: &Results, summaries: &[Summary]) -> Result<String> {
 fn scores(page: &mut Page, summary: &Summary) -> Result<()> {
     let (subjects, ranking) = (summary.subjects(), summary.ranking());
     let pipelines = grouped(&subjects, |line| line.pipeline.clone());
-    let dots = |measure: &str, value: fn(&Line) -> Option<f64>| {
+    let classes =
+        summary.rows.iter().map(|row| row.details.classes.len()).max().unwrap_or(0).max(2);
+    let dots = |measure: &str, chance: f64, value: fn(&Line) -> Option<f64>| {
         let of = |ranked: &&Line| {
             let own =
                 pipelines.iter().filter(|own| own.0 == ranked.pipeline).flat_map(|own| &own.1);
             (ranked.pipeline.clone(), own.filter_map(|line| value(line)).collect())
         };
-        plot::dots(measure, [0.5, 1.0], &Vec::from_iter(ranking.iter().map(of)))
+        plot::dots(measure, [chance, 1.0], &Vec::from_iter(ranking.iter().map(of)))
     };
     page.element("h3", "Scores");
     page.paragraph(
@@ -75,8 +82,8 @@ fn scores(page: &mut Page, summary: &Summary) -> Result<()> {
          AUC of 0.5, and exceeds the accuracy under “chance” in at most 5% of sets of that many trials.",
     );
     page.figure(&[
-        dots("AUC", |line| line.auc)?,
-        dots("balanced accuracy", |line| Some(line.balanced_accuracy))?,
+        dots("AUC", 0.5, |line| line.auc)?,
+        dots("balanced accuracy", (classes as f64).recip(), |line| Some(line.balanced_accuracy))?,
     ]);
     page.table(&tables::full(&ranking));
     if subjects.len() > ranking.len() {
