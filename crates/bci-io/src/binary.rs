@@ -43,9 +43,20 @@ impl Number {
     }
 
     pub fn decode_into(self, bytes: &[u8], big_endian: bool, values: &mut [f64]) {
+        self.decode_mapped(bytes, big_endian, values, |value| value);
+    }
+
+    /// Decodes and calibrates in one pass.
+    pub fn decode_mapped(
+        self,
+        bytes: &[u8],
+        big_endian: bool,
+        values: &mut [f64],
+        map: impl Fn(f64) -> f64,
+    ) {
         macro_rules! all {
             ($convert:expr) => {
-                convert(bytes, big_endian, values, $convert)
+                convert(bytes, big_endian, values, $convert, map)
             };
         }
         match self {
@@ -93,14 +104,15 @@ fn convert<const N: usize>(
     big_endian: bool,
     values: &mut [f64],
     from_little_endian: impl Fn([u8; N]) -> f64,
+    map: impl Fn(f64) -> f64,
 ) {
     let pairs = values.iter_mut().zip(bytes.as_chunks::<N>().0);
     if big_endian {
         for (value, word) in pairs {
-            *value = from_little_endian(std::array::from_fn(|index| word[N - 1 - index]));
+            *value = map(from_little_endian(std::array::from_fn(|index| word[N - 1 - index])));
         }
     } else {
-        pairs.for_each(|(value, &word)| *value = from_little_endian(word));
+        pairs.for_each(|(value, &word)| *value = map(from_little_endian(word)));
     }
 }
 

@@ -52,14 +52,19 @@ impl Signal {
     }
 
     fn decode(&self, bytes: &[u8], conversion: Conversion, values: &mut [f64]) {
-        self.number.decode_into(bytes, false, values);
         let Conversion { gain, offset, to_si, is_trigger } = conversion;
-        let values = values.iter_mut();
-        match (is_trigger, self.number) {
-            // BioSemi keeps the amplifier's own flags in the top byte.
-            (true, Number::I24) => values.for_each(|x| *x = f64::from(*x as i32 & 0xffff)),
-            (true, _) => values.for_each(|x| *x = (gain * *x + offset).round()),
-            (false, _) => values.for_each(|x| *x = (gain * *x + offset) * to_si),
+        // BioSemi keeps the amplifier's own flags in the top byte.
+        let is_status = is_trigger && self.number == Number::I24;
+        let (gain, offset) = match (is_status, is_trigger) {
+            (true, _) => (1.0, 0.0),
+            (_, true) => (gain, offset),
+            _ => (gain * to_si, offset * to_si),
+        };
+        self.number.decode_mapped(bytes, false, values, |stored| gain * stored + offset);
+        if is_status {
+            values.iter_mut().for_each(|code| *code = f64::from(*code as i32 & 0xffff));
+        } else if is_trigger {
+            values.iter_mut().for_each(|code| *code = code.round());
         }
     }
 }
