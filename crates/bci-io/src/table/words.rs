@@ -1,5 +1,7 @@
 //! A table that may be mostly text, found by a heading that it must have.
 
+use csv::StringRecord;
+
 use super::bare;
 use super::number::Decimal;
 use super::parse::{DELIMITERS, cells, line_of, records};
@@ -11,6 +13,24 @@ pub(crate) struct Words {
     rows: Vec<(u64, Vec<String>)>,
 }
 
+/// Lines above a header that are searched for it.
+const LONGEST_TITLE: usize = 30;
+
+/// A title may hold a heading's word too, but it is not as wide as the table. A list of labels may
+/// hold such a word (`y`), but then it or a line above it recurs.
+fn header_row(records: &[StringRecord], is_heading: impl Fn(&str) -> bool) -> Option<usize> {
+    let filled = |row: &StringRecord| cells(row).filter(|cell| !cell.is_empty()).count();
+    (0..records.len().min(LONGEST_TITLE)).find(|&index| {
+        let (row, below) = (&records[index], &records[index + 1..]);
+        let next = below.first().unwrap_or(row);
+        let is_unique = |line| records.iter().filter(|other| *other == line).count() == 1;
+
+        cells(row).any(&is_heading)
+            && (filled(next)..=next.len() + 1).contains(&filled(row))
+            && (filled(row) > 1 || records[..=index].iter().all(is_unique))
+    })
+}
+
 impl Words {
     /// The rows under the first that has one of these headings. `None` if no row does.
     pub fn under(text: &str, headings: &[&str]) -> Parsed<Option<Self>> {
@@ -18,23 +38,13 @@ impl Words {
         let mut found: Option<Self> = None;
         for delimiter in DELIMITERS {
             let records = records(text, delimiter)?;
-            let rows = records.iter().take(30).enumerate();
-            // A title may hold such a word too, but it is not as wide as the table.
-            let width =
-                |row: &csv::StringRecord| cells(row).filter(|cell| !cell.is_empty()).count();
-            let fits = |&(index, row): &(usize, &csv::StringRecord)| {
-                let next = records.get(index + 1).unwrap_or(row);
-                cells(row).any(is_heading)
-                    && width(row) >= width(next)
-                    && width(row) <= next.len() + 1
-                    && (width(row) > 1
-                        || index == 0
-                        || records.iter().skip(index + 1).all(|own| own != row))
+            let Some(index) = header_row(&records, is_heading) else { continue };
+            let row = &records[index];
+            // Spaces occur within cells, so they delimit only if nothing else does.
+            let is_better = |other: &Self| {
+                row.len() > other.header.len() && (delimiter != b' ' || other.header.len() == 1)
             };
-            let Some((index, row)) = { rows }.find(fits) else { continue };
-            if found.as_ref().is_some_and(|found| {
-                found.header.len() >= row.len() || delimiter == b' ' && found.header.len() > 1
-            }) {
+            if !found.as_ref().is_none_or(is_better) {
                 continue;
             }
             let cell =

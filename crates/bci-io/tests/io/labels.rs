@@ -60,6 +60,7 @@ fn a_list_labels_samples_events_or_trials() {
         |text: &str, options| recording().and("labels.txt", text).recording_with(options).0;
     assert_eq!(events(&listed("0\n2\n2\n0\n3\n0\n", ReadOptions::new())), [(1, "2"), (4, "3")]);
     assert_eq!(events(&listed("class\na\nb\nc\nd\n", ReadOptions::new()))[3], (4, "d"));
+    assert_eq!(events(&listed("y\nn\nn\ny\n", ReadOptions::new()))[0], (0, "y"));
     assert_eq!(events(&listed("5,6", ReadOptions::new().labels_for(["9"]))), [(1, "5"), (4, "6")]);
     recording()
         .and("labels.txt", "5\n6")

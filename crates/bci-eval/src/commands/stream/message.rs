@@ -4,8 +4,6 @@ use anyhow::{Result, bail};
 use ndarray::Array2;
 use serde::Deserialize;
 
-use crate::study::manifest::Name;
-
 #[derive(Default)]
 pub struct Message {
     pub channels: Option<Vec<String>>,
@@ -24,11 +22,28 @@ pub struct Message {
 struct Object {
     channels: Option<Vec<String>>,
     sample_rate: Option<f64>,
-    gap: Option<u64>,
-    marker: Option<Name>,
-    sample: Option<u64>,
+    gap: Option<f64>,
+    marker: Option<Label>,
+    sample: Option<f64>,
     #[serde(default)]
     samples: Vec<Vec<Option<f64>>>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "text or a number")]
+enum Label {
+    Text(String),
+    Code(f64),
+}
+
+/// Senders that compute in floating point write 12 as `12.0`.
+fn count(number: Option<f64>) -> Result<Option<u64>> {
+    match number {
+        Some(number) if number < 0.0 || number.fract() != 0.0 => {
+            bail!("{number} is no number of samples")
+        }
+        whole => Ok(whole.map(|number| number as u64)),
+    }
 }
 
 impl Message {
@@ -37,6 +52,8 @@ impl Message {
         let line = line.trim_start_matches('\u{feff}').trim();
         if line.is_empty() || line.starts_with('#') {
             return Ok(Self::default());
+        } else if line.contains(['\0', '\r']) {
+            bail!("the input must be UTF-8, and each line must end with a line feed");
         } else if !line.starts_with('{') {
             return Self::of_numbers(line, width);
         }
@@ -55,7 +72,18 @@ impl Message {
         }
         let values = samples.iter().flatten().map(|value| value.unwrap_or(f64::NAN)).collect();
         let samples = Array2::from_shape_vec((samples.len(), width), values)?;
-        Ok(Self { channels, sample_rate, gap, marker: marker.map(|name| name.0), sample, samples })
+        let marker = marker.map(|label| match label {
+            Label::Text(text) => text,
+            Label::Code(code) => code.to_string(),
+        });
+        Ok(Self {
+            channels,
+            sample_rate,
+            gap: count(gap)?,
+            marker,
+            sample: count(sample)?,
+            samples,
+        })
     }
 
     fn of_numbers(line: &str, width: usize) -> Result<Self> {
