@@ -74,10 +74,14 @@ pub fn trial_covariances(
     trials: &ArrayRef3<f64>,
     shrinkage: Shrinkage,
 ) -> Result<Array3<f64>, Error> {
-    require_data(trials)?;
-    map_stack(trials, (trials.dim().1, trials.dim().1), |trial| {
+    let covariances = map_stack(trials, (trials.dim().1, trials.dim().1), |trial| {
         shrunk_covariance(&trial.t(), shrinkage)
-    })
+    });
+    // Each trial has been checked. Checking the whole again names the place of a fault.
+    if trials.is_empty() || covariances.is_err() {
+        require_data(trials)?;
+    }
+    covariances
 }
 
 pub(crate) fn shrink(mut covariance: Array2<f64>, share: f64) -> Array2<f64> {

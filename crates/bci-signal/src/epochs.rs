@@ -85,11 +85,13 @@ impl Epochs {
     /// A copy with these trials, in this order.
     pub fn select(&self, trials: &[usize]) -> Result<Self, Error> {
         require_indices("trial", trials.iter().copied(), self.len())?;
-        Ok(Self {
-            data: self.data.select(Axis(0), trials),
-            channels: self.channels.clone(),
-            ..*self
-        })
+        // Whole trials are copied at once, where `ndarray`'s `select` goes entry by entry.
+        let (_, channels, samples) = self.data.dim();
+        let mut data = Array3::zeros((trials.len(), channels, samples));
+        for (mut copy, &trial) in data.outer_iter_mut().zip(trials) {
+            copy.assign(&self.data.index_axis(Axis(0), trial));
+        }
+        Ok(Self { data, channels: self.channels.clone(), ..*self })
     }
 
     /// A copy with these channels, in this order.
