@@ -73,7 +73,7 @@ def plot(name: str, ratios: list[Ratio]) -> None:
     labels = [ratio.label for ratio in ratios]
     axes.barh(labels, [ratio.value - 1 for ratio in ratios], left=1, height=0.6)
     for row, ratio in enumerate(ratios):
-        axes.text(1.05 * max(ratio.value, 1), row, f"{ratio.value:.1f}x", va="center")
+        axes.text(1.05 * max(ratio.value, ratio.target), row, f"{ratio.value:.1f}x", va="center")
     targets = [ratio.target for ratio in ratios]
     axes.scatter(targets, labels, marker="|", s=260, color="#d55e00", label="target", zorder=3)
     values = [ratio.value for ratio in ratios] + targets
