@@ -29,7 +29,7 @@ pub struct Prediction {
 }
 
 impl Prediction {
-    /// `(trial, class)`, on the scale of log-probabilities.
+    /// `(trial, class)`; the highest decides. Not every pipeline's are log-probabilities.
     pub fn scores(&self) -> ArrayView2<'_, f64> {
         self.scores.view()
     }
