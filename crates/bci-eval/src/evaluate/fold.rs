@@ -41,10 +41,14 @@ pub fn sides(
     let training = training(subject, &apart, overlaps, manifest, seed)?;
     let test = subject.epochs.select(&fold.test)?;
 
-    let always_dead = training.epochs.dead_channels();
-    let newly_dead =
-        test.dead_channels().into_iter().filter(|channel| !always_dead.contains(channel));
+    let mut newly_dead = test.dead_channels();
+    // Usually there is none, which spares a pass over the training trials.
+    if !newly_dead.is_empty() {
+        let always_dead = training.epochs.dead_channels();
+        newly_dead.retain(|channel| !always_dead.contains(channel));
+    }
     let mut warnings: Vec<String> = newly_dead
+        .into_iter()
         .map(|channel| {
             format!(
                 "channel {} is dead in the test trials but not in training",

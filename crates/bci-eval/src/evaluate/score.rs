@@ -32,8 +32,9 @@ impl Fit<'_> {
         if options.align {
             // Each side uses only its own trials, even of a session that both have a part of.
             let (job, spectra) = (pipeline.job, training.spectral_bins.is_some());
-            training.to_mut().epochs =
-                align::by_session(&training.epochs, &training.sessions, job, spectra)?;
+            let aligned = align::by_session(&training.epochs, &training.sessions, job, spectra)?;
+            training = Cow::Owned(sides.training.with_epochs(aligned));
+
             test = Cow::Owned(align::by_session(&test, &sides.test_sessions, job, spectra)?);
         }
         let start = Instant::now();

@@ -60,6 +60,17 @@ impl Training {
         Ok(&self.epochs)
     }
 
+    /// The same trials, transformed. Unlike a clone, it does not copy the old signal.
+    pub(crate) fn with_epochs(&self, epochs: Epochs) -> Self {
+        Self {
+            epochs,
+            labels: self.labels.clone(),
+            sessions: self.sessions.clone(),
+            grouping: self.grouping.clone(),
+            ..*self
+        }
+    }
+
     /// Some of the trials, which must be in ascending order.
     pub(crate) fn select(&self, trials: &[usize]) -> Result<Self> {
         let of = |values: &[usize]| trials.iter().map(|&trial| values[trial]).collect();
