@@ -91,7 +91,7 @@ impl AdaptiveLinearFit {
     }
 
     /// One trial's likeliest class.
-    pub fn decide(&self, features: &ArrayRef1<f64>) -> Result<usize, Error> {
+    pub fn predict(&self, features: &ArrayRef1<f64>) -> Result<usize, Error> {
         Ok(likeliest(&self.probabilities(features)?))
     }
 

@@ -86,6 +86,6 @@ fn the_adaptive_decoder_takes_the_stated_gradient_step() {
         assert!((logit(&fit) - logit(&start) - (1.0 - error - chance(&start))).abs() < 1e-12);
     }
     assert!(
-        start.clone().learn(&trial, 1.5).is_err() && start.decide(&ndarray::array![1.0]).is_err()
+        start.clone().learn(&trial, 1.5).is_err() && start.predict(&ndarray::array![1.0]).is_err()
     );
 }

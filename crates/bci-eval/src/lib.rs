@@ -20,6 +20,7 @@ mod subject;
 
 pub use adapt::ErrorDetector;
 pub use bci_classify;
+pub use bci_io;
 pub use bci_signal;
 /// The `bci-eval` program. It is no part of the library's interface.
 #[doc(hidden)]

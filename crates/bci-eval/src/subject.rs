@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use bci_signal::Epochs;
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
 
 use crate::Error;
 use crate::checksum::Checksum;
@@ -73,7 +75,7 @@ impl Subject {
     }
 
     /// Numbers each trial's session, and its run within that. The default is one of each.
-    pub fn grouped(mut self, sessions: &[usize], runs: &[usize]) -> Result<Self, Error> {
+    pub fn with_groups(mut self, sessions: &[usize], runs: &[usize]) -> Result<Self, Error> {
         require_one_each("sessions", sessions, &self.epochs)?;
         require_one_each("runs", runs, &self.epochs)?;
         for ((origin, session), run) in self.origins.iter_mut().zip(sessions).zip(runs) {
@@ -92,6 +94,18 @@ impl Subject {
         let mut sizes = vec![0; self.classes.len()];
         trials.into_iter().for_each(|trial| sizes[self.labels[trial]] += 1);
         sizes
+    }
+
+    /// Within runs, so that every fold keeps its classes.
+    pub(crate) fn shuffle_labels(&mut self, seed: u64) {
+        let (runs, mut rng) =
+            (self.numbered(|origin| &origin.run), rand::rngs::ChaCha8Rng::seed_from_u64(seed));
+        for run in 0..=runs.iter().copied().max().unwrap_or(0) {
+            let trials: Vec<usize> = (0..runs.len()).filter(|&trial| runs[trial] == run).collect();
+            let mut labels: Vec<usize> = trials.iter().map(|&trial| self.labels[trial]).collect();
+            labels.shuffle(&mut rng);
+            trials.into_iter().zip(labels).for_each(|(trial, label)| self.labels[trial] = label);
+        }
     }
 
     pub(crate) fn describe(&self) -> String {

@@ -15,9 +15,9 @@ pub mod vector;
 
 pub use cholesky::Cholesky;
 pub use conjugate_gradient::ConjugateGradient;
-pub use decompose::{
-    Eigen, Qr, Svd, generalized_eigen, qr, svd, symmetric_eigen, symmetric_logarithm,
-};
+#[doc(hidden)]
+pub use decompose::symmetric_logarithm;
+pub use decompose::{Eigen, Qr, Svd, generalized_eigen, qr, svd, symmetric_eigen};
 pub use error::Error;
 pub use least_squares::{least_squares, pseudo_inverse, rank};
 pub use ndarray;

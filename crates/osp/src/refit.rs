@@ -139,6 +139,24 @@ pub(crate) fn find_parts(
         .collect()
 }
 
+/// Drops each subspace that lies within another.
+pub(crate) fn without_contained(subspaces: Vec<Subspace>, tolerance: f64) -> Vec<Subspace> {
+    let mut kept: Vec<Subspace> = Vec::new();
+    for own in subspaces {
+        // The sum of the principal angles' squared sines.
+        let within = |inner: &Subspace, outer: &Subspace| {
+            let inside =
+                outer.coordinates(&inner.basis).map_or(0.0, |coordinates| coordinates.pow2().sum());
+            inner.dimension() as f64 - inside <= tolerance.powi(2)
+        };
+        if !kept.iter().any(|other| within(&own, other)) {
+            kept.retain(|other| !within(other, &own));
+            kept.push(own);
+        }
+    }
+    kept
+}
+
 /// Drops each subspace whose vectors are, on average, within `tolerance` of more populous ones.
 /// A fragment fits its few vectors too well to lose them, so it goes if they lie mostly elsewhere.
 pub(crate) fn without_redundant(

@@ -21,7 +21,7 @@ impl ErrorDetector {
     /// `error_class` names the class of trials that follow a wrong decision. The model's scores are
     /// taken for log-likelihoods, with errors as common as in its training.
     pub fn new(model: Model, error_class: &str) -> Result<Self, Error> {
-        let classes = model.classes();
+        let classes = model.class_names();
         let Some(class) = classes.iter().position(|&name| name == error_class) else {
             return Err(Error::WrongCall(format!(
                 "there is no class {error_class}, only: {}",

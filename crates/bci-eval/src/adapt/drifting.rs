@@ -71,7 +71,7 @@ pub fn run(
                         mut feedback: Option<(Detector, ChaCha8Rng)>| {
             let mut hits = 0.0;
             for (features, label) in test.outer_iter().zip(truth.clone()) {
-                let is_right = decoder.decide(&features)? == label;
+                let is_right = decoder.predict(&features)? == label;
                 hits += f64::from(is_right);
                 if let Some((detector, rng)) = &mut feedback {
                     decoder.learn(&features, detector.draw(!is_right, rng))?;

@@ -134,11 +134,11 @@ pub fn run(detector: &Pipeline, seed: u64) -> Result<Outcome> {
     for trial in (TRAINING + HELD_OUT..).take(ONLINE) {
         let side = person.rng.random_range(0..2);
         let features = person.attend(trial, side)?;
-        let is_error = adaptive.decide(&features)? != side;
+        let is_error = adaptive.predict(&features)? != side;
         let chance =
             detector.probabilities(&Epochs::new(person.watch(trial, is_error), RATE, 0.0)?)?[0];
         adaptive.learn(&features, chance)?;
-        counts.frozen += f64::from(frozen.decide(&features)? == side);
+        counts.frozen += f64::from(frozen.predict(&features)? == side);
         counts.adaptive += f64::from(!is_error);
         *(if is_error { &mut counts.hit_rate } else { &mut counts.false_alarm_rate }) +=
             f64::from(chance > 0.5);

@@ -28,7 +28,7 @@ pub struct Arguments {
     tune: Vec<String>,
     /// What a fold leaves out [default: the first of session, run and block that there are several of]
     #[arg(long, value_name = "BY")]
-    split: Option<Split>,
+    split: Option<By>,
     /// Split each session on its own
     #[arg(long)]
     within_session: bool,
@@ -40,7 +40,7 @@ pub struct Arguments {
     blocks: Option<u32>,
     /// Leave this many trials on each side of the test trials out of training
     #[arg(long, value_name = "N", default_value_t = 0)]
-    gap: u16,
+    gap: usize,
     /// Train on the first N trials for each N, or on `all` earlier ones, and test on later ones
     #[arg(long, value_name = "N,N", value_delimiter = ',', value_parser = limit)]
     learning_curve: Vec<Limit>,
@@ -55,6 +55,30 @@ pub struct Arguments {
     shard: Option<Shard>,
     #[command(flatten)]
     input: Input,
+}
+
+/// [`Split`] is public, and must not tie the library to a version of clap.
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum By {
+    /// A session of the subject
+    Session,
+    /// A run of the subject
+    Run,
+    /// A stretch of consecutive trials
+    Block,
+    /// A subject, with training on all the others
+    Subject,
+}
+
+impl By {
+    fn split(self) -> Split {
+        match self {
+            Self::Session => Split::Session,
+            Self::Run => Split::Run,
+            Self::Block => Split::Block,
+            Self::Subject => Split::Subject,
+        }
+    }
 }
 
 /// An alias, so that clap takes `None` for a value.
@@ -93,7 +117,7 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
         .seed(seed)
         .out(&arguments.out);
     evaluation.split = SplitRules {
-        by: arguments.split,
+        by: arguments.split.map(By::split),
         test: arguments.test.into_iter().map(Name).collect(),
         blocks: arguments.blocks.map(|blocks| blocks as usize),
         gap: arguments.gap,

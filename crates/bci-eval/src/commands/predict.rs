@@ -47,7 +47,7 @@ pub fn score(classes: &[&str], scores: ArrayView1<f64>) -> Option<f64> {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let model = load(&arguments.model)?;
-    let classes = model.classes();
+    let classes = model.class_names();
     let onsets = arguments.every.map_or(Onsets::Events(&arguments.classes), Onsets::Every);
     let files = crate::study::folder::entries(&arguments.files)?.0;
     let labels = arguments.read.label_files(files.len())?;

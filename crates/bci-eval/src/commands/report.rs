@@ -18,7 +18,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (mut merged, mut lacking) = (Results::default(), Vec::new());
     for folder in &arguments.folders {
-        match Results::read(folder) {
+        match Results::load(folder) {
             Ok(own) => merged = merged.merge(own).with_context(|| folder.display().to_string())?,
             // A shard that never ran, or was killed early, has no file.
             Err(error) if !folder.join("results.json").exists() => lacking.push(error.to_string()),
@@ -32,7 +32,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             [lacking, merged.failures].concat().join("\n  ")
         );
     }
-    merged.write(&arguments.out)?;
+    merged.save(&arguments.out)?;
     super::eval::show(&merged, &arguments.out)?;
     merged
         .failures()

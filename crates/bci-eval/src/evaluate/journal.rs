@@ -80,7 +80,7 @@ impl Journal {
         let start = Instant::now();
         if start >= self.next_snapshot {
             results.sort();
-            results.write(&self.folder)?;
+            results.save(&self.folder)?;
             self.next_snapshot = Instant::now() + SNAPSHOT_EVERY.max(20 * start.elapsed());
         }
         Ok(())

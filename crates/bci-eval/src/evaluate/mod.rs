@@ -68,7 +68,7 @@ impl Evaluation {
     }
 
     /// Leaves this many trials on each side of the test trials out of training.
-    pub fn gap(mut self, trials: u16) -> Self {
+    pub fn gap(mut self, trials: usize) -> Self {
         self.split.gap = trials;
         self
     }
@@ -112,7 +112,7 @@ impl Evaluation {
 
     /// Does only one of `count` parts of the work, for [`Results::merge`]. Parts are numbered from
     /// 1, and 0 is another name for the last.
-    pub fn shard(mut self, index: u16, count: u16) -> Self {
+    pub fn shard(mut self, index: usize, count: usize) -> Self {
         self.shard = Shard { index: if index == 0 { count } else { index }, count };
         self
     }

@@ -12,10 +12,10 @@ const FINGERPRINT: usize = 16;
 /// Pairs of overlapping trials: by their place in a recording, or because their numbers say so.
 /// The second also catches sliding windows that came already cut, and a file given twice.
 /// Trials of one run that are at most `gap` apart count too.
-pub fn pairs(subject: &Subject, gap: u16) -> Vec<(usize, usize)> {
+pub fn pairs(subject: &Subject, gap: usize) -> Vec<(usize, usize)> {
     let mut pairs = by_content(subject);
     for (first, origin) in subject.origins.iter().enumerate() {
-        let near = (first + 1..subject.origins.len()).take(gap.into());
+        let near = (first + 1..subject.origins.len()).take(gap);
         pairs.extend(
             near.take_while(|&at| subject.origins[at].run == origin.run).map(|at| (first, at)),
         );

@@ -3,7 +3,9 @@
 mod description;
 mod doubts;
 mod file;
+mod on_file;
 mod predict;
+mod prediction;
 mod trainer;
 
 use std::fmt;
@@ -13,8 +15,8 @@ use std::sync::Arc;
 use bci_signal::Epochs;
 pub(crate) use description::Description;
 use ndarray::Array2;
-pub use predict::Prediction;
 pub(crate) use predict::{Onsets, step_in_samples};
+pub use prediction::Prediction;
 pub use trainer::Trainer;
 
 use crate::Error;
@@ -53,12 +55,12 @@ impl Model {
     }
 
     /// The classes, in the order of the scores.
-    pub fn classes(&self) -> Vec<&str> {
+    pub fn class_names(&self) -> Vec<&str> {
         self.description.classes.iter().map(|class| &*class.name.0).collect()
     }
 
     /// The channels that it needs: those that it decodes, then any of its reference.
-    pub fn channels(&self) -> &[String] {
+    pub fn channel_names(&self) -> &[String] {
         &self.description.source.channels
     }
 

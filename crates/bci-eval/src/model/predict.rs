@@ -1,54 +1,17 @@
 //! A model on recordings and epochs.
 
-use std::path::Path;
-
-use anyhow::{Context, Result, bail};
-use bci_io::{Contents, ReadOptions};
+use anyhow::{Result, bail};
 use bci_signal::{Epochs, Recording};
-use ndarray::{Array2, ArrayView2, s};
+use ndarray::{Array2, s};
 
-use super::Model;
-use super::description::Description;
 use super::doubts::typical_ranges;
+use super::{Description, Model, Prediction};
 use crate::Error;
 use crate::error::public;
 use crate::evaluate::align;
-use crate::statistics::metrics::best;
-use crate::study::manifest::{Class, Read};
+use crate::study::manifest::Class;
 use crate::study::preprocess::picked;
-use crate::study::{self, classes, spectra};
-use crate::subject::number;
-
-/// What a model says of some trials.
-#[derive(Debug, Clone)]
-pub struct Prediction {
-    scores: Array2<f64>,
-    samples: Vec<usize>,
-    pub(crate) labels: Vec<String>,
-    warnings: Vec<String>,
-}
-
-impl Prediction {
-    /// `(trial, class)`; the highest decides. Not every pipeline's are log-probabilities.
-    pub fn scores(&self) -> ArrayView2<'_, f64> {
-        self.scores.view()
-    }
-
-    /// Each trial's best class, as an index into [`Model::classes`].
-    pub fn classes(&self) -> Vec<usize> {
-        self.scores.outer_iter().map(best).collect()
-    }
-
-    /// For a recording, the sample of each trial's event. Events too near an end or a gap have none.
-    pub fn samples(&self) -> &[usize] {
-        &self.samples
-    }
-
-    /// Dead channels, dropped events and the like.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-}
+use crate::study::{self, classes};
 
 /// Where a recording is cut.
 pub(crate) enum Onsets<'a> {
@@ -75,56 +38,11 @@ impl Model {
         self.on_epochs(epochs, &vec![0; epochs.len()]).map_err(public)
     }
 
-    /// `read` holds the caller's flags. A file like those in training is otherwise read as they were.
-    pub(crate) fn on_file(
+    pub(super) fn on_recording(
         &self,
-        path: &Path,
-        read: &Read,
-        labels: Option<&Path>,
+        mut recording: Recording,
         onsets: &Onsets,
     ) -> Result<Prediction> {
-        let Description { trials, source, .. } = &*self.description;
-        let place = || path.display().to_string();
-        if trials.spectra && !["npz", "mat"].contains(&&*extension(path)) {
-            let recording = spectra::recording(path, self.description.kept(), source.sample_rate);
-            let whole = Onsets::Every(trials.samples as f64 / trials.sample_rate);
-            let onsets = if matches!(onsets, Onsets::Every(_)) { onsets } else { &whole };
-            return recording.and_then(|own| self.on_recording(own, onsets)).with_context(place);
-        }
-        let is_alike = extension(path) == self.description.extension;
-        let stored = if is_alike { self.description.read.clone() } else { Read::default() };
-        let load = |sample_rate| {
-            let read =
-                read.clone().over(Read { sample_rate, labels_for: Vec::new(), ..stored.clone() });
-            bci_io::read(path, &labels.into_iter().fold(read.options(), ReadOptions::labels))
-        };
-        // The stored rate must not hide a file's own.
-        let mut loaded = match (load(None), stored.sample_rate) {
-            (Err(bci_io::Error::NeedsOption { option: "sample_rate", .. }), Some(rate)) => {
-                let mut loaded = load(Some(rate))?;
-                loaded
-                    .warnings
-                    .push(format!("there is no sample rate, so the model's {rate} Hz is assumed"));
-                loaded
-            }
-            (loaded, _) => loaded?,
-        };
-        let mut prediction = match loaded.contents {
-            Contents::Recording(recording) => self.on_recording(recording, onsets),
-            Contents::Trials(cut) => {
-                let sessions = cut.sessions.unwrap_or(vec![String::new(); cut.epochs.len()]);
-                let prediction =
-                    self.on_epochs(&cut.epochs, &number(sessions.iter().map(String::as_str)).1);
-                prediction.map(|own| Prediction { labels: cut.labels.unwrap_or_default(), ..own })
-            }
-            _ => bail!("{} holds neither a recording nor epochs", path.display()),
-        }
-        .with_context(place)?;
-        prediction.warnings.append(&mut loaded.warnings);
-        Ok(prediction)
-    }
-
-    fn on_recording(&self, mut recording: Recording, onsets: &Onsets) -> Result<Prediction> {
         let (description, mut warnings) = (&*self.description, Vec::new());
         let Description { trials, source, .. } = description;
         let rows = description.rows(recording.channels(), source.channels.len(), &mut warnings)?;
@@ -210,7 +128,7 @@ impl Model {
         Ok(events)
     }
 
-    fn on_epochs(&self, epochs: &Epochs, sessions: &[usize]) -> Result<Prediction> {
+    pub(super) fn on_epochs(&self, epochs: &Epochs, sessions: &[usize]) -> Result<Prediction> {
         let (description, mut warnings) = (&*self.description, Vec::new());
         let Description { trials, source, .. } = description;
         let mut epochs = epochs.pick(&description.rows(
@@ -257,7 +175,9 @@ impl Model {
         warnings: &mut Vec<String>,
     ) -> Result<Array2<f64>> {
         let Description { trials, aligned, job, .. } = &*self.description;
-        let new = self.description.doubts(&typical_ranges(&epochs));
+        let ranges = typical_ranges(&epochs);
+        let mut new = self.description.deaths(&ranges);
+        new.extend(self.description.change_of_unit(&ranges));
         warnings.extend(Vec::from_iter(new.into_iter().filter(|own| !warnings.contains(own))));
         if *aligned {
             if epochs.len() < 10 {
@@ -279,8 +199,4 @@ pub(crate) fn step_in_samples(seconds: f64, sample_rate: f64) -> Result<usize> {
             "windows {seconds} s apart are not at least a sample apart"
         ))),
     }
-}
-
-pub(super) fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

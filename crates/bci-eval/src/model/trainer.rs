@@ -4,7 +4,7 @@ use std::sync::Arc;
 use anyhow::{Result, bail};
 
 use super::description::{Description, Trials};
-use super::{Model, predict};
+use super::{Model, on_file};
 use crate::error::public;
 use crate::evaluate::{align, fold, overlap};
 use crate::study::manifest::{Class, Name};
@@ -121,7 +121,7 @@ impl Trainer {
             extension: manifest
                 .files
                 .first()
-                .map_or(String::new(), |file| predict::extension(Path::new(&file.path))),
+                .map_or(String::new(), |file| on_file::extension(Path::new(&file.path))),
             read: manifest.read.clone(),
         };
         Ok(Model { description: Arc::new(description), trained: Arc::new(trained) })

@@ -39,7 +39,7 @@ impl Training {
     }
 
     /// The number of classes.
-    pub fn classes(&self) -> usize {
+    pub fn class_count(&self) -> usize {
         self.classes
     }
 

@@ -4,11 +4,11 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::summary::{Line, summarise};
-use super::{Comparison, Results};
+use super::{Comparison, Results, Row, Run};
 use crate::output::{csv_text, report};
 
 const VERSION: u64 = 1;
@@ -41,29 +41,41 @@ const CSV_COLUMNS: [&str; 25] = [
     "chosen",
 ];
 
+/// Keeps serde off [`Results`] itself, so that results are never stored without a version.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Results")]
+struct Contents {
+    rows: Vec<Row>,
+    credits: Vec<String>,
+    warnings: Vec<String>,
+    failures: Vec<String>,
+    #[serde(default)]
+    runs: Vec<Run>,
+}
+
 #[derive(Serialize)]
 struct Stored<'a> {
     version: u64,
     /// This and the next follow from the rows, and are not read back.
     summary: Vec<&'a Line>,
     comparisons: Vec<&'a Comparison>,
-    #[serde(flatten)]
+    #[serde(flatten, with = "Contents")]
     results: &'a Results,
 }
 
-pub(super) fn read(folder: &Path) -> Result<Results> {
+pub(super) fn load(folder: &Path) -> Result<Results> {
     let path = folder.join("results.json");
     let parse = |text: &str| {
         let value: Value = serde_json::from_str(text)?;
         if value["version"] != VERSION {
             bail!("this program reads results of version {VERSION}, not {}", value["version"]);
         }
-        Ok(serde_json::from_value(value)?)
+        Ok(Contents::deserialize(value)?)
     };
     parse(&bci_io::read_text(&path)?).with_context(|| path.display().to_string())
 }
 
-pub(super) fn write(results: &Results, folder: &Path) -> Result<()> {
+pub(super) fn save(results: &Results, folder: &Path) -> Result<()> {
     let summaries = summarise(&results.rows);
     let stored = Stored {
         version: VERSION,
@@ -71,12 +83,12 @@ pub(super) fn write(results: &Results, folder: &Path) -> Result<()> {
         comparisons: summaries.iter().flat_map(|own| &own.comparisons).collect(),
         results,
     };
-    let save = |name: &str, bytes: &[u8]| {
+    let write_file = |name: &str, bytes: &[u8]| {
         bci_io::write_atomically(folder.join(name), |file| file.write_all(bytes))
     };
-    save("results.json", (serde_json::to_string_pretty(&stored)? + "\n").as_bytes())?;
-    save("results.csv", &csv(results)?)?;
-    Ok(save("report.html", report::page(results, &summaries)?.as_bytes())?)
+    write_file("results.json", (serde_json::to_string_pretty(&stored)? + "\n").as_bytes())?;
+    write_file("results.csv", &csv(results)?)?;
+    Ok(write_file("report.html", report::page(results, &summaries)?.as_bytes())?)
 }
 
 fn csv(results: &Results) -> Result<Vec<u8>> {

@@ -13,20 +13,19 @@ pub use comparison::Comparison;
 pub use row::Row;
 pub(crate) use row::{Details, Outcome, Place, Spelling};
 pub(crate) use run::Run;
-use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::error::public;
 
 /// A row for each subject, fold and pipeline, and what is needed to repeat them.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 pub struct Results {
     pub(crate) rows: Vec<Row>,
     /// The licence and citation of each data set that has them.
     pub(crate) credits: Vec<String>,
     pub(crate) warnings: Vec<String>,
     pub(crate) failures: Vec<String>,
-    #[serde(default)]
+
     pub(crate) runs: Vec<Run>,
 }
 
@@ -57,13 +56,13 @@ impl Results {
     }
 
     /// Reads a folder's `results.json`.
-    pub fn read(folder: impl AsRef<Path>) -> Result<Self, Error> {
-        files::read(folder.as_ref()).map_err(public)
+    pub fn load(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        files::load(folder.as_ref()).map_err(public)
     }
 
     /// Writes `results.json`, `results.csv` and `report.html`, each atomically.
-    pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        files::write(self, folder.as_ref()).map_err(public)
+    pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        files::save(self, folder.as_ref()).map_err(public)
     }
 
     /// Joins shards or separate runs. A row that both have must agree, and counts once.

@@ -69,10 +69,11 @@ impl History {
         window
             .slice_mut(s![.., before_wrap..])
             .assign(&self.ring.slice(s![.., ..length - before_wrap]));
-        // Every eighth sample is enough to tell a dead channel, and this is on the path to a decision.
+        // A few samples tell a dead channel, and this is on the path to a decision.
+        let stride = (length / 16).clamp(1, 8);
         let range = |row: ndarray::ArrayView1<f64>| {
             let spread = |(low, high): (f64, f64), &value: &f64| (low.min(value), high.max(value));
-            let (low, high) = row.slice(s![..;8]).iter().fold((f64::MAX, f64::MIN), spread);
+            let (low, high) = row.slice(s![..;stride]).iter().fold((f64::MAX, f64::MIN), spread);
             high - low
         };
         let ranges = window.outer_iter().map(range).collect();

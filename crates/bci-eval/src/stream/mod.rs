@@ -1,17 +1,21 @@
 //! A model on a signal that is still arriving.
 
 mod history;
+mod intake;
 mod options;
+mod output;
 mod running;
 
 use std::collections::VecDeque;
 
-use anyhow::{Result, bail};
-use bci_signal::{Channel, Epochs, Recording, RunningFilter};
+use anyhow::Result;
+use bci_signal::{Channel, Epochs};
 use history::History;
-use ndarray::{Array2, ArrayRef2, Axis};
+use intake::Intake;
+use ndarray::{ArrayRef2, Axis};
 pub use options::StreamOptions;
 use options::Trigger;
+pub use output::{Decision, Output};
 use running::{Aligner, Smoother};
 
 use crate::error::public;
@@ -26,6 +30,8 @@ const LATEST_MARKER: f64 = 10.0;
 const MOST_WAITING: usize = 10_000;
 /// Seconds between windows for imagery, unless the caller says.
 const USUAL_STEP: f64 = 0.25;
+/// A trial of so few samples may hold spike counts, which are often flat without being dead.
+const LONGEST_COUNTS: usize = 30;
 
 /// Decodes samples and markers as they arrive, in chunks of any size and in constant memory.
 ///
@@ -36,12 +42,7 @@ const USUAL_STEP: f64 = 0.25;
 pub struct Stream {
     model: Model,
     channels: Vec<Channel>,
-    /// The rows of a chunk that the model takes, and how many rows a chunk has.
-    rows: Vec<usize>,
-    width: usize,
-    /// The reference and the Laplacian as one matrix, if there is either.
-    mixing: Option<Array2<f64>>,
-    filters: Vec<RunningFilter>,
+    intake: Intake,
     history: History,
     /// Samples between sliding windows. `None` decides at markers.
     step: Option<u64>,
@@ -51,41 +52,6 @@ pub struct Stream {
     aligner: Option<Aligner>,
     /// Those that have been told already.
     doubts: Vec<String>,
-    frame: Vec<f64>,
-}
-
-/// What a [`Stream`] has to say.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum Output {
-    /// A trial or a window was decoded.
-    Decision(Decision),
-    /// A marker or a window gets no decision.
-    #[non_exhaustive]
-    Skipped {
-        /// The marker's sample, or the window's first.
-        sample: u64,
-        /// Why.
-        reason: String,
-    },
-    /// A sample was not finite, a channel is dead, or the unit seems to have changed.
-    Warning(String),
-}
-
-/// One decision of a [`Stream`].
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Decision {
-    /// The marker's sample, or the window's first, counted from 0 with any skipped ones.
-    pub sample: u64,
-    /// The sample after the last one used.
-    pub end: u64,
-    /// The marker's label. `None` for a sliding window.
-    pub marker: Option<String>,
-    /// The best class, as an index into [`Model::classes`].
-    pub class: usize,
-    /// One a class, after any smoothing.
-    pub scores: Vec<f64>,
 }
 
 impl Stream {
@@ -97,29 +63,9 @@ impl Stream {
     fn start(model: Model, options: &StreamOptions) -> Result<Self> {
         let description = model.description.clone();
         let Description { source, trials, .. } = &*description;
-        let (steps, rate, kept) = (&source.preprocess, source.sample_rate, description.kept());
-        let filters = steps.filters(rate)?;
-        if steps.resample.is_some() {
-            bail!(
-                "the model resamples, which looks ahead in time; fit it again without `resample`"
-            );
-        } else if !(filters.is_empty() || steps.causal && source.continuous) {
-            bail!(
-                "the model's filters look ahead in time; fit it again with --causal, on continuous recordings"
-            );
-        }
+        let (rate, kept, mut doubts) = (source.sample_rate, description.kept(), Vec::new());
+        let intake = Intake::new(&description, options.channels.as_deref(), &mut doubts)?;
         options.sample_rate.into_iter().try_for_each(|own| Description::require_rate(own, rate))?;
-        let (channels, mut doubts) = (description.channels(), Vec::new());
-        let offered = options.channels.as_ref().unwrap_or(&channels);
-        let rows = match options.channels {
-            Some(_) => description.rows(offered, channels.len(), &mut doubts)?,
-            None => (0..channels.len()).collect(),
-        };
-        let mixing = (!steps.reference.is_empty() || steps.laplacian).then(|| {
-            let unit = Recording::new(Array2::eye(channels.len()), rate)?
-                .with_channels(channels.clone())?;
-            anyhow::Ok(steps.mix(unit, kept)?.data().to_owned())
-        });
         let step = match options.trigger {
             Trigger::Every(seconds) => Some(seconds),
             Trigger::ByJob if description.job == crate::pipelines::Job::Imagery => {
@@ -131,18 +77,15 @@ impl Stream {
         let reach =
             trials.samples + if step.is_some() { 0 } else { (LATEST_MARKER * rate) as usize };
         Ok(Self {
-            width: offered.len(),
-            rows,
-            mixing: mixing.transpose()?,
-            filters: filters.iter().map(|filter| filter.running(kept)).collect(),
+            intake,
             history: History::new(kept, reach),
             step: step.map(|step| step as u64),
             waiting: VecDeque::new(),
             smoother: Smoother::new(options.smoothing, step.map(|step| step as f64 / rate))?,
             aligner: description.aligned.then(|| Aligner::new(options.alignment_memory)),
             doubts,
-            frame: vec![0.0; kept],
-            channels: channels[..kept].to_vec(),
+
+            channels: description.channels()[..kept].to_vec(),
             model,
         })
     }
@@ -154,39 +97,23 @@ impl Stream {
 
     /// Takes the next `(channel, sample)` chunk, in the unit of the model's training files.
     pub fn push(&mut self, chunk: &ArrayRef2<f64>) -> Result<Vec<Output>, Error> {
-        if chunk.nrows() != self.width && chunk.ncols() > 0 {
+        if chunk.nrows() != self.intake.width && chunk.ncols() > 0 {
             return Err(Error::Data(format!(
                 "a sample has {} channels, not {}",
                 chunk.nrows(),
-                self.width
+                self.intake.width
             )));
         }
         let mut outputs = Vec::new();
         for sample in chunk.axis_iter(Axis(1)) {
-            let taken = self.rows.iter().map(|&row| sample[row]);
-            match &self.mixing {
-                None => {
-                    self.frame.iter_mut().zip(taken.clone()).for_each(|(own, value)| *own = value)
-                }
-                Some(mixing) => {
-                    let mixed = mixing
-                        .outer_iter()
-                        .map(|row| row.iter().zip(taken.clone()).map(|(a, b)| a * b).sum());
-                    self.frame.iter_mut().zip(mixed).for_each(|(own, value)| *own = value);
-                }
-            }
-            self.filters
-                .iter_mut()
-                .try_for_each(|filter| filter.step(&mut self.frame))
-                .map_err(|e| public(e.into()))?;
-            if self.frame.iter().all(|value| value.is_finite()) {
-                self.history.push(&self.frame);
+            let frame = self.intake.step(sample).map_err(public)?;
+            if frame.iter().all(|value| value.is_finite()) {
+                self.history.push(frame);
                 self.decide_due(&mut outputs);
                 continue;
             }
             if self.history.unbroken() > 0 || self.position() == 0 {
-                let name = &self.model.channels()
-                    [taken.clone().position(|own| !own.is_finite()).unwrap_or(0)];
+                let name = &self.model.channel_names()[self.intake.non_finite(sample).unwrap_or(0)];
                 let at = self.position();
                 outputs.push(Output::Warning(format!(
                     "channel {name} is not finite at sample {at}; starting afresh after it"
@@ -200,7 +127,7 @@ impl Stream {
     /// Says that this many samples were lost. With 0 it marks a break of unknown length.
     pub fn skip(&mut self, samples: u64) -> Vec<Output> {
         self.history.restart(samples);
-        self.filters.iter_mut().for_each(RunningFilter::reset);
+        self.intake.reset();
         self.smoother.reset();
         let mut outputs = Vec::new();
         self.decide_markers(&mut outputs);
@@ -281,9 +208,10 @@ impl Stream {
     fn scores(&mut self, first: i128, outputs: &mut Vec<Output>) -> Result<Vec<f64>> {
         let description = &*self.model.description;
         let (mut window, ranges) = self.history.window(first, description.trials.samples)?;
-        // Spike counts are often flat for a trial, so only a sampled signal can be called dead.
-        let doubts =
-            description.doubts(&ranges).into_iter().filter(|_| description.trials.samples > 30);
+        let mut doubts = Vec::from_iter(description.change_of_unit(&ranges));
+        if description.trials.samples > LONGEST_COUNTS {
+            doubts.extend(description.deaths(&ranges));
+        }
         for doubt in doubts {
             if !self.doubts.contains(&doubt) {
                 self.doubts.push(doubt.clone());

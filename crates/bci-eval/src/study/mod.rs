@@ -6,23 +6,28 @@ pub(crate) mod classes;
 pub(crate) mod folder;
 mod load;
 pub(crate) mod manifest;
+mod pool;
 mod prepare;
 pub(crate) mod preprocess;
 mod selection;
 mod simulated;
+mod source;
 pub(crate) mod spectra;
 mod speller;
+mod stack;
 mod trial_table;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Context;
-pub(crate) use assemble::{file_names, pool};
+pub(crate) use assemble::file_names;
 
 use manifest::{Manifest, Name};
-pub(crate) use prepare::{Source, dropped};
+pub(crate) use pool::pool;
+pub(crate) use prepare::dropped;
 pub(crate) use selection::{Selection, Unit};
+pub(crate) use source::Source;
 
 use crate::error::public;
 use crate::pipelines::Job;

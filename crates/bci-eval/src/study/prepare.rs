@@ -5,13 +5,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use bci_io::{Contents, ReadOptions, Trials};
-use bci_signal::{Channel, Epochs, Recording};
-use serde::{Deserialize, Serialize};
+use bci_signal::{Epochs, Recording};
 
 use super::classes::{self, Tally};
 use super::manifest::{Class, FileEntry, Name, Preprocess};
 use super::preprocess::picked;
-use super::{Study, spectra, speller, trial_table};
+use super::{Source, Study, spectra, speller, trial_table};
 use crate::channels;
 use crate::checksum::Checksum;
 use crate::subject::Flash;
@@ -30,52 +29,6 @@ pub struct Part {
     pub source: Source,
     pub inputs: Vec<Checksum>,
     pub warnings: Vec<String>,
-}
-
-/// What trials were made from, and how. A model stores it.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Source {
-    pub continuous: bool,
-    pub sample_rate: f64,
-    /// The trials' channels, and after them any of a reference.
-    pub channels: Vec<String>,
-    /// For each channel, empty or its three coordinates.
-    pub positions: Vec<Vec<f64>>,
-    /// How many channels the file had, used or not.
-    pub file_channels: usize,
-    pub window: Option<[f64; 2]>,
-    pub preprocess: Preprocess,
-}
-
-impl Source {
-    fn new(sample_rate: f64, channels: &[Channel], file_channels: usize) -> Self {
-        Self {
-            continuous: false,
-            sample_rate,
-            channels: channels.iter().map(|channel| channel.name.clone()).collect(),
-            positions: channels
-                .iter()
-                .map(|own| own.position.map_or(Vec::new(), Vec::from))
-                .collect(),
-            file_channels,
-            window: None,
-            preprocess: Preprocess::default(),
-        }
-    }
-
-    /// How a continuous file was filtered and cut.
-    pub fn describe(&self) -> Option<String> {
-        let ([low, high], [start, end]) =
-            self.preprocess.band.zip(self.window).filter(|_| self.continuous)?;
-        Some(format!(
-            "  filtered to {low}-{high} Hz (--band) and cut from {start} to {end} s (--window)"
-        ))
-    }
-
-    /// For trials that are used as they came.
-    pub fn of_trials(epochs: &Epochs) -> Self {
-        Self::new(epochs.sample_rate(), epochs.channels(), epochs.channels().len())
-    }
 }
 
 impl Part {

@@ -59,7 +59,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 fn decode(model: &Model, options: &StreamOptions) -> Result<()> {
     let mut stream = Stream::new(model.clone(), options)?;
     let (mut input, mut line) = (std::io::stdin().lock(), Vec::new());
-    let (mut width, mut has_begun, mut unreadable) = (model.channels().len(), false, 0);
+    let (mut width, mut has_begun, mut unreadable) = (model.channel_names().len(), false, 0);
     for number in 1u64.. {
         line.clear();
         match input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line)? as u64 {
@@ -108,7 +108,7 @@ fn write(model: &Model, outputs: Vec<Output>) -> Result<()> {
     for output in outputs {
         let line = match output {
             Output::Decision(own) => {
-                let classes = model.classes();
+                let classes = model.class_names();
                 let mut line = json!({ "predicted": classes[own.class], "scores": own.scores, "sample": own.sample, "end": own.end });
                 super::predict::score(&classes, ndarray::aview1(&own.scores))
                     .into_iter()

@@ -1,11 +1,12 @@
 //! The loop over subjects, folds and pipelines.
 
+mod resume;
+
 use std::borrow::Cow;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
-use rand::SeedableRng;
-use rand::seq::SliceRandom;
+
 use rayon::prelude::*;
 
 use super::journal::{self, Journal};
@@ -13,9 +14,9 @@ use super::score::Fit;
 use super::settings::{built_in, record, settings, settled};
 use super::split::{self, Fold};
 use super::{Evaluation, fold, overlap};
-use crate::checksum::{Hasher, sha256};
+
 use crate::console::{self, Progress};
-use crate::results::{Place, Results, Row};
+use crate::results::Results;
 use crate::study::{self, Unit};
 use crate::subject::number;
 use crate::{Pipeline, Split, Study, Subject, pipelines};
@@ -108,7 +109,7 @@ pub(super) fn all(options: &Evaluation, study: &Study) -> Result<Results> {
     if let Some(folder) =
         options.folder.as_ref().filter(|_| !results.rows.is_empty() || shard.count > 1)
     {
-        results.write(folder)?;
+        results.save(folder)?;
     }
     Ok(results)
 }
@@ -128,7 +129,7 @@ impl Runner<'_> {
             self.load(units[0], &mut notes.warnings)?
         };
         if options.shuffle_labels {
-            shuffle(subject.to_mut(), options.seed.wrapping_add(index as u64));
+            subject.to_mut().shuffle_labels(options.seed.wrapping_add(index as u64));
         }
         self.shared().results.runs[0].add_inputs(&subject.inputs);
         let folds = split::folds(&subject, rules, &options.limits, &mut notes.warnings)?;
@@ -214,59 +215,5 @@ impl Runner<'_> {
             notes.warnings.extend(warnings.iter().map(|line| format!("subject {name}: {line}")));
         }
         study::pool(people, &mut notes.warnings, &mut notes.failures).map(Cow::Owned)
-    }
-
-    /// Stands for the subject's trials: their files, or their very numbers if there is no file.
-    fn fingerprint(&self, subject: &Subject, units: &[&Unit]) -> String {
-        let files: Vec<_> = units.iter().flat_map(|unit| self.study.files_of(unit)).collect();
-        let Subject { inputs, labels, classes, origins, .. } = subject;
-        let mut hasher = Hasher::new();
-        hasher.add(format!("{files:?} {inputs:?} {labels:?} {classes:?} {origins:?}"));
-        if inputs.is_empty() && self.options.folder.is_some() {
-            let epochs = &subject.epochs;
-            hasher.add(format!("{:?}", (epochs.data().dim(), epochs.tmin(), &subject.source)));
-            epochs.data().iter().for_each(|value| hasher.add(value.to_le_bytes()));
-        }
-        hasher.finish()
-    }
-
-    fn reuse_or_do(
-        &self,
-        fit: &Fit,
-        data: &str,
-        order: [usize; 2],
-        work: impl FnOnce() -> Result<Row>,
-    ) -> Result<()> {
-        let Fit { fold, pipeline, is_shown, .. } = fit;
-        let key = self.build.as_ref().zip(pipeline.settings.as_ref()).map(|code| {
-            sha256(format!(
-                "{:?}",
-                (code, &self.settings, data, &fold.subject, &fold.name, &pipeline.name, is_shown)
-            ))
-        });
-        let earlier = key.as_ref().and_then(|key| self.shared().journal.as_mut()?.take(key));
-        let is_new = earlier.is_none();
-        let mut row = earlier.map_or_else(work, Ok)?;
-        let Shared { results, journal, reused } = &mut *self.shared();
-        row.details.place = Some(Place { run: results.runs[0].id.clone(), order });
-        results.rows.push(row.clone());
-        *reused += usize::from(!is_new);
-        if let Some(journal) = journal.as_mut().filter(|_| is_new) {
-            key.into_iter().try_for_each(|key| journal.append(key, row.clone()))?;
-            journal.snapshot(results)?;
-        }
-        Ok(())
-    }
-}
-
-/// Within runs, so that every fold keeps its classes.
-fn shuffle(subject: &mut Subject, seed: u64) {
-    let (runs, mut rng) =
-        (subject.numbered(|origin| &origin.run), rand::rngs::ChaCha8Rng::seed_from_u64(seed));
-    for run in 0..=runs.iter().copied().max().unwrap_or(0) {
-        let trials: Vec<usize> = (0..runs.len()).filter(|&trial| runs[trial] == run).collect();
-        let mut labels: Vec<usize> = trials.iter().map(|&trial| subject.labels[trial]).collect();
-        labels.shuffle(&mut rng);
-        trials.into_iter().zip(labels).for_each(|(trial, label)| subject.labels[trial] = label);
     }
 }

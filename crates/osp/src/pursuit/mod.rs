@@ -1,17 +1,18 @@
+mod candidates;
+
 use linalg_core::{Report, Status};
 use ndarray::{ArrayRef2, Axis};
-use rand::rngs::ChaCha8Rng;
-use rand::{RngExt, SeedableRng};
+
 use rayon::prelude::*;
 
 use crate::coding::UnitVectors;
 use crate::error::{Error, require};
-use crate::refit::{assign, find_parts, keep_dimension, without_redundant};
+use crate::refit::{assign, find_parts, keep_dimension, without_contained, without_redundant};
 use crate::{Format, Subspace};
 
 /// Rounds in which every candidate may still grow or merge, before the smallest are pruned.
 const GRACE_ROUNDS: usize = 2;
-const LARGEST_BATCH: usize = 16;
+
 /// Re-clustering has converged when at most this share of the vectors moves.
 const SETTLED: f64 = 1e-3;
 
@@ -161,54 +162,6 @@ impl Pursuit {
         Ok(PursuitFit { format: Format::V1, subspaces, assignments, report })
     }
 
-    /// The candidates, those that removed most vectors first.
-    ///
-    /// Several vectors are coded at once. A code is discarded if an earlier one removed its vector
-    /// or an atom; any other is what coding one at a time would give.
-    fn candidates(&self, mut remaining: UnitVectors) -> Result<Vec<Subspace>, Error> {
-        let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
-        let (mut found, mut batch) = (Vec::new(), 1);
-        while !remaining.origins.is_empty() && found.len() < self.max_candidates {
-            let (count, before) = (remaining.origins.len(), found.len());
-            let chosen: Vec<usize> = (0..batch.min(self.max_candidates - before))
-                .map(|_| rng.random_range(0..count))
-                .collect();
-            let targets: Vec<_> =
-                chosen.iter().map(|&index| (remaining.row(index), Some(index))).collect();
-            let mut removed = vec![false; count];
-            for (span, &index) in remaining
-                .code(&targets, self.tolerance, self.max_dimension)?
-                .into_iter()
-                .zip(&chosen)
-            {
-                if removed[index] || span.atoms.iter().any(|&atom| removed[atom]) {
-                    continue;
-                }
-                let near = (0..count).filter(|&other| {
-                    other == index || span.distances[other] <= self.tolerance.powi(2)
-                });
-                let size =
-                    near.filter(|&other| !std::mem::replace(&mut removed[other], true)).count();
-                // A vector that no other resembles is a line of its own.
-                let basis = if span.atoms.is_empty() {
-                    remaining.view().select(Axis(0), &[index])
-                } else {
-                    span.basis()
-                };
-                found.push((size, Subspace::from_orthonormal(basis)));
-            }
-            (0..count)
-                .rev()
-                .filter(|&index| removed[index])
-                .for_each(|index| remaining.swap_remove(index));
-            // A batch should remove about a tenth of the vectors, or most of its codes are wasted.
-            batch = (count * (found.len() - before) / (10 * (count - remaining.origins.len())))
-                .clamp(1, LARGEST_BATCH);
-        }
-        found.sort_by_key(|(removed, _)| std::cmp::Reverse(*removed));
-        Ok(found.into_iter().map(|(_, subspace)| subspace).collect())
-    }
-
     fn refit(
         &self,
         unit: &UnitVectors,
@@ -236,27 +189,13 @@ impl Pursuit {
             subspaces.par_iter().zip(&members).filter(|(_, members)| !members.is_empty()).map(fit);
         let fitted = fitted.collect::<Result<Vec<_>, _>>()?.concat();
         match self.adapt_dimensions {
-            true => without_redundant(unit.view(), self.without_contained(fitted), self.tolerance),
+            true => without_redundant(
+                unit.view(),
+                without_contained(fitted, self.tolerance),
+                self.tolerance,
+            ),
             false => Ok(fitted),
         }
-    }
-
-    fn without_contained(&self, subspaces: Vec<Subspace>) -> Vec<Subspace> {
-        let mut kept: Vec<Subspace> = Vec::new();
-        for own in subspaces {
-            // The sum of the principal angles' squared sines.
-            let within = |inner: &Subspace, outer: &Subspace| {
-                let inside = outer
-                    .coordinates(&inner.basis)
-                    .map_or(0.0, |coordinates| coordinates.pow2().sum());
-                inner.dimension() as f64 - inside <= self.tolerance.powi(2)
-            };
-            if !kept.iter().any(|other| within(&own, other)) {
-                kept.retain(|other| !within(other, &own));
-                kept.push(own);
-            }
-        }
-        kept
     }
 }
 

@@ -1,0 +1,30 @@
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// Text that may be written as an integer.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(from = "TextOrInteger")]
+pub struct Name(pub String);
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "text or an integer")]
+enum TextOrInteger {
+    Text(String),
+    Integer(i64),
+}
+
+impl From<TextOrInteger> for Name {
+    fn from(value: TextOrInteger) -> Self {
+        match value {
+            TextOrInteger::Text(text) => Self(text),
+            TextOrInteger::Integer(integer) => Self(integer.to_string()),
+        }
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}

@@ -1,0 +1,69 @@
+//! Joins several people.
+
+use std::borrow::Cow;
+
+use anyhow::{Context, Result};
+
+use super::stack::Stack;
+use crate::channels;
+use crate::subject::{Origin, Subject};
+
+/// Everyone's trials as one set, on the channels that all have. Whoever has other classes or
+/// another timing than the first is left out, as a failure.
+pub(crate) fn pool(
+    people: Vec<Cow<Subject>>,
+    warnings: &mut Vec<String>,
+    failures: &mut Vec<String>,
+) -> Result<Subject> {
+    let first = people.first().context("no subject could be read")?;
+    let sets: Vec<_> = people.iter().map(|own| (&*own.name, own.epochs.channels())).collect();
+    let (shared, warning) = channels::common(&sets)?;
+    warnings.extend(warning);
+    let rows = channels::find(first.epochs.channels(), &shared)?;
+    let like = first.epochs.select(&[])?.pick(&rows)?;
+    let mut stack = Stack::new(
+        people.iter().map(|own| own.labels.len()).sum(),
+        &like,
+        like.channels().to_vec(),
+    );
+    let mut source = first.source.clone();
+    let used: Vec<usize> =
+        rows.into_iter().chain(first.epochs.channels().len()..source.channels.len()).collect();
+    source.channels = used.iter().map(|&row| source.channels[row].clone()).collect();
+    source.positions = used.iter().map(|&row| source.positions[row].clone()).collect();
+    let (first_name, classes, class_labels) =
+        (first.name.clone(), first.classes.clone(), first.class_labels.clone());
+
+    let (mut labels, mut origins, mut inputs) = (Vec::new(), Vec::<Origin>::new(), Vec::new());
+    for person in people {
+        let name = &person.name;
+        let pushed = match person.classes == classes {
+            true => stack.push(&person.epochs, 0..person.labels.len()),
+            false => Err(anyhow::anyhow!("its classes are {}", person.classes.join(", "))),
+        };
+        if let Err(error) = pushed {
+            failures.push(format!("subject {name} does not match subject {first_name}: {error:#}"));
+            continue;
+        }
+        let files_before = origins.last().map_or(0, |last| last.file + 1);
+        origins.extend(person.origins.iter().map(|own| Origin {
+            person: name.clone(),
+            session: format!("{name}/{}", own.session),
+            run: format!("{name}/{}", own.run),
+            file: files_before + own.file,
+            ..own.clone()
+        }));
+        labels.extend(&person.labels);
+        inputs.extend(person.inputs.iter().cloned());
+    }
+    Ok(Subject {
+        name: "all".into(),
+        epochs: stack.finish()?,
+        labels,
+        classes,
+        class_labels,
+        origins,
+        source,
+        inputs,
+    })
+}

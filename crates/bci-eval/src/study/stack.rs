@@ -1,0 +1,56 @@
+use anyhow::{Result, bail};
+use bci_signal::{Channel, Epochs};
+use ndarray::{Array3, s};
+
+use crate::channels;
+
+/// Trials of several files or people, gathered in one array.
+pub struct Stack {
+    data: Array3<f64>,
+    filled: usize,
+    sample_rate: f64,
+    tmin: f64,
+    channels: Vec<Channel>,
+}
+
+fn timing(samples: usize, sample_rate: f64, tmin: f64) -> String {
+    format!("{samples} samples at {sample_rate:.3} Hz from {:.4} s", tmin + 0.0)
+}
+
+impl Stack {
+    pub fn new(trials: usize, like: &Epochs, channels: Vec<Channel>) -> Self {
+        let data = Array3::zeros((trials, channels.len(), like.data().dim().2));
+        Self { data, filled: 0, sample_rate: like.sample_rate(), tmin: like.tmin(), channels }
+    }
+
+    pub fn push(&mut self, epochs: &Epochs, trials: impl IntoIterator<Item = usize>) -> Result<()> {
+        let own = timing(epochs.data().dim().2, epochs.sample_rate(), epochs.tmin());
+        let expected = timing(self.data.dim().2, self.sample_rate, self.tmin);
+        if own != expected {
+            bail!(
+                "its trials have {own}, not {expected}; `resample` in a study file makes rates alike"
+            );
+        }
+        // Channels that the caller named by their rows are in order already.
+        let row = |(at, own): (usize, &Channel)| {
+            channels::position(epochs.channels(), &own.name).unwrap_or(at)
+        };
+        let rows: Vec<usize> = self.channels.iter().enumerate().map(row).collect();
+        for trial in trials {
+            for (at, &row) in rows.iter().enumerate() {
+                self.data.slice_mut(s![self.filled, at, ..]).assign(&epochs.data().slice(s![
+                    trial,
+                    row,
+                    ..
+                ]));
+            }
+            self.filled += 1;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Epochs> {
+        self.data.slice_collapse(s![..self.filled, .., ..]);
+        Ok(Epochs::with_channels(self.data, self.sample_rate, self.tmin, self.channels)?)
+    }
+}

@@ -1,0 +1,60 @@
+//! The greedy search for subspaces, before any re-clustering.
+
+use ndarray::Axis;
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+
+use crate::coding::UnitVectors;
+use crate::{Error, Pursuit, Subspace};
+
+const LARGEST_BATCH: usize = 16;
+
+impl Pursuit {
+    /// The candidates, those that removed most vectors first.
+    ///
+    /// Several vectors are coded at once. A code is discarded if an earlier one removed its vector
+    /// or an atom; any other is what coding one at a time would give.
+    pub(super) fn candidates(&self, mut remaining: UnitVectors) -> Result<Vec<Subspace>, Error> {
+        let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
+        let (mut found, mut batch) = (Vec::new(), 1);
+        while !remaining.origins.is_empty() && found.len() < self.max_candidates {
+            let (count, before) = (remaining.origins.len(), found.len());
+            let chosen: Vec<usize> = (0..batch.min(self.max_candidates - before))
+                .map(|_| rng.random_range(0..count))
+                .collect();
+            let targets: Vec<_> =
+                chosen.iter().map(|&index| (remaining.row(index), Some(index))).collect();
+            let mut removed = vec![false; count];
+            for (span, &index) in remaining
+                .code(&targets, self.tolerance, self.max_dimension)?
+                .into_iter()
+                .zip(&chosen)
+            {
+                if removed[index] || span.atoms.iter().any(|&atom| removed[atom]) {
+                    continue;
+                }
+                let near = (0..count).filter(|&other| {
+                    other == index || span.distances[other] <= self.tolerance.powi(2)
+                });
+                let size =
+                    near.filter(|&other| !std::mem::replace(&mut removed[other], true)).count();
+                // A vector that no other resembles is a line of its own.
+                let basis = if span.atoms.is_empty() {
+                    remaining.view().select(Axis(0), &[index])
+                } else {
+                    span.basis()
+                };
+                found.push((size, Subspace::from_orthonormal(basis)));
+            }
+            (0..count)
+                .rev()
+                .filter(|&index| removed[index])
+                .for_each(|index| remaining.swap_remove(index));
+            // A batch should remove about a tenth of the vectors, or most of its codes are wasted.
+            batch = (count * (found.len() - before) / (10 * (count - remaining.origins.len())))
+                .clamp(1, LARGEST_BATCH);
+        }
+        found.sort_by_key(|(removed, _)| std::cmp::Reverse(*removed));
+        Ok(found.into_iter().map(|(_, subspace)| subspace).collect())
+    }
+}
