@@ -1,5 +1,5 @@
 use linalg_core::gram;
-use ndarray::{Array2, Array3, ArrayRef2, ArrayRef3, Axis};
+use ndarray::{Array2, Array3, ArrayRef2, ArrayRef3, Axis, ShapeBuilder, aview1};
 
 use crate::error::{Error, require, require_data};
 use crate::matrices::map_stack;
@@ -42,8 +42,8 @@ impl Shrinkage {
 
 /// From either Gram matrix of `count` observations of `size` variables.
 pub(crate) fn oas_share(gram: &Array2<f64>, size: f64, count: f64) -> f64 {
-    let relative = gram * gram.diag().sum().recip();
-    let squared_norm = relative.pow2().sum();
+    let scale = gram.diag().sum().recip();
+    let squared_norm = gram.mapv(|entry| (entry * scale).powi(2)).sum();
     let distance = squared_norm - 1.0 / size;
     if distance > 0.0 { ((squared_norm + 1.0) / ((count + 1.0) * distance)).min(1.0) } else { 1.0 }
 }
@@ -53,20 +53,30 @@ pub fn shrunk_covariance(
     rows: &ArrayRef2<f64>,
     shrinkage: Shrinkage,
 ) -> Result<Array2<f64>, Error> {
-    let mean = rows.sum_axis(Axis(0)) / rows.nrows() as f64;
-    // The mean is spoilt by any entry that is not finite, which saves a pass over sound data.
-    if rows.is_empty() || mean.iter().any(|own| !own.is_finite()) {
+    let (centred, is_finite) = centred(rows);
+    if rows.is_empty() || !is_finite {
         require_data(rows)?;
-    }
-    let mut centred = rows.to_owned();
-    if rows.stride_of(Axis(0)) == 1 {
-        centred.columns_mut().into_iter().zip(&mean).for_each(|(mut column, &own)| column -= own);
-    } else {
-        centred -= &mean;
     }
     let scatter = gram(&centred);
     let share = shrinkage.share(&centred, &scatter)?;
     Ok(shrink(scatter * (rows.nrows() as f64).recip(), share))
+}
+
+/// Also whether the means are finite. Any entry that is not spoils one, which saves a pass.
+fn centred(rows: &ArrayRef2<f64>) -> (Array2<f64>, bool) {
+    let count = rows.nrows() as f64;
+    let Some(columns) = rows.t().to_slice().filter(|all| !all.is_empty()) else {
+        let mean = rows.sum_axis(Axis(0)) / count;
+        return (&rows.view() - &mean, mean.iter().all(|own| own.is_finite()));
+    };
+    // A trial's channel is centred while it is still in the cache.
+    let (mut values, mut is_finite) = (Vec::with_capacity(rows.len()), true);
+    for column in columns.chunks(rows.nrows()) {
+        let mean = aview1(column).sum() / count;
+        is_finite &= mean.is_finite();
+        values.extend(column.iter().map(|value| value - mean));
+    }
+    (Array2::from_shape_vec(rows.dim().f(), values).unwrap_or_default(), is_finite)
 }
 
 /// The `(trial, channel, channel)` covariances of `(trial, channel, sample)` data.

@@ -87,10 +87,10 @@ impl Epochs {
         require_indices("trial", trials.iter().copied(), self.len())?;
         // Whole trials are copied at once, where `ndarray`'s `select` goes entry by entry.
         let (_, channels, samples) = self.data.dim();
-        let mut data = Array3::zeros((trials.len(), channels, samples));
-        for (mut copy, &trial) in data.outer_iter_mut().zip(trials) {
-            copy.assign(&self.data.index_axis(Axis(0), trial));
-        }
+        let (all, size) = (self.data.as_slice().unwrap_or_default(), channels * samples);
+        let copies = Vec::from_iter(trials.iter().map(|&trial| &all[trial * size..][..size]));
+        let data = Array3::from_shape_vec((trials.len(), channels, samples), copies.concat())
+            .unwrap_or_default();
         Ok(Self { data, channels: self.channels.clone(), ..*self })
     }
 

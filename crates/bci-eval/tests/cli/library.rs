@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use bci_classify::Lda;
-use bci_eval::{Evaluation, Pipeline, Study, Subject};
+use bci_eval::{Evaluation, Pipeline, Results, Study, Subject};
 use bci_signal::Epochs;
 use ndarray::{Array2, Axis};
 use rand::seq::SliceRandom;
@@ -126,4 +126,34 @@ fn a_pipeline_of_ones_own_resumes_only_if_it_states_its_settings() {
     let (epochs, labels) = noise();
     let doubled = Epochs::new(&epochs.data() * 2.0, 100.0, 0.0).unwrap();
     assert_eq!(fits_of(with("k = 1"), &study_of((doubled, labels))), 2);
+}
+
+#[test]
+fn groups_make_the_folds_and_saved_shards_merge_into_the_whole() {
+    let (desk, (epochs, labels)) = (Desk::new(), noise());
+    let runs: Vec<usize> = (0..120).map(|trial| trial / 40).collect();
+    let subject = Subject::new("a", epochs, &labels).unwrap();
+    assert!(
+        subject.clone().with_groups(&[0], &runs).unwrap_err().to_string().contains("1 sessions")
+    );
+    let study = Study::from_subjects("simulated", [subject.with_groups(&[0; 120], &runs).unwrap()]);
+    let evaluation = Evaluation::new().pipeline(lda_on("honest", most_telling));
+    let shard = |index: usize| {
+        let folder = desk.path(&index.to_string());
+        evaluation.clone().shard(index, 2).run(&study).unwrap().save(&folder).unwrap();
+        Results::load(folder).unwrap()
+    };
+    let outcome = |results: Results| {
+        Vec::from_iter(
+            results.rows().iter().map(|row| (row.fold.clone(), row.test_trials, row.auc)),
+        )
+    };
+    assert_eq!(shard(2).missing().len(), 1);
+    let merged = outcome(shard(2).merge(shard(1)).unwrap());
+    assert_eq!((merged.len(), merged[0].1), (3, 40));
+    assert_eq!(merged, outcome(evaluation.run(&study).unwrap()));
+    for (index, count) in [(3, 2), (0, 0), (1, usize::MAX)] {
+        let error = evaluation.clone().shard(index, count).run(&study).unwrap_err();
+        assert!(matches!(error, bci_eval::Error::WrongCall(_)), "{error}");
+    }
 }

@@ -220,3 +220,27 @@ fn a_decision_is_flushed_while_the_input_is_still_open() {
         child.wait().unwrap().success() && line.unwrap().unwrap().unwrap().contains("\"end\":40")
     );
 }
+
+#[test]
+fn another_unit_is_named_once_in_long_trials_and_in_short_ones() {
+    for (flags, flat_is_dead) in [("", true), ("--window 0.2,0.36", false)] {
+        let model = model(&format!("--pipeline slda {flags}"));
+        let warnings = |change: fn(&mut Array2<f64>)| -> Vec<String> {
+            let (sound, options) = (recording(), StreamOptions::new().every(0.5));
+            let mut data = sound.data().to_owned();
+            change(&mut data);
+            let text = |output| if let Output::Warning(text) = output { Some(text) } else { None };
+            let outputs = play(&model, options, &Recording::new(data, 50.0).unwrap(), &[50], 0);
+            outputs.into_iter().filter_map(text).collect()
+        };
+        assert_eq!(warnings(|_| {}), [""; 0]);
+        let in_volts = warnings(|data| *data *= 1e-6);
+        assert!(
+            in_volts.iter().filter(|own| own.contains("1e-6 times")).count() == 1,
+            "{in_volts:?}"
+        );
+        // Fz equals its reference, and so is flat.
+        let flat = warnings(|data| data.slice_mut(s![..;3, ..]).fill(0.0));
+        assert_eq!(flat.iter().any(|own| own.contains("Fz is dead")), flat_is_dead, "{flat:?}");
+    }
+}
