@@ -11,6 +11,7 @@ from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 from threadpoolctl import threadpool_info
 
 from .harness import BUDGET_SECONDS, MOST_RUNS, ROOT, log
@@ -79,6 +80,7 @@ def plot(name: str, ratios: list[Ratio]) -> None:
     values = [ratio.value for ratio in ratios] + targets
     axes.set(xscale="log", xlim=(min(1, *values), (2 * max(values)) ** 1.05))
     axes.set_xlabel("times faster than the peer")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")
     axes.invert_yaxis()

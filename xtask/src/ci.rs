@@ -1,8 +1,9 @@
 use crate::{Outcome, cargo, root, run};
 
-const STEPS: [&str; 4] = [
+const STEPS: [&str; 5] = [
     "fmt --all --check",
     "clippy --workspace --all-targets --locked -- -D warnings",
+    "doc --no-deps --locked --config build.rustdocflags=['-Dwarnings']",
     "test --workspace --locked",
     // OpenBLAS does the arithmetic, so this build needs no optimisation. It is linked directly,
     // because `openblas-system` would first compile a TLS library for a download that it never makes.
