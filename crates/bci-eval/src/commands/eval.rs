@@ -8,7 +8,7 @@ use crate::evaluate::shard::Shard;
 use crate::output::tables;
 use crate::results::summary::summarise;
 use crate::study::BUILT_IN;
-use crate::study::manifest::{Name, SplitRules};
+use crate::study::manifest::{Manifest, Name, SplitRules};
 use crate::subject::number;
 use crate::{Evaluation, Pipeline, Results, Split, console};
 
@@ -140,18 +140,28 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
     let results = evaluation.run(&study)?;
     show(&results, &arguments.out)?;
     if study.is_simulated() {
-        let real =
-            BUILT_IN.iter().map(|entry| entry.0).filter(|name| !name.starts_with("simulated"));
         console::print(format_args!(
             "\nThese recordings are simulated. For real ones, which are downloaded on first use, pass\n  \
              --dataset NAME\nwith one of: {}",
-            Vec::from_iter(real).join(", ")
+            real_labelled_sets().join(", ")
         ))?;
     }
     if !results.failures().is_empty() {
         bail!("some of the evaluation failed:\n  {}", results.failures().join("\n  "));
     }
     Ok(())
+}
+
+/// The built-in recordings whose manifests say how to cut or decode trials.
+fn real_labelled_sets() -> Vec<String> {
+    let is_labelled = |own: &Manifest| {
+        own.trials.window.is_some() || own.speller.is_some() || !own.pipelines.is_empty()
+    };
+    let manifests = BUILT_IN.iter().filter_map(|entry| Manifest::parse(entry.1).ok());
+    manifests
+        .filter(|own| own.simulation.is_none() && is_labelled(own))
+        .map(|own| own.name)
+        .collect()
 }
 
 /// Prints the results that were written to a folder.

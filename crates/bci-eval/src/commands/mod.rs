@@ -1,6 +1,8 @@
 //! The program: one module a command.
 
 mod adapt;
+#[cfg(test)]
+mod documented;
 mod epochs;
 mod eval;
 mod factorize;

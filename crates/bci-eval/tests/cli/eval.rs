@@ -21,6 +21,7 @@ fn simulated_data_say_so_everywhere() {
     let desk = Desk::new();
     let ran = desk.succeed("eval --dataset simulated-p300 --pipeline slda --out out");
     assert!(ran.stdout.contains("SIMULATED") && ran.stdout.contains("--dataset NAME"));
+    assert!(ran.stdout.contains("hand-direction, idiap-psd") && !ran.stdout.contains("ctf-meg"));
     assert!(desk.read("out/report.html").contains("SIMULATED"));
     let rows = desk.rows();
     assert!(rows.len() == 10 && rows.iter().all(|row| row["simulated"] == "true"));
