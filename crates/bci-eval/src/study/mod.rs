@@ -47,6 +47,8 @@ pub struct Study {
     pub(crate) folder: PathBuf,
     /// The study file, if a user wrote one.
     pub(crate) file: Option<PathBuf>,
+    /// A warning about how that file was read.
+    doubt: Option<String>,
     /// Whether continuous files get their job's band and window where none is given.
     pub(crate) assumes: bool,
     pub(crate) job: Option<Job>,
@@ -82,13 +84,14 @@ impl Study {
     /// Reads a study file.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let parsed = Manifest::parse(&bci_io::read_text(path)?);
+        let text = bci_io::read_text(path)?;
+        let parsed = Manifest::parse(&text);
         let mut manifest = parsed.with_context(|| path.display().to_string()).map_err(public)?;
         if manifest.name.is_empty() {
             manifest.name = stem(path);
         }
         let study = Self::new(manifest, path.parent().unwrap_or(Path::new(""))).map_err(public)?;
-        Ok(Self { file: Some(path.into()), ..study })
+        Ok(Self { file: Some(path.into()), doubt: guessed_encoding(path, &text), ..study })
     }
 
     /// Recordings or epochs of one person, a session each; or folders, which may be BIDS.
@@ -183,6 +186,20 @@ impl Study {
         let lines: Vec<String> = parts.into_iter().filter_map(line).collect();
         (!lines.is_empty()).then(|| format!("{name}: {}", lines.join(".\n  ")))
     }
+}
+
+/// Warns if a word beyond ASCII came from a file that is not Unicode.
+fn guessed_encoding(path: &Path, text: &str) -> Option<String> {
+    let word = text.split_whitespace().find(|word| !word.is_ascii())?;
+    // A pipe cannot be read twice.
+    let bytes = path.is_file().then(|| std::fs::read(path).ok())??;
+    let is_unicode = bytes.contains(&0) || std::str::from_utf8(&bytes).is_ok();
+    (!is_unicode).then(|| {
+        let path = path.display();
+        format!(
+            "{path} is not Unicode and is read as Windows-1252, as in `{word}`; save it as UTF-8"
+        )
+    })
 }
 
 fn stem(path: &Path) -> String {

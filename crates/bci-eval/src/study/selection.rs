@@ -73,6 +73,7 @@ impl Study {
         is_own: impl Fn(usize, usize) -> bool,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Unit>> {
+        warnings.extend(self.doubt.clone());
         let (selection, usual) = (&self.selection, &self.manifest.usual_subjects);
         let mut units = self.units(selection)?;
         let is_usual = |unit: &&Unit| {

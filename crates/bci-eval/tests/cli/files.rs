@@ -122,3 +122,18 @@ fn every_command_has_an_example_and_completions() {
         assert!(completions.contains(command));
     }
 }
+
+#[test]
+fn a_study_file_in_a_legacy_code_page_gets_a_warning() {
+    let desk = Desk::new();
+    desk.write_trials("a.npz", &simulated_trials());
+    let study = "version = 1\nname = 'Café'\nfiles = [{ path = 'a.npz' }]";
+    let latin = study.chars().map(|own| own as u8).collect();
+    let wide = study.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for (bytes, is_guessed) in [(latin, true), (wide, false), (Vec::from(study), false)] {
+        std::fs::write(desk.path("study.toml"), bytes).unwrap();
+        let ran = desk.succeed("eval --study study.toml --pipeline slda --out out");
+        assert_eq!(ran.stderr.contains("Windows-1252, as in `'Café'`"), is_guessed);
+        assert_eq!(desk.rows()[0]["dataset"], "Café");
+    }
+}
