@@ -4,7 +4,6 @@ use anyhow::{Result, bail};
 
 use super::input::Input;
 use super::pipeline_names;
-use crate::evaluate::shard::Shard;
 use crate::output::tables;
 use crate::results::summary::summarise;
 use crate::study::BUILT_IN;
@@ -52,7 +51,7 @@ pub struct Arguments {
     shuffle_labels: bool,
     /// Do only part I of N, for `report` to merge. I runs from 1 to N, or from 0 to N-1
     #[arg(long, value_name = "I/N", value_parser = shard)]
-    shard: Option<Shard>,
+    shard: Option<(usize, usize)>,
     #[command(flatten)]
     input: Input,
 }
@@ -92,12 +91,10 @@ fn limit(text: &str) -> Result<Limit, &'static str> {
     }
 }
 
-fn shard(text: &str) -> Result<Shard, &'static str> {
-    let parse = |(index, count): (&str, &str)| {
-        Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? })
-    };
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let parse = |(index, count): (&str, &str)| index.parse().ok().zip(count.parse().ok());
     let shard =
-        text.split_once('/').and_then(parse).filter(|own| own.count > 0 && own.index <= own.count);
+        text.split_once('/').and_then(parse).filter(|&(index, count)| count > 0 && index <= count);
     shard.ok_or("expected I/N, such as 2/8, with I no larger than N")
 }
 
@@ -108,7 +105,7 @@ pub fn tuned(names: &[String]) -> Result<Pipeline> {
 
 pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
     let study = arguments.input.open()?;
-    let Shard { index, count } = arguments.shard.unwrap_or_default();
+    let (index, count) = arguments.shard.unwrap_or((1, 1));
     let mut evaluation = Evaluation::new()
         .learning_curve(arguments.learning_curve)
         .align_sessions(arguments.align.is_some())

@@ -113,7 +113,10 @@ impl Evaluation {
     /// Does only one of `count` parts of the work, for [`Results::merge`]. Parts are numbered from
     /// 1, and 0 is another name for the last.
     pub fn shard(mut self, index: usize, count: usize) -> Self {
-        self.shard = Shard { index: if index == 0 { count } else { index }, count };
+        // A number that is too large becomes 0, which `run` refuses.
+        let narrow = |number| u16::try_from(number).unwrap_or(0);
+        self.shard =
+            Shard { index: narrow(if index == 0 { count } else { index }), count: narrow(count) };
         self
     }
 

@@ -34,7 +34,6 @@ impl Fit<'_> {
             let (job, spectra) = (pipeline.job, training.spectral_bins.is_some());
             let aligned = align::by_session(&training.epochs, &training.sessions, job, spectra)?;
             training = Cow::Owned(sides.training.with_epochs(aligned));
-
             test = Cow::Owned(align::by_session(&test, &sides.test_sessions, job, spectra)?);
         }
         let start = Instant::now();

@@ -3,7 +3,6 @@
 use anyhow::Result;
 
 use super::Evaluation;
-use super::shard::Shard;
 use crate::checksum::{Checksum, sha256};
 use crate::results::Run;
 use crate::study::manifest::{Name, SplitRules};
@@ -28,12 +27,8 @@ pub(super) fn settled(options: &Evaluation, study: &Study) -> Result<(Study, Vec
     }
     let wrong = |text: &str| Err(Error::WrongCall(text.into()).into());
     let across = rules.by == Some(Split::Subject);
-    let Shard { index, count } = options.shard;
-    if !(1..=count).contains(&index) || count > Shard::MOST {
-        return wrong(&format!(
-            "a shard is I/N, with I from 1 to N, and N at most {}",
-            Shard::MOST
-        ));
+    if !(1..=options.shard.count).contains(&options.shard.index) {
+        return wrong("a shard is I/N, with I from 1 to N, and N at most 65535");
     } else if rules.within_session && (across || rules.by == Some(Split::Session)) {
         return wrong("a split within sessions is by run or by block");
     } else if across && !options.limits.is_empty() {

@@ -6,8 +6,8 @@
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Shard {
     /// From 1 to `count`.
-    pub index: usize,
-    pub count: usize,
+    pub index: u16,
+    pub count: u16,
 }
 
 impl Default for Shard {
@@ -17,17 +17,14 @@ impl Default for Shard {
 }
 
 impl Shard {
-    /// A report names every missing shard, and so their number is bounded.
-    pub const MOST: usize = 65_535;
-
     pub fn has_item(self, item: usize, items: usize) -> bool {
-        let ways = items.min(self.count);
-        item % ways == (self.index - 1) % ways
+        let ways = items.min(self.count.into());
+        item % ways == usize::from(self.index - 1) % ways
     }
 
     /// Whether it does this fit of an item that it has.
     pub fn has_fit(self, fit: usize, items: usize) -> bool {
-        let (own, count) = (self.index - 1, self.count);
+        let (own, count) = (usize::from(self.index - 1), usize::from(self.count));
         fit % (count - own % items).div_ceil(items) == own / items
     }
 }

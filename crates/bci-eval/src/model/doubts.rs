@@ -10,33 +10,24 @@ const DEAD: f64 = 1e-6;
 const OTHER_UNIT: f64 = 100.0;
 
 impl Description {
-    /// Warns of each channel that has died since training.
-    pub fn deaths(&self, ranges: &[f64]) -> Vec<String> {
-        let (changes, typical) = self.changes(ranges);
-        let dead = changes.into_iter().filter(|change| change.1 <= DEAD * typical);
-        let name = |(row, _): (usize, f64)| {
-            format!("channel {} is dead, but was not in training", self.source.channels[row])
-        };
-        dead.map(name).collect()
-    }
-
-    pub fn change_of_unit(&self, ranges: &[f64]) -> Option<String> {
-        let typical = self.changes(ranges).1;
-        (!self.aligned && typical > 0.0 && typical.max(typical.recip()) > OTHER_UNIT).then(|| {
-            let power = typical.log10().round();
-            format!(
-                "the signal is about 1e{power} times its size in training; is its unit another?"
-            )
-        })
-    }
-
-    /// Each channel that was live, with its range over that in training; and the median of those.
-    fn changes(&self, ranges: &[f64]) -> (Vec<(usize, f64)>, f64) {
+    /// A change of unit, and if `flat_is_dead` the channels that have died since training.
+    pub fn doubts(&self, ranges: &[f64], flat_is_dead: bool) -> Vec<String> {
         let was_live = (0..self.kept()).filter(|&row| self.trials.ranges[row] > 0.0);
         let changes: Vec<(usize, f64)> =
             was_live.map(|row| (row, ranges[row] / self.trials.ranges[row])).collect();
         let typical = median(changes.iter().map(|change| change.1).collect());
-        (changes, typical)
+        let dead = changes.iter().filter(|change| flat_is_dead && change.1 <= DEAD * typical);
+        let name = |&(row, _): &(usize, f64)| {
+            format!("channel {} is dead, but was not in training", self.source.channels[row])
+        };
+        let mut doubts: Vec<String> = dead.map(name).collect();
+        if !self.aligned && typical > 0.0 && typical.max(typical.recip()) > OTHER_UNIT {
+            let power = typical.log10().round();
+            doubts.push(format!(
+                "the signal is about 1e{power} times its size in training; is its unit another?"
+            ));
+        }
+        doubts
     }
 }
 

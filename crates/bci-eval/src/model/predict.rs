@@ -175,9 +175,7 @@ impl Model {
         warnings: &mut Vec<String>,
     ) -> Result<Array2<f64>> {
         let Description { trials, aligned, job, .. } = &*self.description;
-        let ranges = typical_ranges(&epochs);
-        let mut new = self.description.deaths(&ranges);
-        new.extend(self.description.change_of_unit(&ranges));
+        let new = self.description.doubts(&typical_ranges(&epochs), true);
         warnings.extend(Vec::from_iter(new.into_iter().filter(|own| !warnings.contains(own))));
         if *aligned {
             if epochs.len() < 10 {

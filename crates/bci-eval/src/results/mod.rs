@@ -25,7 +25,6 @@ pub struct Results {
     pub(crate) credits: Vec<String>,
     pub(crate) warnings: Vec<String>,
     pub(crate) failures: Vec<String>,
-
     pub(crate) runs: Vec<Run>,
 }
 

@@ -4,7 +4,6 @@ use anyhow::{Result, bail};
 use serde::{Deserialize, Serialize};
 
 use crate::checksum::Checksum;
-use crate::evaluate::shard::Shard;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Run {
@@ -18,9 +17,9 @@ pub(crate) struct Run {
     pub pipelines: Vec<String>,
     pub settings: String,
     pub inputs: Vec<Checksum>,
-    pub shards: usize,
+    pub shards: u16,
     /// From 1.
-    pub finished_shards: Vec<usize>,
+    pub finished_shards: Vec<u16>,
 }
 
 impl Run {
@@ -46,8 +45,7 @@ impl Run {
     }
 
     pub fn missing(&self) -> Option<String> {
-        let lacking = (1..=self.shards.min(Shard::MOST))
-            .filter(|shard| !self.finished_shards.contains(shard));
+        let lacking = (1..=self.shards).filter(|shard| !self.finished_shards.contains(shard));
         let names: Vec<String> = lacking.map(|shard| format!("{shard}/{}", self.shards)).collect();
         match (&names[..], self.shards) {
             ([], _) => None,

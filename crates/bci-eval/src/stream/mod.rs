@@ -84,7 +84,6 @@ impl Stream {
             smoother: Smoother::new(options.smoothing, step.map(|step| step as f64 / rate))?,
             aligner: description.aligned.then(|| Aligner::new(options.alignment_memory)),
             doubts,
-
             channels: description.channels()[..kept].to_vec(),
             model,
         })
@@ -208,11 +207,7 @@ impl Stream {
     fn scores(&mut self, first: i128, outputs: &mut Vec<Output>) -> Result<Vec<f64>> {
         let description = &*self.model.description;
         let (mut window, ranges) = self.history.window(first, description.trials.samples)?;
-        let mut doubts = Vec::from_iter(description.change_of_unit(&ranges));
-        if description.trials.samples > LONGEST_COUNTS {
-            doubts.extend(description.deaths(&ranges));
-        }
-        for doubt in doubts {
+        for doubt in description.doubts(&ranges, description.trials.samples > LONGEST_COUNTS) {
             if !self.doubts.contains(&doubt) {
                 self.doubts.push(doubt.clone());
                 outputs.push(Output::Warning(doubt));

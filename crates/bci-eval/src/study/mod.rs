@@ -22,7 +22,6 @@ use std::sync::Arc;
 
 use anyhow::Context;
 pub(crate) use assemble::file_names;
-
 use manifest::{Manifest, Name};
 pub(crate) use pool::pool;
 pub(crate) use prepare::dropped;

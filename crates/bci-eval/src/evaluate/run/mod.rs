@@ -6,7 +6,6 @@ use std::borrow::Cow;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
-
 use rayon::prelude::*;
 
 use super::journal::{self, Journal};
@@ -14,7 +13,6 @@ use super::score::Fit;
 use super::settings::{built_in, record, settings, settled};
 use super::split::{self, Fold};
 use super::{Evaluation, fold, overlap};
-
 use crate::console::{self, Progress};
 use crate::results::Results;
 use crate::study::{self, Unit};
