@@ -1,10 +1,9 @@
 //! One person's labelled trials, ready to be split.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use bci_signal::Epochs;
-use rand::SeedableRng;
-use rand::seq::SliceRandom;
 
 use crate::Error;
 use crate::checksum::Checksum;
@@ -15,7 +14,8 @@ use crate::study::manifest::Name;
 #[derive(Debug, Clone)]
 pub struct Subject {
     pub(crate) name: String,
-    pub(crate) epochs: Epochs,
+    /// Shared, so that the same trials under other labels cost no copy.
+    pub(crate) epochs: Arc<Epochs>,
     /// Each trial's index into `classes`.
     pub(crate) labels: Vec<usize>,
     pub(crate) classes: Vec<String>,
@@ -70,7 +70,7 @@ impl Subject {
             origins: vec![origin; labels.len()],
             source: Source::of_trials(&epochs),
             inputs: Vec::new(),
-            epochs,
+            epochs: Arc::new(epochs),
         })
     }
 
@@ -94,18 +94,6 @@ impl Subject {
         let mut sizes = vec![0; self.classes.len()];
         trials.into_iter().for_each(|trial| sizes[self.labels[trial]] += 1);
         sizes
-    }
-
-    /// Within runs, so that every fold keeps its classes.
-    pub(crate) fn shuffle_labels(&mut self, seed: u64) {
-        let (runs, mut rng) =
-            (self.numbered(|origin| &origin.run), rand::rngs::ChaCha8Rng::seed_from_u64(seed));
-        for run in 0..=runs.iter().copied().max().unwrap_or(0) {
-            let trials: Vec<usize> = (0..runs.len()).filter(|&trial| runs[trial] == run).collect();
-            let mut labels: Vec<usize> = trials.iter().map(|&trial| self.labels[trial]).collect();
-            labels.shuffle(&mut rng);
-            trials.into_iter().zip(labels).for_each(|(trial, label)| self.labels[trial] = label);
-        }
     }
 
     pub(crate) fn describe(&self) -> String {

@@ -46,9 +46,12 @@ pub struct Arguments {
     /// Standardise each session from its own unlabelled trials, test trials included
     #[arg(long, value_name = "WHAT", value_parser = ["session"])]
     align: Option<String>,
-    /// Shuffle the labels within each run, which must give chance
+    /// Shuffle the labels, within runs or between whole ones, which must give chance
     #[arg(long)]
     shuffle_labels: bool,
+    /// Give each subject a p-value, from N more evaluations on permuted labels
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    permutations: usize,
     /// Do only part I of N, for `report` to merge. I runs from 1 to N, or from 0 to N-1
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<(usize, usize)>,
@@ -110,6 +113,7 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
         .learning_curve(arguments.learning_curve)
         .align_sessions(arguments.align.is_some())
         .shuffle_labels(arguments.shuffle_labels)
+        .permutations(arguments.permutations)
         .shard(index, count)
         .seed(seed)
         .out(&arguments.out);
@@ -163,10 +167,12 @@ fn real_labelled_sets() -> Vec<String> {
 
 /// Prints the results that were written to a folder.
 pub fn show(results: &Results, folder: &Path) -> Result<()> {
-    for summary in summarise(results.rows()) {
+    for summary in summarise(results) {
         console::print(format_args!("\n{}", summary.title))?;
         tables::brief(&summary).iter().try_for_each(console::print)?;
+        summary.missing_intervals().iter().for_each(console::note);
     }
+    results.outdated().iter().for_each(console::warn);
     if !results.rows().is_empty() {
         console::note(format_args!(
             "Wrote results.csv, results.json and report.html to {}",

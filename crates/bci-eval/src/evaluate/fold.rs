@@ -18,7 +18,7 @@ pub struct Sides {
     pub training: Training,
     pub test: Epochs,
     pub test_sessions: Vec<usize>,
-    /// Training trials left out because they overlap a test trial.
+    /// Training trials left out because they overlap a test trial, or share its stretch.
     pub purged: usize,
     /// Training trials left out as artefacts. Test trials are all scored.
     pub rejected: usize,
@@ -63,7 +63,7 @@ pub fn sides(
     Ok(Sides {
         test,
         test_sessions: fold.test.iter().map(|&trial| sessions[trial]).collect(),
-        purged: fold.train.len() - apart.len(),
+        purged: fold.purged + fold.train.len() - apart.len(),
         rejected: apart.len() - training.labels.len(),
         training,
         warnings,

@@ -1,7 +1,8 @@
 //! Keeps results as they finish, so that a killed run can resume.
 //!
-//! `progress.jsonl` has a line for each finished fit, under a hash of all that decided it. A line
-//! that a kill tore is skipped, and so is one of another version: it is only done again.
+//! `progress.jsonl` has a line for each finished fit or set of permutations, under a hash of all
+//! that decided it. A line that a kill tore is skipped, and so is one of another version: it is
+//! only done again.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -12,7 +13,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::results::{Results, Row};
+use crate::results::{Permuted, Results, Row};
 
 const VERSION: u64 = 1;
 /// The three files are written again at most this often, and with at most a twentieth of the time.
@@ -22,13 +23,21 @@ const SNAPSHOT_EVERY: Duration = Duration::from_secs(2);
 struct Line {
     version: u64,
     key: String,
-    row: Row,
+    #[serde(flatten)]
+    entry: Entry,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Entry {
+    Row(Box<Row>),
+    Permuted(Vec<Permuted>),
 }
 
 pub(super) struct Journal {
     folder: PathBuf,
     file: File,
-    earlier: HashMap<String, Row>,
+    earlier: HashMap<String, Entry>,
     next_snapshot: Instant,
 }
 
@@ -48,7 +57,7 @@ impl Journal {
             bytes.split(|&byte| byte == b'\n').filter_map(|line| serde_json::from_slice(line).ok());
         let earlier = lines
             .filter(|line: &Line| line.version == VERSION)
-            .map(|line| (line.key, line.row))
+            .map(|line| (line.key, line.entry))
             .collect();
         let open = || {
             let mut file = File::options().create(true).append(true).open(&path)?;
@@ -66,12 +75,12 @@ impl Journal {
         })
     }
 
-    pub fn take(&mut self, key: &str) -> Option<Row> {
+    pub fn take(&mut self, key: &str) -> Option<Entry> {
         self.earlier.remove(key)
     }
 
-    pub fn append(&mut self, key: String, row: Row) -> Result<()> {
-        let line = serde_json::to_string(&Line { version: VERSION, key, row })? + "\n";
+    pub fn append(&mut self, key: String, entry: Entry) -> Result<()> {
+        let line = serde_json::to_string(&Line { version: VERSION, key, entry })? + "\n";
         self.file.write_all(line.as_bytes()).context("cannot write progress.jsonl")
     }
 
@@ -79,10 +88,24 @@ impl Journal {
     pub fn snapshot(&mut self, results: &mut Results) -> Result<()> {
         let start = Instant::now();
         if start >= self.next_snapshot {
-            results.sort();
+            results.sort()?;
             results.save(&self.folder)?;
             self.next_snapshot = Instant::now() + SNAPSHOT_EVERY.max(20 * start.elapsed());
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn frozen_lines_of_each_kind_are_read() {
+        let entry = |text: &str| serde_json::from_str::<Line>(text).unwrap().entry;
+        let row = entry(include_str!("../../tests/frozen/progress-v1.jsonl"));
+        assert!(matches!(row, Entry::Row(row) if row.accuracy == 0.95));
+        let permuted = entry(include_str!("../../tests/frozen/progress-v1-permuted.jsonl"));
+        assert!(matches!(permuted, Entry::Permuted(parts) if parts[0].scores.len() == 10));
     }
 }

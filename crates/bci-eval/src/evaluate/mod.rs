@@ -1,9 +1,12 @@
 //! Runs pipelines over the folds of a study.
 
 pub(crate) mod align;
+mod copies;
+mod design;
 pub(crate) mod fold;
 mod journal;
 pub(crate) mod overlap;
+mod plan;
 mod run;
 mod score;
 mod settings;
@@ -26,6 +29,7 @@ use crate::{Error, Pipeline, Results, Split, Study};
 /// | [`pipeline`](Self::pipeline) | the study's |
 /// | [`split`](Self::split) | the study's, or else the first of session, run and block that there are several of |
 /// | [`gap`](Self::gap) | 0; overlapping trials are kept apart in any case |
+/// | [`permutations`](Self::permutations) | 0 |
 /// | [`seed`](Self::seed) | 0 |
 #[derive(Debug, Clone, Default)]
 pub struct Evaluation {
@@ -36,6 +40,7 @@ pub struct Evaluation {
     limits: Vec<Option<usize>>,
     align: bool,
     shuffle_labels: bool,
+    permutations: usize,
     seed: u64,
     shard: Shard,
     folder: Option<PathBuf>,
@@ -98,9 +103,17 @@ impl Evaluation {
         self
     }
 
-    /// Shuffles the labels within each run. A pipeline that then beats chance has a leak.
+    /// Shuffles the labels: within each run, or between whole stretches or runs of one class. A
+    /// pipeline that then beats chance has a leak. A subject with too few such runs fails.
     pub fn shuffle_labels(mut self, shuffle: bool) -> Self {
         self.shuffle_labels = shuffle;
+        self
+    }
+
+    /// Evaluates each subject this many times more, on labels that are exchanged as the design
+    /// allows, for [`Results::p_value`]. The smallest p-value is 1 / (`count` + 1).
+    pub fn permutations(mut self, count: usize) -> Self {
+        self.permutations = count;
         self
     }
 

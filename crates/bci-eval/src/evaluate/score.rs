@@ -4,48 +4,94 @@ use std::borrow::Cow;
 use std::time::Instant;
 
 use anyhow::Result;
+use bci_signal::Epochs;
+use ndarray::Array2;
 
 use super::fold::Sides;
+use super::plan::Plan;
 use super::split::Fold;
 use super::{Evaluation, align, spelling};
-use crate::pipeline::Learnt;
+use crate::pipeline::{Learnt, Trained};
 use crate::pipelines::Job;
 use crate::results::{Details, Row};
-use crate::statistics::intervals;
-use crate::statistics::metrics::{self, Confusion};
+use crate::statistics::LEVEL;
+use crate::statistics::evidence::{self, Evidence, Obstacle, Stretches};
+use crate::statistics::metrics::{self, Auc, Confusion};
+use crate::statistics::precision::{Precision, Scored};
 use crate::{Pipeline, Study, Subject};
 
 pub(super) struct Fit<'a> {
     pub options: &'a Evaluation,
     pub study: &'a Study,
     pub subject: &'a Subject,
+    pub plan: &'a Plan,
     pub fold: &'a Fold,
     pub pipeline: &'a Pipeline,
     /// Whether the report shows what this fit learnt.
     pub is_shown: bool,
 }
 
+/// A decoder, with its scores of the test trials as it saw them.
+struct Tested<'a> {
+    trained: Trained,
+    test: Cow<'a, Epochs>,
+    scores: Array2<f64>,
+    fit_seconds: f64,
+    score_seconds: f64,
+}
+
+/// All that a permutation needs of a fold.
+pub(super) struct Brief {
+    pub auc: Option<f64>,
+    pub balanced_accuracy: f64,
+}
+
 impl Fit<'_> {
-    pub fn row(&self, sides: &Sides) -> Result<Row> {
-        let Self { options, study, subject, fold, pipeline, is_shown } = *self;
-        let (mut training, mut test) = (Cow::Borrowed(&sides.training), Cow::Borrowed(&sides.test));
-        if options.align {
+    fn test<'a>(&self, sides: &'a Sides) -> Result<Tested<'a>> {
+        let mut training = Cow::Borrowed(&sides.training);
+        let mut test = Cow::Borrowed(&sides.test);
+        if self.options.align {
             // Each side uses only its own trials, even of a session that both have a part of.
-            let (job, spectra) = (pipeline.job, training.spectral_bins.is_some());
+            let job = self.pipeline.job;
+            let spectra = training.spectral_bins.is_some();
             let aligned = align::by_session(&training.epochs, &training.sessions, job, spectra)?;
             training = Cow::Owned(sides.training.with_epochs(aligned));
             test = Cow::Owned(align::by_session(&test, &sides.test_sessions, job, spectra)?);
         }
         let start = Instant::now();
-        let trained = pipeline.fit(&training)?;
-        let fitted = Instant::now();
+        let trained = self.pipeline.fit(&training)?;
+        let fit_seconds = start.elapsed().as_secs_f64();
         let scores = trained.scores(&test, training.classes)?;
-        let score_seconds = fitted.elapsed().as_secs_f64();
+        let score_seconds = start.elapsed().as_secs_f64() - fit_seconds;
+        Ok(Tested { trained, test, scores, fit_seconds, score_seconds })
+    }
 
-        let truth: Vec<usize> = fold.test.iter().map(|&trial| subject.labels[trial]).collect();
-        let (confusion, auc) = (Confusion::of(&scores, &truth), metrics::auc(&scores, &truth));
-        let (hits, trials) = (confusion.hits(), confusion.trials());
-        let smallest = confusion.sizes().filter(|&size| size > 0.0).fold(trials, f64::min);
+    fn truth(&self) -> Vec<usize> {
+        self.fold.test.iter().map(|&trial| self.subject.labels[trial]).collect()
+    }
+
+    pub fn brief(&self, sides: &Sides) -> Result<Brief> {
+        let scores = self.test(sides)?.scores;
+        let truth = self.truth();
+        Ok(Brief {
+            auc: metrics::auc(&scores, &truth).map(|auc| auc.value),
+            balanced_accuracy: Confusion::of(&scores, &truth).balanced_accuracy(),
+        })
+    }
+
+    pub fn row(&self, sides: &Sides) -> Result<Row> {
+        let Self { options, study, subject, fold, pipeline, is_shown, .. } = *self;
+        let Tested { trained, test, scores, fit_seconds, score_seconds } = self.test(sides)?;
+        let truth = self.truth();
+        let confusion = Confusion::of(&scores, &truth);
+        let area = metrics::auc(&scores, &truth);
+        let evidence = self.evidence(&scores, area.as_ref());
+        let auc = area.as_ref().map(|area| area.value);
+        let auc_error = area.and_then(|area| area.error);
+        let train_trials = sides.training.labels.len();
+        let scored =
+            Scored { train_trials, auc, auc_error, confusion: &confusion, evidence: &evidence };
+        let precision = Precision::of(&[scored], LEVEL);
         let speller = study.manifest.speller.as_ref();
         let spelling = speller.map(|rules| spelling::spell(subject, rules, &fold.test, &scores));
         Ok(Row {
@@ -53,31 +99,31 @@ impl Fit<'_> {
             subject: fold.subject.clone(),
             fold: fold.name.clone(),
             pipeline: pipeline.name.clone(),
-            auc: auc.as_ref().map(|auc| auc.value),
+            auc,
             balanced_accuracy: confusion.balanced_accuracy(),
-            accuracy: hits / trials,
+            accuracy: confusion.hits() / confusion.trials(),
             majority_rate: confusion.majority_rate(),
             train_limit: fold.limit,
-            train_trials: sides.training.labels.len(),
+            train_trials,
             test_trials: truth.len(),
             purged_trials: sides.purged,
             rejected_trials: sides.rejected,
             simulated: study.is_simulated(),
             kappa: confusion.kappa(),
-            chance_threshold: Some(intervals::chance_threshold(trials, confusion.majority_rate())),
-            accuracy_interval: Some(intervals::of_rate(hits, trials)),
-            auc_interval: auc
-                .as_ref()
-                .and_then(|auc| Some(intervals::of_auc(auc.value, auc.error?, smallest))),
+            chance_threshold: precision.chance_threshold,
+            accuracy_interval: precision.accuracy_interval(LEVEL),
+            auc_interval: precision.auc_interval(LEVEL),
             chosen: trained.chosen.clone(),
             details: Details {
                 align: options.align.then(|| "session".into()),
                 shuffled: options.shuffle_labels,
                 seed: options.seed,
-                fit_seconds: (fitted - start).as_secs_f64(),
+                fit_seconds,
                 score_seconds,
                 spelling: spelling.transpose()?.flatten(),
-                auc_error: auc.and_then(|auc| auc.error),
+                auc_error,
+                evidence: Some(evidence),
+                no_interval: precision.obstacle.map(Obstacle::reason).map(String::from),
                 classes: subject.classes.clone(),
                 confusion,
                 roc: metrics::roc(&scores, &truth),
@@ -86,5 +132,17 @@ impl Fit<'_> {
                 place: None,
             },
         })
+    }
+
+    fn evidence(&self, scores: &Array2<f64>, auc: Option<&Auc>) -> Evidence {
+        let trials = self.plan.tested(self.subject, self.fold);
+        Evidence {
+            sharing: self.fold.sharing,
+            obstacle: self.fold.obstacle,
+            stretches: Stretches::of(&trials, scores.ncols()),
+            auc_null_variance: auc.map(|auc| auc.null_variance),
+            serial_correlation: evidence::serial_correlation(&trials, scores),
+            batches: evidence::batches(&trials, scores, auc),
+        }
     }
 }

@@ -10,6 +10,8 @@ use crate::study::{self, Unit};
 use crate::subject::number;
 use crate::{Error, Pipeline, Split, Study};
 
+const MOST_PERMUTATIONS: usize = 1_000_000;
+
 /// The study with the caller's settings laid over it, and the pipelines if any are named.
 pub(super) fn settled(options: &Evaluation, study: &Study) -> Result<(Study, Vec<Pipeline>)> {
     let (mut study, own) = (study.clone(), &options.split);
@@ -31,6 +33,8 @@ pub(super) fn settled(options: &Evaluation, study: &Study) -> Result<(Study, Vec
         return wrong("a shard is I/N, with I from 1 to N, and N at most 65535");
     } else if rules.within_session && (across || rules.by == Some(Split::Session)) {
         return wrong("a split within sessions is by run or by block");
+    } else if options.permutations > MOST_PERMUTATIONS {
+        return wrong(&format!("there can be at most {MOST_PERMUTATIONS} permutations"));
     } else if across && !options.limits.is_empty() {
         return wrong("a learning curve runs within a subject, so it cannot be split by subject");
     }
@@ -93,6 +97,11 @@ pub(super) fn record(
     let pipelines: Vec<String> = pipelines.iter().map(described).collect();
     let units = Vec::from_iter(units.iter().map(Unit::name));
     let (files, shards) = (&study.manifest.files, options.shard.count);
+    // No row depends on their number, so the journal's keys leave it out.
+    let settings = match options.permutations {
+        0 => settings.to_owned(),
+        count => format!("{settings}# {count} permutations\n"),
+    };
     let id = sha256(format!("{program} {settings} {pipelines:?} {units:?} {files:?} {shards}"));
     Ok(Run {
         id: id[..16].into(),
@@ -102,7 +111,7 @@ pub(super) fn record(
         command: options.command.clone(),
         seed: options.seed,
         pipelines,
-        settings: settings.into(),
+        settings,
         inputs: study
             .file
             .iter()

@@ -2,7 +2,9 @@
 
 use super::table::Table;
 use crate::Comparison;
-use crate::results::summary::{Line, Summary};
+use crate::results::ANY_DIFFERENCE;
+use crate::results::line::Line;
+use crate::results::summary::Summary;
 
 pub fn decimal(value: Option<f64>) -> String {
     value.map_or("-".into(), |value| format!("{value:.3}"))
@@ -32,6 +34,7 @@ pub fn brief(summary: &Summary) -> Vec<Table> {
     };
     let headings = ["subject", "pipeline", "folds", "AUC", "balanced", "accuracy", "majority"];
     let means = Table::new(&headings, 2, summary.lines.iter().map(cells));
+    let means = with_p_values(means, &Vec::from_iter(&summary.lines));
     let tests = Some(comparisons(&against_best(summary))).filter(|table| !table.rows.is_empty());
     [Some(means), super::curves::spelling_table(&summary.rows), tests]
         .into_iter()
@@ -65,7 +68,18 @@ pub fn full(lines: &[&Line]) -> Table {
         "chance",
         "kappa",
     ];
-    Table::new(&headings, 2, lines.iter().map(cells))
+    with_p_values(Table::new(&headings, 2, lines.iter().map(cells)), lines)
+}
+
+/// Adds a column, if some line has a permutation test.
+fn with_p_values(mut table: Table, lines: &[&Line]) -> Table {
+    if lines.iter().any(|line| line.p_value.is_some()) {
+        table.headings.push("p".into());
+        for (row, line) in table.rows.iter_mut().zip(lines) {
+            row.push(line.p_value.map_or("-".into(), p_value));
+        }
+    }
+    table
 }
 
 /// The comparisons that the best pipeline takes part in.
@@ -87,7 +101,7 @@ pub fn comparisons(all: &[&Comparison]) -> Table {
             own.second.clone(),
             own.differences.len().to_string(),
             format!("{:+.3}", own.difference),
-            interval(Some(own.interval)),
+            interval(Some(own.interval).filter(|ends| *ends != ANY_DIFFERENCE)),
             own.effect_size.map_or("-".into(), |size| format!("{size:.2}")),
             p_value(own.p_value),
             p_value(own.p_holm),

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use super::summary::{Line, by_person};
-use crate::statistics::{intervals, mean, paired};
-use crate::subject::number;
+use super::line::{Line, by_person, grouped};
+use crate::statistics::intervals::GroupMean;
+use crate::statistics::{LEVEL, mean, paired};
 
 /// A two-sided test of whether two pipelines differ, over the people that both have results for.
 /// A person's folds and tasks are averaged first, because they are not independent.
@@ -23,11 +23,12 @@ pub struct Comparison {
     pub differences: Vec<f64>,
     /// Their mean.
     pub difference: f64,
-    /// Student's 95% interval for it.
+    /// Student's 95% interval for it, or −1 to 1 if the people do not allow one.
     pub interval: [f64; 2],
     /// Cohen's d for pairs. `None` if the differences are all the same.
     pub effect_size: Option<f64>,
-    /// `permutation` for up to 20 people, and `wilcoxon` for more. Both are exact.
+    /// `permutation` for up to 20 people, and `wilcoxon` for more. Both are exact. If the people
+    /// train each other's decoders it is `corrected t`, which allows for that.
     pub test: String,
     /// For this pair alone.
     pub p_value: f64,
@@ -35,45 +36,63 @@ pub struct Comparison {
     pub p_holm: f64,
 }
 
-/// `lines` are one data set's subjects. Points of a learning curve meet only their equals.
+/// An interval that rules nothing out.
+pub(crate) const ANY_DIFFERENCE: [f64; 2] = [-1.0, 1.0];
+
+/// `lines` are one data set's subjects.
 pub(super) fn all(lines: &[&Line]) -> Vec<Comparison> {
     let has_auc = lines.iter().all(|line| line.auc.is_some());
-    let score = |line: &Line| line.auc.filter(|_| has_auc).unwrap_or(line.balanced_accuracy);
-    let pipelines = number(lines.iter().map(|line| &*line.pipeline)).0;
-    let of =
-        |name: &str| Vec::from_iter(lines.iter().copied().filter(|line| line.pipeline == name));
-    let own: Vec<Vec<&Line>> = pipelines.iter().map(|name| of(name)).collect();
-    let compare = |(a, b): (usize, usize)| {
-        let is_partner = |line: &Line, other: &Line| {
-            (&other.subject, other.train_limit) == (&line.subject, line.train_limit)
-        };
-        let difference = |line: &Line| {
-            Some(score(line) - score(own[b].iter().find(|own| is_partner(line, own))?))
-        };
-        let mut differences: Vec<f64> =
-            by_person(&own[a], difference).iter().filter_map(|own| mean(own)).collect();
-        let (first, second) = if mean(&differences)? >= 0.0 { (a, b) } else { (b, a) };
-        differences.iter_mut().filter(|_| first == b).for_each(|own| *own = 0.0 - *own);
-        let (test, p_value) = paired::test(&differences);
-        Some(Comparison {
-            dataset: lines[0].dataset.clone(),
-            first: pipelines[first].into(),
-            second: pipelines[second].into(),
-            measure: if has_auc { "auc" } else { "balanced_accuracy" }.into(),
-            difference: mean(&differences)?,
-            interval: intervals::of_mean(&Vec::from_iter(
-                differences.iter().map(|&own| vec![own]),
-            ))?,
-            effect_size: paired::effect_size(&differences),
-            test: test.into(),
-            p_value,
-            p_holm: p_value,
-            differences,
-        })
-    };
-    let pairs = (0..own.len()).flat_map(|a| (a + 1..own.len()).map(move |b| (a, b)));
-    let mut all: Vec<Comparison> = pairs.filter_map(compare).collect();
-    let adjusted = paired::holm(&Vec::from_iter(all.iter().map(|own| own.p_value)));
-    all.iter_mut().zip(adjusted).for_each(|(own, p_holm)| own.p_holm = p_holm);
+    let pipelines = grouped(lines, |line| line.pipeline.clone());
+    let mut all = Vec::new();
+    for (index, (_, first)) in pipelines.iter().enumerate() {
+        let later = pipelines[index + 1..].iter();
+        all.extend(later.filter_map(|(_, second)| compare(first, second, has_auc)));
+    }
+    let adjusted = paired::holm(&Vec::from_iter(all.iter().map(|pair| pair.p_value)));
+    all.iter_mut().zip(adjusted).for_each(|(pair, p_holm)| pair.p_holm = p_holm);
     all
+}
+
+/// Takes each pipeline's subjects. Points of a learning curve meet only their equals.
+fn compare(first: &[&Line], second: &[&Line], has_auc: bool) -> Option<Comparison> {
+    let score = |line: &Line| line.auc.filter(|_| has_auc).unwrap_or(line.balanced_accuracy);
+    let difference = |line: &Line| {
+        let is_partner =
+            |other: &&&Line| other.subject == line.subject && other.train_limit == line.train_limit;
+        Some(score(line) - score(second.iter().find(is_partner)?))
+    };
+    let mut differences: Vec<f64> =
+        by_person(first, difference).iter().filter_map(|tasks| mean(tasks)).collect();
+    if differences.len() < 2 {
+        return None;
+    }
+    let mut names = [first, second].map(|lines| lines[0].pipeline.clone());
+    if mean(&differences)? < 0.0 {
+        names.reverse();
+        differences.iter_mut().for_each(|lead| *lead = 0.0 - *lead);
+    }
+
+    let train_each_other = first.iter().chain(second).any(|line| line.trains_other_people);
+    let effect_size = paired::effect_size(&differences);
+    let people = Vec::from_iter(differences.iter().map(|&lead| vec![lead]));
+    let group = GroupMean::of(&people, train_each_other).filter(|_| effect_size.is_some());
+    let (mut test, mut p_value) = paired::test(&differences);
+    if train_each_other {
+        test = "corrected t";
+        p_value = p_value.max(group.as_ref().and_then(GroupMean::p_value).unwrap_or(1.0));
+    }
+    let [higher, lower] = names;
+    Some(Comparison {
+        dataset: first[0].dataset.clone(),
+        first: higher,
+        second: lower,
+        measure: if has_auc { "auc" } else { "balanced_accuracy" }.into(),
+        difference: mean(&differences)?,
+        interval: group.and_then(|group| group.interval(LEVEL)).unwrap_or(ANY_DIFFERENCE),
+        effect_size,
+        test: test.into(),
+        p_value,
+        p_holm: p_value,
+        differences,
+    })
 }

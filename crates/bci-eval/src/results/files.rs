@@ -7,13 +7,14 @@ use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::summary::{Line, summarise};
-use super::{Comparison, Results, Row, Run};
+use super::line::Line;
+use super::summary::summarise;
+use super::{Comparison, Permuted, Results, Row, Run, permutation};
 use crate::output::{csv_text, report};
 
 const VERSION: u64 = 1;
 /// Times are left out, so that the same call gives the same file.
-const CSV_COLUMNS: [&str; 25] = [
+const CSV_COLUMNS: [&str; 28] = [
     "dataset",
     "subject",
     "fold",
@@ -39,6 +40,9 @@ const CSV_COLUMNS: [&str; 25] = [
     "auc_high",
     "shuffled",
     "chosen",
+    "statistics",
+    "no_interval",
+    "p_value",
 ];
 
 /// Keeps serde off [`Results`] itself, so that results are never stored without a version.
@@ -51,6 +55,8 @@ struct Contents {
     failures: Vec<String>,
     #[serde(default)]
     runs: Vec<Run>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    permutations: Vec<Permuted>,
 }
 
 #[derive(Serialize)]
@@ -76,7 +82,7 @@ pub(super) fn load(folder: &Path) -> Result<Results> {
 }
 
 pub(super) fn save(results: &Results, folder: &Path) -> Result<()> {
-    let summaries = summarise(&results.rows);
+    let summaries = summarise(results);
     let stored = Stored {
         version: VERSION,
         summary: summaries.iter().flat_map(|own| &own.lines).collect(),
@@ -94,9 +100,13 @@ pub(super) fn save(results: &Results, folder: &Path) -> Result<()> {
 fn csv(results: &Results) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(CSV_COLUMNS)?;
+    let tests = permutation::tests(&results.permutations);
     for row in &results.rows {
         let mut fields = serde_json::to_value(row)?;
         fields["version"] = VERSION.into();
+        fields["statistics"] = row.statistics().into();
+        let test = tests.get(&[&*row.dataset, &row.subject, &row.method()]).copied();
+        fields["p_value"] = test.map(|test| test.p_value).into();
         let cell = |column: &str| {
             let value = match column.rsplit_once('_') {
                 Some((name, "low")) => &fields[format!("{name}_interval")][0],

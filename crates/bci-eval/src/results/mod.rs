@@ -2,6 +2,8 @@
 
 mod comparison;
 mod files;
+pub(crate) mod line;
+mod permutation;
 mod row;
 mod run;
 pub(crate) mod summary;
@@ -9,9 +11,11 @@ pub(crate) mod summary;
 use std::collections::HashMap;
 use std::path::Path;
 
+pub(crate) use comparison::ANY_DIFFERENCE;
 pub use comparison::Comparison;
+pub(crate) use permutation::Permuted;
 pub use row::Row;
-pub(crate) use row::{Details, Outcome, Place, Spelling};
+pub(crate) use row::{Details, Outcome, Place, Spelling, method};
 pub(crate) use run::Run;
 
 use crate::Error;
@@ -26,6 +30,7 @@ pub struct Results {
     pub(crate) warnings: Vec<String>,
     pub(crate) failures: Vec<String>,
     pub(crate) runs: Vec<Run>,
+    pub(crate) permutations: Vec<Permuted>,
 }
 
 impl Results {
@@ -51,7 +56,28 @@ impl Results {
 
     /// A test for each pair of pipelines that two or more people have results for.
     pub fn comparisons(&self) -> Vec<Comparison> {
-        summary::summarise(&self.rows).into_iter().flat_map(|own| own.comparisons).collect()
+        summary::summarise(self).into_iter().flat_map(|own| own.comparisons).collect()
+    }
+
+    /// The permutation test of a row's subject and pipeline, over all their folds. `None` without
+    /// [`Evaluation::permutations`](crate::Evaluation::permutations), or if a warning says that the
+    /// design allows no test.
+    pub fn p_value(&self, row: &Row) -> Option<f64> {
+        let tests = permutation::tests(&self.permutations);
+        tests.get(&[&*row.dataset, &row.subject, &row.method()]).map(|test| test.p_value)
+    }
+
+    /// Says so if some rows have the statistics of an earlier version.
+    pub(crate) fn outdated(&self) -> Option<String> {
+        let count = self.rows.iter().filter(|row| row.statistics() < row::STATISTICS).count();
+        (count > 0).then(|| {
+            format!(
+                "{count} of {} rows are from an earlier version, whose intervals and chance thresholds \
+                 were too narrow. They keep those in results.csv, marked 1 under `statistics`, and their \
+                 subjects get none here. Run `eval` again for corrected ones",
+                self.rows.len()
+            )
+        })
     }
 
     /// Reads a folder's `results.json`.
@@ -64,21 +90,30 @@ impl Results {
         files::save(self, folder.as_ref()).map_err(public)
     }
 
-    /// Joins shards or separate runs. A row that both have must agree, and counts once.
+    /// Joins shards or separate runs. A row that both have must agree in its scores. It counts once,
+    /// with the later version's statistics.
     pub fn merge(mut self, mut other: Self) -> Result<Self, Error> {
         let name = |row: &Row| [&*row.dataset, &row.subject, &row.fold, &row.method()].join(", ");
         let outcome = |row: &Row| (row.auc, row.balanced_accuracy, row.accuracy);
-        let mut seen: HashMap<_, _> =
-            self.rows.iter().map(|row| (name(row), outcome(row))).collect();
+        let mut places: HashMap<String, usize> = self.rows.iter().map(name).zip(0..).collect();
         for row in std::mem::take(&mut other.rows) {
-            match seen.insert(name(&row), outcome(&row)) {
-                None => self.rows.push(row),
-                Some(same) if same == outcome(&row) => {}
-                Some(_) => {
-                    return Err(Error::Data(format!("the results disagree about {}", name(&row))));
-                }
+            let place = *places.entry(name(&row)).or_insert(self.rows.len());
+            let Some(twin) = self.rows.get_mut(place) else {
+                self.rows.push(row);
+                continue;
+            };
+            if outcome(twin) != outcome(&row) {
+                let same_version = twin.statistics() == row.statistics();
+                let hint = if same_version { "" } else { "; one is from an earlier version" };
+                return Err(Error::Data(format!(
+                    "the results disagree about {}{hint}",
+                    name(&row)
+                )));
+            } else if row.statistics() > twin.statistics() {
+                *twin = row;
             }
         }
+        self.permutations.append(&mut other.permutations);
         for run in std::mem::take(&mut other.runs) {
             match self.runs.iter_mut().find(|own| own.id == run.id) {
                 Some(own) => own.merge(&run).map_err(public)?,
@@ -86,7 +121,7 @@ impl Results {
             }
         }
         self.append(other);
-        self.sort();
+        self.sort()?;
         Ok(self)
     }
 
@@ -103,10 +138,11 @@ impl Results {
         }
     }
 
-    /// Puts each run's rows in the order that one thread would give.
-    pub(crate) fn sort(&mut self) {
+    /// Puts each run's rows in the order that one thread would give, and the permutations too.
+    pub(crate) fn sort(&mut self) -> Result<(), Error> {
         let rank =
             |place: &Place| (self.runs.iter().position(|run| run.id == place.run), place.order);
         self.rows.sort_by_key(|row| row.details.place.as_ref().map(rank));
+        permutation::settle(&mut self.permutations)
     }
 }

@@ -1,9 +1,16 @@
 use serde::{Deserialize, Serialize};
 
 use crate::pipeline::Learnt;
+use crate::statistics::evidence::{Evidence, Sharing};
 use crate::statistics::metrics::Confusion;
+use crate::statistics::precision::Scored;
 
-/// One pipeline's result on one fold. Intervals are at 95%.
+/// The edition of the statistics that new rows have. Edition 1 took all trials and folds to be
+/// independent.
+pub(crate) const STATISTICS: u8 = 2;
+
+/// One pipeline's result on one fold. Intervals are at 95%, and `None` where none would hold that
+/// level, as when class is confounded with time.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Row {
@@ -29,7 +36,8 @@ pub struct Row {
     pub train_trials: usize,
     /// The trials that were scored.
     pub test_trials: usize,
-    /// Training trials left out because they overlap a test trial or lie within the gap.
+    /// Training trials left out because they overlap a test trial, lie within the gap, or share a
+    /// stretch of one class with it.
     pub purged_trials: usize,
     /// Training trials left out as artefacts.
     pub rejected_trials: usize,
@@ -39,9 +47,9 @@ pub struct Row {
     pub kappa: Option<f64>,
     /// Guessing exceeds this accuracy in at most 5% of such folds.
     pub chance_threshold: Option<f64>,
-    /// Clopper and Pearson's.
+    /// Clopper and Pearson's, for as many independent trials as the test trials are worth.
     pub accuracy_interval: Option<[f64; 2]>,
-    /// From DeLong's standard error.
+    /// Wilson's, likewise.
     pub auc_interval: Option<[f64; 2]>,
     /// The hyperparameters that the pipeline chose on its training trials.
     pub chosen: Option<String>,
@@ -62,6 +70,11 @@ pub(crate) struct Details {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub spelling: Option<Spelling>,
     pub auc_error: Option<f64>,
+    /// Edition 1 of the statistics has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<Evidence>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub no_interval: Option<String>,
     #[serde(default)]
     pub classes: Vec<String>,
     #[serde(default)]
@@ -103,11 +116,47 @@ impl Row {
         &self.details.confusion.0
     }
 
-    /// The pipeline, and what sets this use of it apart.
-    pub(crate) fn method(&self) -> String {
-        let aligned = if self.details.align.is_some() { ", aligned" } else { "" };
-        let shuffled = if self.details.shuffled { ", shuffled labels" } else { "" };
-        let limit = self.train_limit.map_or(String::new(), |count| format!(", first {count}"));
-        format!("{}{aligned}{shuffled}{limit}", self.pipeline)
+    pub(crate) fn statistics(&self) -> u8 {
+        if self.details.evidence.is_some() { STATISTICS } else { 1 }
     }
+
+    pub(crate) fn scored(&self) -> Option<Scored<'_>> {
+        let Details { auc_error, confusion, evidence, .. } = &self.details;
+        Some(Scored {
+            train_trials: self.train_trials,
+            auc: self.auc,
+            auc_error: *auc_error,
+            confusion,
+            evidence: evidence.as_ref()?,
+        })
+    }
+
+    pub(crate) fn trains_other_people(&self) -> bool {
+        match &self.details.evidence {
+            Some(evidence) => evidence.sharing == Sharing::OtherPeople,
+            None => self.fold.starts_with("subject "),
+        }
+    }
+
+    pub(crate) fn method(&self) -> String {
+        method(
+            &self.pipeline,
+            self.details.align.is_some(),
+            self.details.shuffled,
+            self.train_limit,
+        )
+    }
+}
+
+/// The pipeline, and what sets this use of it apart.
+pub(crate) fn method(
+    pipeline: &str,
+    aligned: bool,
+    shuffled: bool,
+    limit: Option<usize>,
+) -> String {
+    let aligned = if aligned { ", aligned" } else { "" };
+    let shuffled = if shuffled { ", shuffled labels" } else { "" };
+    let limit = limit.map_or(String::new(), |count| format!(", first {count}"));
+    format!("{pipeline}{aligned}{shuffled}{limit}")
 }

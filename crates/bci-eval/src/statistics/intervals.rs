@@ -1,15 +1,61 @@
-//! 95% confidence intervals, and how well guessing can do.
+//! Confidence intervals, and how well guessing can do. A `level` is the chance that one misses.
 
-use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 use statrs::function::beta::checked_beta_reg;
 
-use super::LEVEL;
+/// A share from 0 to 1, such as an accuracy or an AUC, with its uncertainty.
+#[derive(Debug, Clone, Copy)]
+pub struct Estimate {
+    pub value: f64,
+    /// As many independent trials would measure a share as precisely.
+    pub trials: f64,
+    /// Whether it tends to fall short of the truth. Its upper end then allows twice the variance.
+    pub is_biased_low: bool,
+}
 
-/// Of the normal distribution, at 97.5%.
-const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
+impl Estimate {
+    /// The mean of independent estimates, if there are any.
+    pub fn mean(all: &[Self]) -> Option<Self> {
+        let values: Vec<f64> = all.iter().map(|estimate| estimate.value).collect();
+        Some(Self {
+            value: super::mean(&values)?,
+            trials: trials_of_mean(all.iter().map(|estimate| estimate.trials)),
+            is_biased_low: all.iter().any(|estimate| estimate.is_biased_low),
+        })
+    }
 
-/// The chance of at least `hits` in `trials` at a rate.
-fn upper_tail(hits: f64, trials: f64, rate: f64) -> f64 {
+    /// Clopper and Pearson's interval.
+    pub fn exact_interval(self, level: f64) -> [f64; 2] {
+        self.ends(|share, trials| {
+            boundary(1.0, |rate| upper_tail(share * trials, trials, rate) < 0.5 * level)
+        })
+    }
+
+    /// Wilson's interval: each share p with (value − p)² ≤ z² p (1 − p) / trials.
+    pub fn score_interval(self, level: f64) -> [f64; 2] {
+        let z = normal_quantile(level);
+        self.ends(|share, trials| {
+            let ratio = z * z / trials;
+            let reach = (ratio * share * (1.0 - share) + 0.25 * ratio * ratio).sqrt();
+            ((share + 0.5 * ratio - reach) / (1.0 + ratio)).max(0.0)
+        })
+    }
+
+    /// The upper end is the lower end of the complement.
+    fn ends(self, lower_end: impl Fn(f64, f64) -> f64) -> [f64; 2] {
+        let share = self.value.clamp(0.0, 1.0);
+        let trials_above = if self.is_biased_low { 0.5 * self.trials } else { self.trials };
+        [lower_end(share, self.trials), 1.0 - lower_end(1.0 - share, trials_above)]
+    }
+}
+
+/// The plain mean of K shares of nₖ trials each is as precise as one of K² / Σ 1/nₖ.
+pub fn trials_of_mean(trials: impl ExactSizeIterator<Item = f64>) -> f64 {
+    (trials.len() as f64).powi(2) / trials.map(f64::recip).sum::<f64>()
+}
+
+/// The chance of at least `hits` in `trials` at a rate. Neither count need be whole.
+pub fn upper_tail(hits: f64, trials: f64, rate: f64) -> f64 {
     match hits {
         ..=0.0 => 1.0,
         _ => checked_beta_reg(hits, trials - hits + 1.0, rate).unwrap_or(0.0),
@@ -25,35 +71,56 @@ fn boundary(end: f64, holds: impl Fn(f64) -> bool) -> f64 {
     (0..50).fold((0.0, end), halve).0
 }
 
-/// Clopper and Pearson's exact interval.
-pub fn of_rate(hits: f64, trials: f64) -> [f64; 2] {
-    let lowest = |hits: f64| boundary(1.0, |rate| upper_tail(hits, trials, rate) < 0.5 * LEVEL);
-    [lowest(hits), 1.0 - lowest(trials - hits)]
+/// Guessing at a rate exceeds this accuracy in at most a share `level` of sets of `trials`, which
+/// are worth `independent` ones.
+pub fn chance_threshold(rate: f64, trials: f64, independent: f64, level: f64) -> f64 {
+    let hits = boundary(independent + 1.0, |hits| upper_tail(hits, independent, rate) > level);
+    ((hits * trials / independent).floor() / trials).min(1.0)
 }
 
-/// Guessing at a rate exceeds this accuracy in at most 5% of sets of this many trials.
-pub fn chance_threshold(trials: f64, rate: f64) -> f64 {
-    boundary(trials + 1.0, |hits| upper_tail(hits.floor(), trials, rate) > LEVEL).floor() / trials
+/// Two-sided.
+pub fn normal_quantile(level: f64) -> f64 {
+    Normal::standard().inverse_cdf(1.0 - 0.5 * level)
 }
 
-/// Symmetric in the logit, so that it stays within 0 and 1. A perfect AUC has no spread, and gets
-/// the exact interval for as many independent pairs as the smallest class has trials.
-pub fn of_auc(auc: f64, error: f64, smallest_class: f64) -> [f64; 2] {
-    if !(1e-12..1.0 - 1e-12).contains(&auc) {
-        return of_rate(auc.round() * smallest_class, smallest_class);
+/// Two-sided. `None` without a degree of freedom.
+pub fn student_quantile(level: f64, degrees: f64) -> Option<f64> {
+    Some(StudentsT::new(0.0, 1.0, degrees).ok()?.inverse_cdf(1.0 - 0.5 * level))
+}
+
+/// A mean over people, with its standard error.
+pub struct GroupMean {
+    mean: f64,
+    error: f64,
+    degrees: f64,
+}
+
+impl GroupMean {
+    /// Of all values, which come in a group for each person. `None` if there are too few people.
+    ///
+    /// If each of P people trains the others' decoders, their scores correlate by up to 1/(P − 1).
+    /// That doubles the variance of the mean, and hides 1/(P − 1) of their spread.
+    pub fn of(groups: &[Vec<f64>], train_each_other: bool) -> Option<Self> {
+        let all = groups.concat();
+        let mean = super::mean(&all)?;
+        let people = groups.len() as f64;
+        let excess = |group: &Vec<f64>| group.iter().map(|value| value - mean).sum::<f64>();
+        let squares: f64 = groups.iter().map(|group| excess(group).powi(2)).sum();
+        let inflation = if train_each_other { 2.0 } else { 1.0 };
+        let variance = inflation * squares * people / (people - inflation);
+        let error = variance.sqrt() / all.len() as f64;
+        (people > inflation).then_some(Self { mean, error, degrees: people - 1.0 })
     }
-    let (logit, reach) = ((auc / (1.0 - auc)).ln(), NORMAL_QUANTILE * error / (auc * (1.0 - auc)));
-    [logit - reach, logit + reach].map(|end| (1.0 + (-end).exp()).recip())
-}
 
-/// Student's interval for the mean of all values, which come in independent groups: a person's
-/// tasks are one group. `None` for a single group.
-pub fn of_mean(groups: &[Vec<f64>]) -> Option<[f64; 2]> {
-    let (all, count) = (groups.concat(), groups.len() as f64);
-    let (mean, spread) = (super::mean(&all)?, StudentsT::new(0.0, 1.0, count - 1.0).ok()?);
-    let excess = |group: &Vec<f64>| group.iter().map(|value| value - mean).sum::<f64>().powi(2);
-    let error =
-        (groups.iter().map(excess).sum::<f64>() * count / (count - 1.0)).sqrt() / all.len() as f64;
-    let reach = spread.inverse_cdf(1.0 - 0.5 * LEVEL) * error;
-    Some([mean - reach, mean + reach])
+    /// Student's.
+    pub fn interval(&self, level: f64) -> Option<[f64; 2]> {
+        let reach = student_quantile(level, self.degrees)? * self.error;
+        Some([self.mean - reach, self.mean + reach])
+    }
+
+    /// Two-sided, against a mean of zero. `None` if there is no spread.
+    pub fn p_value(&self) -> Option<f64> {
+        let student = StudentsT::new(0.0, 1.0, self.degrees).ok()?;
+        (self.error > 0.0).then(|| 2.0 * student.sf(self.mean.abs() / self.error))
+    }
 }

@@ -1,6 +1,6 @@
 //! How good one set of scores is. Scores are `(trial, class)`, on the scale of log-probabilities.
 
-use ndarray::{Array2, ArrayView1};
+use ndarray::{Array1, Array2, ArrayView1};
 use serde::{Deserialize, Serialize};
 
 /// Points of a stored ROC curve, at false-alarm rates from 0 to 1.
@@ -70,6 +70,12 @@ pub struct Auc {
     pub value: f64,
     /// DeLong's standard error. `None` if a class has one trial.
     pub error: Option<f64>,
+    /// Its variance over all ways to deal these labels out to these scores.
+    pub null_variance: f64,
+    /// Each trial's share of the result. Every class has the same in all.
+    pub weights: Vec<f64>,
+    /// How far each trial moves the result, against the others of its class.
+    pub influences: Vec<f64>,
 }
 
 /// `None` if the trials have one class.
@@ -79,24 +85,64 @@ pub fn auc(scores: &Array2<f64>, labels: &[usize]) -> Option<Auc> {
     if present.len() < 2 {
         return None;
     }
-    // What each trial adds to the result. Their spread within each class gives the variance.
-    let (mut areas, mut shares) = (0.0, vec![0.0; labels.len()]);
+    let trials = labels.len() as f64;
+    let classes = present.len() as f64;
+    let mut areas = 0.0;
+    let mut influences = vec![0.0; labels.len()];
+    // For each class, its size and what each trial would add to the result if it had that label.
+    let mut terms = Vec::new();
     for &class in &present {
-        let (positives, all) = (members(class).count() as f64, labels.len() as f64);
-        let wins = wins(&odds(scores, class), |trial| labels[trial] == class);
-        let pairs = positives * (all - positives);
+        let size = members(class).count() as f64;
+        let pairs = size * (trials - size);
+        let odds = odds(scores, class);
+        let wins = wins(&odds, |trial| labels[trial] == class);
         areas += members(class).map(|trial| wins[trial]).sum::<f64>() / pairs;
-        shares
-            .iter_mut()
-            .zip(wins)
-            .for_each(|(share, own)| *share += own / pairs / present.len() as f64);
+        for (influence, wins) in influences.iter_mut().zip(wins) {
+            *influence += wins / pairs / classes;
+        }
+        terms.push((size, centred_ranks(&odds) / (pairs * classes)));
     }
-    let variance = |&class: &usize| {
-        let own: Vec<f64> = members(class).map(|trial| shares[trial]).collect();
-        (own.len() > 1).then(|| super::scatter(&own) * own.len() as f64 / (own.len() - 1) as f64)
+
+    // DeLong: the variance is the spread of the influences within each class.
+    let mut weights = vec![0.0; labels.len()];
+    let mut variance = Some(0.0);
+    for (&class, &(size, _)) in present.iter().zip(&terms) {
+        let mean = members(class).map(|trial| influences[trial]).sum::<f64>() / size;
+        for trial in members(class) {
+            influences[trial] -= mean;
+            weights[trial] = (size * classes).recip();
+        }
+        let squares: f64 = members(class).map(|trial| influences[trial].powi(2)).sum();
+        variance = variance.filter(|_| size > 1.0).map(|sum| sum + squares * size / (size - 1.0));
+    }
+    Some(Auc {
+        value: areas / classes,
+        error: variance.map(f64::sqrt),
+        null_variance: permutation_variance(&terms, labels.len()),
+        weights,
+        influences,
+    })
+}
+
+/// Hoeffding: Σᵢ a(i, labelᵢ) varies over permutations by Σᵢ Σₖ nₖ d(i, k)² / (n − 1), where d is a
+/// centred over trials and over labels. Takes each nₖ with a(·, k), already centred over trials.
+fn permutation_variance(terms: &[(f64, Array1<f64>)], trials: usize) -> f64 {
+    let mut over_labels = Array1::zeros(trials);
+    terms.iter().for_each(|(size, term)| over_labels.scaled_add(size / trials as f64, term));
+    let squares = terms.iter().map(|(size, term)| size * (term - &over_labels).pow2().sum());
+    squares.sum::<f64>() / (trials as f64 - 1.0)
+}
+
+/// Ranks less their mean. Ties share theirs.
+fn centred_ranks(scores: &[f64]) -> Array1<f64> {
+    let mut sorted = scores.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let rank = |score: &f64| {
+        let below = sorted.partition_point(|other| other < score);
+        let above = sorted.len() - sorted.partition_point(|other| other <= score);
+        0.5 * (below as f64 - above as f64)
     };
-    let error = present.iter().map(variance).sum::<Option<f64>>().map(f64::sqrt);
-    Some(Auc { value: areas / present.len() as f64, error })
+    scores.iter().map(rank).collect()
 }
 
 fn odds(scores: &Array2<f64>, class: usize) -> Vec<f64> {
@@ -167,5 +213,19 @@ mod tests {
         assert_eq!((confusion.hits(), confusion.majority_rate()), (4.0, 0.6));
         assert_eq!([0, 16, 17].map(|point| roc(&scores, &labels)[point]), [0.5, 0.5, 1.0]);
         assert!(auc(&scores, &[1; 5]).is_none());
+    }
+
+    #[test]
+    fn the_null_variance_is_that_of_all_permutations() {
+        let scores =
+            Array2::from_shape_fn((6, 3), |(row, class)| ((row % 5 + 2) * class % 4) as f64);
+        let digits = |code: usize| Vec::from_iter((0..6).map(|at| code / 3usize.pow(at) % 3));
+        let count =
+            |labels: &[usize], class| labels.iter().filter(|&&label| label == class).count();
+        let dealings = (0..729).map(digits).filter(|all| count(all, 0) == 3 && count(all, 1) == 2);
+        let aucs: Vec<Auc> = dealings.map(|labels| auc(&scores, &labels).unwrap()).collect();
+        let variance = Array1::from_iter(aucs.iter().map(|auc| auc.value)).var(0.0);
+        assert!(aucs.len() == 60 && variance > 0.01);
+        assert!(aucs.iter().all(|auc| (auc.null_variance - variance).abs() < 1e-12));
     }
 }

@@ -1,9 +1,12 @@
 //! Metrics, their uncertainty, and tests between pipelines. `checks/` compares them with SciPy and
 //! scikit-learn.
 
+pub(crate) mod association;
+pub(crate) mod evidence;
 pub(crate) mod intervals;
 pub(crate) mod metrics;
 pub(crate) mod paired;
+pub(crate) mod precision;
 
 /// The chance of a false alarm in a test, and that an interval misses.
 pub(crate) const LEVEL: f64 = 0.05;

@@ -48,7 +48,7 @@ pub fn subject(
     }
     let class_labels = classes.iter().map(|class| class.labels.clone()).collect();
     let classes = classes.into_iter().map(|class| class.name.0).collect();
-    let epochs = stack.finish()?;
+    let epochs = stack.finish()?.into();
     let subject = Subject {
         name: name.into(),
         epochs,

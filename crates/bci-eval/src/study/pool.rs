@@ -58,7 +58,7 @@ pub(crate) fn pool(
     }
     Ok(Subject {
         name: "all".into(),
-        epochs: stack.finish()?,
+        epochs: stack.finish()?.into(),
         labels,
         classes,
         class_labels,

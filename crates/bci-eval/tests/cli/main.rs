@@ -6,6 +6,7 @@ mod robustness;
 
 mod adapting;
 mod crate_graph;
+mod designs;
 mod direction;
 mod erp;
 mod eval;
@@ -17,6 +18,7 @@ mod lasso;
 mod library;
 mod long_runs;
 mod models;
+mod permutations;
 mod real_data;
 mod splits;
 mod stored;

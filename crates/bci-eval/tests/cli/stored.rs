@@ -75,6 +75,45 @@ fn results_with_statistics_and_shards_open_whole() {
 }
 
 #[test]
+fn earlier_statistics_are_marked_and_never_pooled_with_corrected_ones() {
+    let desk = Desk::new();
+    desk.write("old/results.json", frozen("results-v1-full.json"));
+    desk.write("trials.npz", std::fs::read(frozen_path("models-v1/trials.npz")).unwrap());
+    let call = "eval trials.npz --pipeline slda,csp-lda-tuned,erp --blocks 2";
+    desk.succeed(&format!("{call} --shard 2/2 --out new"));
+    let ran = desk.succeed("report old new --out out");
+    assert!(ran.stderr.contains("3 of 6 rows are from an earlier version"), "{}", ran.stderr);
+    assert!(desk.read("out/report.html").contains("3 of 6 rows are from an earlier version"));
+    assert_eq!(column(&desk.rows(), "slda", "statistics"), [1.0, 2.0]);
+    assert_eq!(column(&desk.rows(), "slda", "auc_low")[0], 0.691502892181239);
+    let summary = || {
+        let results: serde_json::Value =
+            serde_json::from_str(&desk.read("out/results.json")).unwrap();
+        results["summary"].as_array().unwrap().clone()
+    };
+    assert!(summary().iter().all(|line| line["auc_interval"].is_null() && line["statistics"] == 1));
+
+    // A row that was computed again takes the place of its twin.
+    desk.succeed(&format!("{call} --shard 1/2 --out again"));
+    assert!(!desk.succeed("report old new again --out out").stderr.contains("earlier version"));
+    assert!(
+        summary().iter().all(|line| line["auc_interval"].is_array() && line["statistics"] == 2)
+    );
+}
+
+#[test]
+fn results_with_permutations_open_whole() {
+    let desk = Desk::new();
+    desk.write("old/results.json", frozen("results-v1-permutations.json"));
+    desk.succeed("report old --out out");
+    let parse = |text: String| serde_json::from_str::<serde_json::Value>(&text).unwrap();
+    let old = parse(frozen("results-v1-permutations.json"));
+    let new = parse(desk.read("out/results.json"));
+    assert!(["rows", "runs", "permutations"].iter().all(|key| old[key] == new[key]));
+    assert_eq!(new["summary"][0]["p_value"], 0.05);
+}
+
+#[test]
 fn a_journal_of_version_1_is_kept_and_its_other_build_is_not_trusted() {
     let desk = Desk::new();
     desk.write("out/progress.jsonl", frozen("progress-v1.jsonl"));

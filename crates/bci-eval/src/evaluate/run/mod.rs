@@ -1,26 +1,24 @@
 //! The loop over subjects, folds and pipelines.
 
+mod item;
+mod permute;
 mod resume;
 
-use std::borrow::Cow;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
-use rayon::prelude::*;
 
+use super::Evaluation;
 use super::journal::{self, Journal};
+use super::plan::Plan;
 use super::score::Fit;
-use super::settings::{built_in, record, settings, settled};
-use super::split::{self, Fold};
-use super::{Evaluation, fold, overlap};
-use crate::console::{self, Progress};
+use super::settings::{record, settings, settled};
+use super::split::Fold;
+use crate::console;
 use crate::results::Results;
-use crate::study::{self, Unit};
+use crate::study::Unit;
 use crate::subject::number;
-use crate::{Pipeline, Split, Study, Subject, pipelines};
-
-/// The report shows what was learnt in the first fold of this many subjects.
-const SUBJECTS_SHOWN: usize = 6;
+use crate::{Pipeline, Split, Study, Subject};
 
 struct Runner<'a> {
     options: &'a Evaluation,
@@ -37,6 +35,18 @@ struct Shared {
     results: Results,
     journal: Option<Journal>,
     reused: usize,
+    reused_permutations: usize,
+}
+
+/// The trials that are loaded together, ready to be evaluated.
+struct Item<'a> {
+    index: usize,
+    subject: &'a Subject,
+    plan: Plan,
+    overlaps: &'a [(usize, usize)],
+    pipelines: &'a [Pipeline],
+    /// Stands for the trials in the journal's keys.
+    fingerprint: String,
 }
 
 /// What an item has to say beside its rows.
@@ -70,7 +80,7 @@ pub(super) fn all(options: &Evaluation, study: &Study) -> Result<Results> {
         settings,
         items: items.len(),
         build: journal::build(),
-        shared: Mutex::new(Shared { results, journal, reused: 0 }),
+        shared: Mutex::new(Shared { results, journal, reused: 0, reused_permutations: 0 }),
     };
     for (index, units) in
         items.iter().enumerate().filter(|item| shard.has_item(item.0, items.len()))
@@ -93,7 +103,7 @@ pub(super) fn all(options: &Evaluation, study: &Study) -> Result<Results> {
         runner.shared().results.append(own);
     }
 
-    let Shared { mut results, reused, .. } =
+    let Shared { mut results, reused, reused_permutations, .. } =
         runner.shared.into_inner().unwrap_or_else(PoisonError::into_inner);
     if reused > 0 {
         console::note(format_args!(
@@ -101,8 +111,11 @@ pub(super) fn all(options: &Evaluation, study: &Study) -> Result<Results> {
             results.rows.len()
         ));
     }
+    if reused_permutations > 0 {
+        console::note(format_args!("Reused {reused_permutations} scores of permutations"));
+    }
     results.runs[0].finished_shards.push(shard.index);
-    results.sort();
+    results.sort()?;
     // With no row, older results are left alone; but a shard must say that it has finished.
     if let Some(folder) =
         options.folder.as_ref().filter(|_| !results.rows.is_empty() || shard.count > 1)
@@ -117,101 +130,26 @@ impl Runner<'_> {
         self.shared.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// One subject, or everyone who does a task. Nobody else is in memory meanwhile.
-    fn item(&self, index: usize, units: &[&Unit], notes: &mut Notes) -> Result<()> {
-        let (options, rules) = (self.options, &self.study.manifest.split);
-        let across = rules.by == Some(Split::Subject);
-        let mut subject = if across {
-            self.pool(units, notes)?
-        } else {
-            self.load(units[0], &mut notes.warnings)?
-        };
-        if options.shuffle_labels {
-            subject.to_mut().shuffle_labels(options.seed.wrapping_add(index as u64));
-        }
-        self.shared().results.runs[0].add_inputs(&subject.inputs);
-        let folds = split::folds(&subject, rules, &options.limits, &mut notes.warnings)?;
-        let pipelines = match &self.pipelines[..] {
-            [] => &built_in(pipelines::defaults(subject.classes.len()))?,
-            named => named,
-        };
-        let overlaps = overlap::pairs(&subject, rules.gap);
-        let data = self.fingerprint(&subject, units);
-        let is_own = |fit: &usize| options.shard.has_fit(*fit, self.items);
-        let progress = Progress::of_steps(
-            subject.name.clone(),
-            (0..folds.len() * pipelines.len()).filter(is_own).count(),
-        );
-
-        let run_fold = |(at, fold): (usize, &Fold)| {
-            let (mut own, first) = (Notes::default(), at * pipelines.len());
-            let fits: Vec<usize> = (first..first + pipelines.len()).filter(is_own).collect();
-            if fits.is_empty() {
-                return own;
-            }
-            match fold::sides(&subject, fold, &overlaps, &self.study.manifest, options.seed) {
-                Err(error) => own.failures.push(format!("{error:#}")),
-                Ok(sides) => {
-                    let run = |&fit: &usize| {
-                        let (pipeline, is_shown) =
-                            (&pipelines[fit - first], index < SUBJECTS_SHOWN && at == 0);
-                        let work = Fit {
-                            options,
-                            study: self.study,
-                            subject: &subject,
-                            fold,
-                            pipeline,
-                            is_shown,
-                        };
-                        let outcome =
-                            self.reuse_or_do(&work, &data, [index, fit], || work.row(&sides));
-                        progress.advance(1);
-                        outcome.err().map(|error| format!("{}: {error:#}", pipeline.name))
-                    };
-                    own.failures = fits.par_iter().with_max_len(1).filter_map(run).collect();
-                    own.warnings = sides.warnings;
-                }
-            }
-            own
-        };
-        // A fold copies its trials, and across subjects those are everyone's.
-        let at_once = if across { 1 } else { folds.len().max(1) };
-        for group in Vec::from_iter(folds.iter().enumerate()).chunks(at_once) {
-            let all: Vec<Notes> = group.par_iter().with_max_len(1).copied().map(run_fold).collect();
-            for ((_, fold), own) in group.iter().zip(all) {
-                notes
-                    .warnings
-                    .extend(own.warnings.iter().map(|line| format!("{}: {line}", fold.name)));
-                notes
-                    .failures
-                    .extend(own.failures.iter().map(|line| format!("{}: {line}", fold.name)));
-            }
-        }
-        Ok(())
+    fn is_across_people(&self) -> bool {
+        self.study.manifest.split.by == Some(Split::Subject)
     }
 
-    fn load(&self, unit: &Unit, warnings: &mut Vec<String>) -> Result<Cow<'_, Subject>> {
-        let subject = self.study.load(unit, self.options.seed, warnings)?;
-        console::note(format_args!("subject {}: {}", subject.name, subject.describe()));
-        subject
-            .source
-            .describe()
-            .into_iter()
-            .filter(|_| self.study.assumes)
-            .for_each(console::note);
-        Ok(subject)
+    /// How many of these jobs may run together. Each copies its trials, and across people those are
+    /// everyone's.
+    fn at_once(&self, jobs: usize) -> usize {
+        if self.is_across_people() { 1 } else { jobs.max(1) }
     }
+}
 
-    fn pool(&self, units: &[&Unit], notes: &mut Notes) -> Result<Cow<'_, Subject>> {
-        let mut people = Vec::new();
-        for unit in units {
-            let (name, mut warnings) = (unit.name(), Vec::new());
-            match self.load(unit, &mut warnings) {
-                Ok(subject) => people.push(subject),
-                Err(error) => notes.failures.push(format!("subject {name}: {error:#}")),
-            }
-            notes.warnings.extend(warnings.iter().map(|line| format!("subject {name}: {line}")));
-        }
-        study::pool(people, &mut notes.warnings, &mut notes.failures).map(Cow::Owned)
+impl<'a> Runner<'a> {
+    fn fit(
+        &self,
+        subject: &'a Subject,
+        plan: &'a Plan,
+        fold: &'a Fold,
+        pipeline: &'a Pipeline,
+    ) -> Fit<'a> {
+        let Self { options, study, .. } = *self;
+        Fit { options, study, subject, plan, fold, pipeline, is_shown: false }
     }
 }

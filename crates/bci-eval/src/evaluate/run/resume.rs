@@ -1,13 +1,17 @@
 //! Reuses a fit that an earlier run finished with the same code, settings and data.
 
+use std::fmt::Debug;
+use std::ops::Range;
+
 use anyhow::Result;
 
-use super::{Runner, Shared};
-use crate::Subject;
+use super::{Item, Runner, Shared};
 use crate::checksum::{Hasher, sha256};
+use crate::evaluate::journal::Entry;
 use crate::evaluate::score::Fit;
-use crate::results::{Place, Row};
+use crate::results::{Permuted, Place, Row};
 use crate::study::Unit;
+use crate::{Pipeline, Subject};
 
 impl Runner<'_> {
     /// Stands for the subject's trials: their files, or their very numbers if there is no file.
@@ -24,31 +28,63 @@ impl Runner<'_> {
         hasher.finish()
     }
 
-    pub(super) fn reuse_or_do(
+    /// `None` if the program or the pipeline cannot say what it is. `work` names the piece of work.
+    fn key(&self, item: &Item, pipeline: &Pipeline, work: impl Debug) -> Option<String> {
+        let code = self.build.as_ref().zip(pipeline.settings.as_ref())?;
+        let all = (code, &self.settings, &item.fingerprint, &pipeline.name, work);
+        Some(sha256(format!("{all:?}")))
+    }
+
+    fn earlier(&self, key: Option<&str>) -> Option<Entry> {
+        self.shared().journal.as_mut()?.take(key?)
+    }
+
+    /// `number` is the fit's among those of its item.
+    pub(super) fn reuse_or_fit(
         &self,
+        item: &Item,
         fit: &Fit,
-        data: &str,
-        order: [usize; 2],
+        number: usize,
         work: impl FnOnce() -> Result<Row>,
     ) -> Result<()> {
-        let Fit { fold, pipeline, is_shown, .. } = fit;
-        let key = self.build.as_ref().zip(pipeline.settings.as_ref()).map(|code| {
-            sha256(format!(
-                "{:?}",
-                (code, &self.settings, data, &fold.subject, &fold.name, &pipeline.name, is_shown)
-            ))
-        });
-        let earlier = key.as_ref().and_then(|key| self.shared().journal.as_mut()?.take(key));
-        let is_new = earlier.is_none();
-        let mut row = earlier.map_or_else(work, Ok)?;
-        let Shared { results, journal, reused } = &mut *self.shared();
-        row.details.place = Some(Place { run: results.runs[0].id.clone(), order });
-        results.rows.push(row.clone());
-        *reused += usize::from(!is_new);
-        if let Some(journal) = journal.as_mut().filter(|_| is_new) {
-            key.into_iter().try_for_each(|key| journal.append(key, row.clone()))?;
-            journal.snapshot(results)?;
+        let key = self.key(item, fit.pipeline, (&fit.fold.subject, &fit.fold.name, fit.is_shown));
+        let (mut row, is_new) = match self.earlier(key.as_deref()) {
+            Some(Entry::Row(row)) => (*row, false),
+            _ => (work()?, true),
+        };
+        let shared = &mut *self.shared();
+        let run = shared.results.runs[0].id.clone();
+        row.details.place = Some(Place { run, order: [item.index, number] });
+        shared.results.rows.push(row.clone());
+        shared.reused += usize::from(!is_new);
+        if is_new { shared.keep(key, Entry::Row(Box::new(row))) } else { Ok(()) }
+    }
+
+    pub(super) fn reuse_or_permute(
+        &self,
+        item: &Item,
+        pipeline: &Pipeline,
+        range: &Range<usize>,
+        work: impl FnOnce() -> Result<Vec<Permuted>>,
+    ) -> Result<()> {
+        let key = self.key(item, pipeline, (&item.subject.name, range));
+        let (permuted, is_new) = match self.earlier(key.as_deref()) {
+            Some(Entry::Permuted(permuted)) => (permuted, false),
+            _ => (work()?, true),
+        };
+        let shared = &mut *self.shared();
+        shared.results.permutations.extend_from_slice(&permuted);
+        shared.reused_permutations += if is_new { 0 } else { range.len() };
+        if is_new { shared.keep(key, Entry::Permuted(permuted)) } else { Ok(()) }
+    }
+}
+
+impl Shared {
+    fn keep(&mut self, key: Option<String>, entry: Entry) -> Result<()> {
+        let Some(journal) = &mut self.journal else { return Ok(()) };
+        if let Some(key) = key {
+            journal.append(key, entry)?;
         }
-        Ok(())
+        journal.snapshot(&mut self.results)
     }
 }

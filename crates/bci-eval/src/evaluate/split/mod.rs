@@ -5,6 +5,7 @@ mod blocks;
 use anyhow::{Result, bail};
 use blocks::blocks;
 
+use crate::statistics::evidence::{Obstacle, Sharing};
 use crate::study::manifest::{Split, SplitRules};
 use crate::subject::{Origin, Subject, number};
 
@@ -16,6 +17,18 @@ pub struct Fold {
     pub test: Vec<usize>,
     /// How many of the first trials a point of a learning curve trains on.
     pub limit: Option<usize>,
+    pub sharing: Sharing,
+    /// Training trials given up because they lie in a stretch of one class that is tested.
+    pub purged: usize,
+    pub obstacle: Option<Obstacle>,
+}
+
+impl Fold {
+    fn new(subject: &str, name: String, train: Vec<usize>, test: Vec<usize>) -> Self {
+        let sharing = Sharing::Nobody;
+        let subject = subject.into();
+        Self { subject, name, train, test, limit: None, sharing, purged: 0, obstacle: None }
+    }
 }
 
 /// The trials that are split together: a subject's, or one session's.
@@ -90,15 +103,11 @@ fn across_people(pooled: &Subject, rules: &SplitRules) -> Result<Vec<Fold>> {
     let is_named = |person: usize| rules.test.iter().any(|name| name.0 == bare[person]);
     let fold = |person: usize| {
         let trials = || 0..person_of.len();
-        Fold {
-            subject: people[person].into(),
-            name: format!("subject {}", bare[person]),
-            train: trials()
-                .filter(|&at| person_of[at] != person && !is_named(person_of[at]))
-                .collect(),
-            test: trials().filter(|&at| person_of[at] == person).collect(),
-            limit: None,
-        }
+        let train = trials().filter(|&at| person_of[at] != person && !is_named(person_of[at]));
+        let test = trials().filter(|&at| person_of[at] == person);
+        let name = format!("subject {}", bare[person]);
+        let sharing = if rules.test.is_empty() { Sharing::OtherPeople } else { Sharing::Nobody };
+        Fold { sharing, ..Fold::new(people[person], name, train.collect(), test.collect()) }
     };
     Ok((0..people.len())
         .filter(|&person| rules.test.is_empty() || is_named(person))
@@ -136,16 +145,11 @@ fn leave_out(
     let fold = |held_out: &[&str]| {
         let (test, train) =
             (0..groups.len()).partition(|&trial| held_out.contains(&&*groups[trial]));
-        Fold {
-            subject: subject.name.into(),
-            name: format!("{kind} {}", held_out.join("+")),
-            train,
-            test,
-            limit: None,
-        }
+        Fold::new(subject.name, format!("{kind} {}", held_out.join("+")), train, test)
     };
     if rules.test.is_empty() {
-        return Ok(names.iter().map(|&name| fold(&[name])).collect());
+        let in_turn = |&name| Fold { sharing: Sharing::OtherFolds, ..fold(&[name]) };
+        return Ok(names.iter().map(in_turn).collect());
     }
     let held_out: Vec<&str> = rules.test.iter().map(|name| &*name.0).collect();
     if let Some(unknown) = held_out.iter().find(|name| !names.contains(name)) {
@@ -181,13 +185,11 @@ fn learning_curve(
                 warnings.push(format!("only {earlier} trials come before the test, not {count}"))
             }
             _ if folds.iter().any(|fold| fold.limit == limit) => {}
-            _ => folds.push(Fold {
-                subject: subject.name.into(),
-                name: limit.map_or(name.clone(), |count| format!("{name}, first {count}")),
-                train: (0..limit.unwrap_or(earlier)).collect(),
-                test: test.clone(),
-                limit,
-            }),
+            _ => {
+                let name = limit.map_or(name.clone(), |count| format!("{name}, first {count}"));
+                let train = (0..limit.unwrap_or(earlier)).collect();
+                folds.push(Fold { limit, ..Fold::new(subject.name, name, train, test.clone()) });
+            }
         }
     }
     if folds.is_empty() {

@@ -6,7 +6,8 @@ use crate::Row;
 use crate::output::page::{Page, captioned, shaded};
 use crate::output::plot::{Chart, Series};
 use crate::output::table::Table;
-use crate::results::summary::{Line, Summary, grouped};
+use crate::results::line::{Line, grouped};
+use crate::results::summary::Summary;
 use crate::statistics::mean;
 use crate::statistics::metrics::Confusion;
 

@@ -8,7 +8,8 @@ use crate::output::page::{Page, captioned};
 use crate::output::plot::{Chart, Series};
 use crate::output::sensors::map_or_bars;
 use crate::pipeline::{Figure, Learnt};
-use crate::results::summary::{Summary, grouped};
+use crate::results::line::grouped;
+use crate::results::summary::Summary;
 
 pub fn add(page: &mut Page, summary: &Summary) -> Result<()> {
     let shown: Vec<&Row> =

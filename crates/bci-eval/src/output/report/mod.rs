@@ -9,7 +9,8 @@ use anyhow::Result;
 use super::page::Page;
 use super::table::Table;
 use super::{curves, plot, tables};
-use crate::results::summary::{Line, Summary, grouped};
+use crate::results::line::{Line, grouped};
+use crate::results::summary::Summary;
 use crate::results::{Results, Run};
 
 /// A longer table starts folded.
@@ -24,7 +25,14 @@ pub fn page(results: &Results, summaries: &[Summary]) -> Result<String> {
             results.failures.len()
         ));
     }
+    results.outdated().iter().for_each(|text| page.alert(&format!("{text}.")));
     summaries.iter().for_each(|summary| page.paragraph(&verdict::of(summary)));
+    if !results.warnings.is_empty() {
+        page.alert(&format!(
+            "There are {} warning(s), listed at the end. Read them before you trust a score.",
+            results.warnings.len()
+        ));
+    }
     if results.rows.iter().any(|row| row.details.align.is_some()) {
         page.paragraph("Where a pipeline is “aligned”, each session was standardised from its own unlabelled trials, test trials included.");
     }
@@ -79,7 +87,8 @@ fn scores(page: &mut Page, summary: &Summary) -> Result<()> {
     page.element("h3", "Scores");
     page.paragraph(
         "Every figure is a mean over held-out folds. A dot is a subject, and the bar is their mean. Guessing gives an \
-         AUC of 0.5, and exceeds the accuracy under “chance” in at most 5% of sets of that many trials.",
+         AUC of 0.5, and exceeds the accuracy under “chance” in at most 5% of such evaluations. Intervals allow for \
+         folds that train each other, and for trials that are alike in time.",
     );
     page.figure(&[
         dots("AUC", 0.5, |line| line.auc)?,
@@ -91,6 +100,13 @@ fn scores(page: &mut Page, summary: &Summary) -> Result<()> {
             page.table(&tables::full(&subjects))
         });
     }
+    if let Some(most) = subjects.iter().map(|line| line.permutations).max().filter(|&n| n > 0) {
+        page.paragraph(&format!(
+            "p is the share of up to {most} evaluations on permuted labels, and the true one, that score as high. It is \
+             for one subject and pipeline, with no correction."
+        ));
+    }
+    summary.missing_intervals().iter().for_each(|text| page.alert(text));
     Ok(())
 }
 
@@ -99,10 +115,14 @@ fn comparisons(page: &mut Page, summary: &Summary) -> Result<()> {
     let Some(first) = own.first() else { return Ok(()) };
     let best = &summary.ranking()[0].pipeline;
     page.element("h3", "Paired comparisons");
+    let tests = if own.iter().any(|pair| pair.test == "corrected t") {
+        "These people train each other's decoders, so the tests are two-sided t-tests that allow for that"
+    } else {
+        "The tests are two-sided and exact: a permutation test for up to 20 people, and Wilcoxon's for more"
+    };
     page.paragraph(&format!(
-        "A dot is one person's lead of {best} over the pipeline named. The tests are two-sided and exact: a permutation \
-         test for up to 20 people, and Wilcoxon's for more. Holm's correction covers all {} pair(s). The effect size is \
-         the mean lead in standard deviations.",
+        "A dot is one person's lead of {best} over the pipeline named. {tests}. Holm's correction covers all {} pair(s); \
+         an interval is for its pair alone. The effect size is the mean lead in standard deviations.",
         summary.comparisons.len()
     ));
     let lead = |own: &&crate::Comparison| match own.first == *best {

@@ -1,0 +1,124 @@
+//! One subject, or everyone who does a task. Nobody else is in memory meanwhile.
+
+use std::borrow::Cow;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::{Item, Notes, Runner};
+use crate::console::{self, Progress};
+use crate::evaluate::design::Design;
+use crate::evaluate::plan::Plan;
+use crate::evaluate::score::Fit;
+use crate::evaluate::settings::built_in;
+use crate::evaluate::split::Fold;
+use crate::evaluate::{copies, fold, overlap};
+use crate::study::{self, Unit};
+use crate::{Subject, pipelines};
+
+/// The report shows what was learnt in the first fold of this many subjects.
+const SUBJECTS_SHOWN: usize = 6;
+
+impl Runner<'_> {
+    pub(super) fn item(&self, index: usize, units: &[&Unit], notes: &mut Notes) -> Result<()> {
+        let options = self.options;
+        let rules = &self.study.manifest.split;
+        let mut subject = if self.is_across_people() {
+            self.pool(units, notes)?
+        } else {
+            self.load(units[0], &mut notes.warnings)?
+        };
+        let true_labels = subject.labels.clone();
+        let design = Design::of(&subject);
+        notes.warnings.extend(design.warnings());
+        if options.shuffle_labels {
+            let seed = options.seed.wrapping_add(index as u64);
+            subject.to_mut().labels = design.shuffled(&subject, seed, &mut notes.warnings)?;
+        }
+        self.shared().results.runs[0].add_inputs(&subject.inputs);
+        let mut plan = Plan::of(&subject, rules, &options.limits, &mut notes.warnings)?;
+        let overlaps = overlap::pairs(&subject, rules.gap);
+        notes.warnings.extend(copies::check(&subject, &true_labels, &mut plan.folds, &overlaps));
+        let pipelines = match &self.pipelines[..] {
+            [] => &built_in(pipelines::defaults(subject.classes.len()))?,
+            named => named,
+        };
+        let fingerprint = self.fingerprint(&subject, units);
+        let item =
+            Item { index, subject: &subject, plan, overlaps: &overlaps, pipelines, fingerprint };
+        self.cross_validate(&item, notes);
+        self.permute(&item, notes);
+        Ok(())
+    }
+
+    fn cross_validate(&self, item: &Item, notes: &mut Notes) {
+        let folds = Vec::from_iter(item.plan.folds.iter().enumerate());
+        let fits = (0..folds.len()).map(|at| self.fits_of_fold(item, at).len()).sum();
+        let progress = Progress::of_steps(item.subject.name.clone(), fits);
+        for group in folds.chunks(self.at_once(folds.len())) {
+            let run = |&(at, fold): &(usize, &Fold)| self.fold(item, at, fold, &progress);
+            let all: Vec<Notes> = group.par_iter().with_max_len(1).map(run).collect();
+            for ((_, fold), of_fold) in group.iter().zip(all) {
+                let locate = |line: String| format!("{}: {line}", fold.name);
+                notes.warnings.extend(of_fold.warnings.into_iter().map(locate));
+                notes.failures.extend(of_fold.failures.into_iter().map(locate));
+            }
+        }
+    }
+
+    /// The numbers of this shard's fits. They count through the pipelines of each fold in turn.
+    fn fits_of_fold(&self, item: &Item, fold: usize) -> Vec<usize> {
+        let all = fold * item.pipelines.len()..(fold + 1) * item.pipelines.len();
+        all.filter(|&fit| self.options.shard.has_fit(fit, self.items)).collect()
+    }
+
+    fn fold(&self, item: &Item, at: usize, fold: &Fold, progress: &Progress) -> Notes {
+        let fits = self.fits_of_fold(item, at);
+        if fits.is_empty() {
+            return Notes::default();
+        }
+        let manifest = &self.study.manifest;
+        let sides =
+            match fold::sides(item.subject, fold, item.overlaps, manifest, self.options.seed) {
+                Ok(sides) => sides,
+                Err(error) => {
+                    return Notes { failures: vec![format!("{error:#}")], ..Notes::default() };
+                }
+            };
+        let run = |&number: &usize| {
+            let pipeline = &item.pipelines[number % item.pipelines.len()];
+            let is_shown = item.index < SUBJECTS_SHOWN && at == 0;
+            let fit = Fit { is_shown, ..self.fit(item.subject, &item.plan, fold, pipeline) };
+            let outcome = self.reuse_or_fit(item, &fit, number, || fit.row(&sides));
+            progress.advance(1);
+            outcome.err().map(|error| format!("{}: {error:#}", pipeline.name))
+        };
+        let failures = fits.par_iter().with_max_len(1).filter_map(run).collect();
+        Notes { warnings: sides.warnings, failures }
+    }
+
+    fn load(&self, unit: &Unit, warnings: &mut Vec<String>) -> Result<Cow<'_, Subject>> {
+        let subject = self.study.load(unit, self.options.seed, warnings)?;
+        console::note(format_args!("subject {}: {}", subject.name, subject.describe()));
+        subject
+            .source
+            .describe()
+            .into_iter()
+            .filter(|_| self.study.assumes)
+            .for_each(console::note);
+        Ok(subject)
+    }
+
+    fn pool(&self, units: &[&Unit], notes: &mut Notes) -> Result<Cow<'_, Subject>> {
+        let mut people = Vec::new();
+        for unit in units {
+            let (name, mut warnings) = (unit.name(), Vec::new());
+            match self.load(unit, &mut warnings) {
+                Ok(subject) => people.push(subject),
+                Err(error) => notes.failures.push(format!("subject {name}: {error:#}")),
+            }
+            notes.warnings.extend(warnings.iter().map(|line| format!("subject {name}: {line}")));
+        }
+        study::pool(people, &mut notes.warnings, &mut notes.failures).map(Cow::Owned)
+    }
+}

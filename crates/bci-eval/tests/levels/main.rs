@@ -1,0 +1,163 @@
+//! Intervals and tests hold their stated level, on simulated people.
+//!
+//! The ignored tests print the tables of `docs/statistics.md`.
+#![allow(clippy::unwrap_used)]
+
+mod scenario;
+mod simulate;
+
+use bci_eval::{Evaluation, Pipeline, Split, Study};
+use rayon::prelude::*;
+use scenario::{Folds, Rate, Scenario, misses, slda, stored};
+use simulate::{Recipe, Time};
+
+/// A level of 5%, with room for the luck of the simulation.
+const MOST_WRONG: f64 = 0.07;
+/// Gives an AUC of about 0.9.
+const EFFECT: f64 = 1.5;
+
+const EQUAL: &[usize] = &[1, 1];
+const UNEQUAL: &[usize] = &[4, 1];
+const FOUR: &[usize] = &[1, 1, 1, 1];
+
+#[test]
+fn noise_is_seldom_taken_for_an_effect() {
+    for (folds, classes, time) in [
+        (Folds::Blocks, EQUAL, Time::Independent),
+        (Folds::Sessions, FOUR, Time::Drift),
+        (Folds::OneTest, UNEQUAL, Time::Independent),
+        (Folds::Runs, UNEQUAL, Time::Independent),
+        (Folds::Blocks, EQUAL, Time::Stretches),
+    ] {
+        let tally = Scenario { folds, classes, time, effect: 0.0 }.tally(200, 0);
+        assert!(tally.auc_misses.cases >= 180 && tally.significant.cases >= 180);
+        let misses = [tally.auc_misses, tally.fold_auc_misses, tally.accuracy_misses];
+        for rate in misses.into_iter().chain([tally.above_threshold]) {
+            assert!(rate.share() <= MOST_WRONG, "{} of {}", rate.events, rate.cases);
+        }
+        // An exact test is wrong for 10 of 200, with a standard deviation of 3.
+        assert!(tally.significant.events <= 18, "{}", tally.significant.events);
+    }
+}
+
+#[test]
+fn an_effect_is_found_and_its_size_is_covered() {
+    for folds in [Folds::Blocks, Folds::Sessions, Folds::Subjects] {
+        let scenario = Scenario { folds, classes: EQUAL, time: Time::Independent, effect: EFFECT };
+        let tally = scenario.tally(100, 0);
+        assert!(tally.accuracy_misses.cases >= 95);
+        assert!(tally.auc_misses.share().max(tally.accuracy_misses.share()) <= MOST_WRONG);
+        assert!(tally.auc_above_chance.share().min(tally.above_threshold.share()) >= 0.95);
+    }
+}
+
+fn percent(rate: Rate) -> String {
+    if rate.cases == 0 { "-".into() } else { format!("{:.1}", 100.0 * rate.share()) }
+}
+
+fn designs() -> Vec<(String, Scenario)> {
+    let folds = [
+        ("5 blocks", Folds::Blocks),
+        ("4 runs", Folds::Runs),
+        ("2 sessions", Folds::Sessions),
+        ("within sessions", Folds::WithinSessions),
+        ("`--test`", Folds::OneTest),
+        ("learning curve", Folds::LearningCurve),
+        ("4 subjects", Folds::Subjects),
+    ];
+    let balances = [("1:1", EQUAL), ("4:1", UNEQUAL), ("1:1:1:1", FOUR)];
+    let times = [
+        ("independent", Time::Independent),
+        ("drift", Time::Drift),
+        ("stretches", Time::Stretches),
+    ];
+    let mut all = Vec::new();
+    for (time_name, time) in times {
+        for (fold_name, folds) in folds {
+            for (ratio, classes) in balances {
+                let name = format!("{time_name} | {fold_name} | {ratio}");
+                all.push((name, Scenario { folds, classes, time, effect: 0.0 }));
+            }
+        }
+    }
+    let whole_runs =
+        Scenario { folds: Folds::Sessions, classes: EQUAL, time: Time::WholeRuns, effect: 0.0 };
+    all.push(("whole runs | 3 sessions | 1:1".into(), whole_runs));
+    all
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn table_of_subjects() {
+    const SUBJECTS: usize = 1000;
+    let mut worst = 0.0f64;
+    for ((name, scenario), seed) in designs().into_iter().zip(100..) {
+        let null = scenario.tally(SUBJECTS, 2 * seed);
+        let real = Scenario { effect: EFFECT, ..scenario }.tally(SUBJECTS, 2 * seed + 1);
+        let errors = [
+            null.auc_misses,
+            null.fold_auc_misses,
+            null.accuracy_misses,
+            null.above_threshold,
+            null.significant,
+            real.auc_misses,
+            real.accuracy_misses,
+        ];
+        worst = errors.iter().map(|rate| rate.share()).fold(worst, f64::max);
+        let given = [null.auc_misses, null.accuracy_misses].map(|rate| 100 * rate.cases / SUBJECTS);
+        println!(
+            "| {name} | {} | {:.0} | {}, {} |",
+            errors.map(percent).join(" | "),
+            100.0 * real.auc_above_chance.share(),
+            given[0],
+            given[1]
+        );
+    }
+    assert!(worst <= MOST_WRONG, "{worst}");
+}
+
+/// Of studies of noise: how often the mean's two intervals miss, and a comparison's interval and test.
+fn errors_over_people(split: Split, people: u64, studies: u64) -> [Rate; 4] {
+    let recipe =
+        Recipe { trials: 60, sessions: 1, runs: 1, classes: EQUAL, time: Time::Drift, effect: 0.0 };
+    let other = Pipeline::built_in("toeplitz-lda").unwrap();
+    let evaluation = Evaluation::new().pipeline(slda()).pipeline(other).split(split);
+    let study = |index: u64| {
+        let person = |at: u64| recipe.simulate(index << 8 | at).subject(&at.to_string());
+        evaluation.run(&Study::from_subjects(index.to_string(), (0..people).map(person))).unwrap()
+    };
+    let stored = stored((0..studies).into_par_iter().map(study).collect());
+    let [mut auc, mut accuracy, mut difference, mut significant] = [Rate::default(); 4];
+    for line in stored["summary"].as_array().unwrap() {
+        if line["subject"].is_null() && line["pipeline"] == "slda" {
+            auc.count(misses(&line["auc_interval"], 0.5));
+            accuracy.count(misses(&line["accuracy_interval"], 0.5));
+        }
+    }
+    for pair in stored["comparisons"].as_array().unwrap() {
+        difference.count(misses(&pair["interval"], 0.0));
+        significant.count(pair["p_value"].as_f64().map(|p| p <= 0.05));
+    }
+    [auc, accuracy, difference, significant]
+}
+
+#[test]
+fn people_who_train_each_other_are_not_taken_for_independent() {
+    for rate in errors_over_people(Split::Subject, 8, 150) {
+        assert!(rate.cases == 150 && rate.share() <= MOST_WRONG, "{}", rate.events);
+    }
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn table_of_means() {
+    let mut worst = 0.0f64;
+    for (name, split) in [("5 blocks", Split::Block), ("subjects", Split::Subject)] {
+        for people in [3, 8, 24] {
+            let errors = errors_over_people(split, people, 1000);
+            worst = errors.iter().map(|rate| rate.share()).fold(worst, f64::max);
+            println!("| {name} | {people} | {} |", errors.map(percent).join(" | "));
+        }
+    }
+    assert!(worst <= MOST_WRONG, "{worst}");
+}
