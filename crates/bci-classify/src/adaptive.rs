@@ -105,8 +105,8 @@ impl AdaptiveLinearFit {
         require((0.0..=1.0).contains(&chance), "the error probability", "from 0 to 1", chance)?;
         let input = self.input(features)?;
         let probabilities = self.softmax(&input);
-        let (decided, mut targets) =
-            (likeliest(&probabilities), probabilities.mapv(|own| own.max(1e-300)));
+        let decided = likeliest(&probabilities);
+        let mut targets = probabilities.mapv(|own| own.max(1e-300));
         targets[decided] = 0.0;
         targets *= chance / targets.sum();
         targets[decided] = 1.0 - chance;

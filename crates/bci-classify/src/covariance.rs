@@ -21,7 +21,8 @@ pub enum Shrinkage {
 impl Shrinkage {
     /// The share for centred `(observation, variable)` rows, given either of their Gram matrices.
     pub(crate) fn share(self, rows: &ArrayRef2<f64>, gram: &Array2<f64>) -> Result<f64, Error> {
-        let (count, size) = (rows.nrows() as f64, rows.ncols() as f64);
+        let count = rows.nrows() as f64;
+        let size = rows.ncols() as f64;
         if let Self::Fixed(share) = self {
             require((0.0..=1.0).contains(&share), "the shrinkage", "from 0 to 1", share)?;
             return Ok(share);
@@ -70,7 +71,8 @@ fn centred(rows: &ArrayRef2<f64>) -> (Array2<f64>, bool) {
         return (&rows.view() - &mean, mean.iter().all(|own| own.is_finite()));
     };
     // A trial's channel is centred while it is still in the cache.
-    let (mut values, mut is_finite) = (Vec::with_capacity(rows.len()), true);
+    let mut values = Vec::with_capacity(rows.len());
+    let mut is_finite = true;
     for column in columns.chunks(rows.nrows()) {
         let mean = aview1(column).sum() / count;
         is_finite &= mean.is_finite();

@@ -81,7 +81,8 @@ impl CspEcoc {
     /// Fits to `(trial, channel, sample)` data.
     pub fn fit(&self, trials: &ArrayRef3<f64>, labels: &[usize]) -> Result<CspEcocFit, Error> {
         require_data(trials)?;
-        let (sizes, channels) = (class_sizes(labels, trials.dim().0)?, trials.dim().1);
+        let sizes = class_sizes(labels, trials.dim().0)?;
+        let channels = trials.dim().1;
         let mut means = vec![Array2::zeros((channels, channels)); sizes.len()];
         for (trial, &label) in trials.outer_iter().zip(labels) {
             means[label].scaled_add((sizes[label] as f64).recip(), &gram(&trial.t()));

@@ -108,7 +108,8 @@ impl KroneckerLda {
             return Err(Error::NoVariance);
         }
 
-        let (mut spatial, mut temporal) = (Array2::eye(channels), Array2::eye(times));
+        let mut spatial = Array2::eye(channels);
+        let mut temporal = Array2::eye(times);
         for _ in 0..ROUNDS {
             spatial = factor(
                 &residuals.view().permuted_axes([0, 2, 1]),

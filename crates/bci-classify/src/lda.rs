@@ -105,7 +105,8 @@ impl Lda {
             };
         }
         let share = self.shrinkage.share(residuals, &system)?.max(LEAST_SHRINKAGE);
-        let (data_weight, level) = ((1.0 - share) / count as f64, share * variance);
+        let data_weight = (1.0 - share) / count as f64;
+        let level = share * variance;
         system *= data_weight;
         system.diag_mut().mapv_inplace(|entry| entry + level);
         let factor = Cholesky::new(&system)?;

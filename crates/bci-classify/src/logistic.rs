@@ -60,7 +60,8 @@ impl LogisticRegression {
 
         let mut weights = Array2::zeros((loss.design.ncols(), classes));
         let (mut value, mut probabilities) = loss.at(&weights)?;
-        let (mut first_norm, mut iterations) = (None, 0);
+        let mut first_norm = None;
+        let mut iterations = 0;
         let report = loop {
             let mut errors = probabilities.clone();
             labels.iter().enumerate().for_each(|(trial, &label)| errors[[trial, label]] -= 1.0);

@@ -96,7 +96,9 @@ impl TangentSpace {
         let whitener = whitener(&mean_covariance(covariances)?)?;
         let report = Report::new(Status::IterationLimit, 0, 1.0);
         let mut fit = TangentSpaceFit { format: Format::V1, whitener, floor: 0.0, report };
-        let (mut step, mut previous, mut found) = (1.0, None, None);
+        let mut step = 1.0;
+        let mut previous = None;
+        let mut found = None;
         for iteration in 1..=self.max_iterations {
             let logarithms = fit.logarithms(covariances)?;
             let mean = logarithms.sum_axis(Axis(0)) / covariances.dim().0 as f64;

@@ -26,8 +26,8 @@ impl BlockToeplitz {
         require_data(noise)?;
         let (rows, (count, _, samples)) = (by_time(noise), noise.dim());
         let at = |lag: usize| {
-            let (later, earlier) =
-                (rows.slice(s![lag * count.., ..]), rows.slice(s![..(samples - lag) * count, ..]));
+            let later = rows.slice(s![lag * count.., ..]);
+            let earlier = rows.slice(s![..(samples - lag) * count, ..]);
             Ok(matmul(&later.t(), &earlier)? / rows.nrows() as f64)
         };
         Ok(Self {
@@ -76,7 +76,8 @@ impl BlockToeplitz {
         let size = self.lags[0].nrows();
         let (mut forward, mut backward): (Vec<Array2<f64>>, Vec<Array2<f64>>) =
             (Vec::new(), Vec::new());
-        let (mut forward_error, mut backward_error) = (self.lags[0].clone(), self.lags[0].clone());
+        let mut forward_error = self.lags[0].clone();
+        let mut backward_error = self.lags[0].clone();
         let mut filters = Vec::new();
         for reached in 0..=order {
             let factor = Cholesky::new(&forward_error)?;
@@ -134,7 +135,8 @@ impl BlockToeplitz {
     }
 
     fn times(&self, trial: ArrayView2<f64>) -> Result<Array2<f64>, Error> {
-        let (mut out, samples) = (matmul(&self.lags[0], &trial)?, trial.ncols());
+        let mut out = matmul(&self.lags[0], &trial)?;
+        let samples = trial.ncols();
         for (lag, matrix) in self.lags.iter().enumerate().take(samples).skip(1) {
             matmul_into(
                 1.0,

@@ -54,8 +54,8 @@ impl Xdawn {
         let joined = flattened(&trials.view().permuted_axes([1, 0, 2]));
         let whitener = whitener(&shrunk_covariance(&joined.t(), Shrinkage::Fixed(0.0))?)?;
         let each = self.filters.min(whitener.nrows() / sizes.len()).max(1);
-        let (mut filters, mut responses) =
-            (Array2::zeros((0, channels)), Array2::zeros((0, samples)));
+        let mut filters = Array2::zeros((0, channels));
+        let mut responses = Array2::zeros((0, samples));
         for mean in class_means(&flattened(trials), labels, &sizes).rows() {
             let mean = Array2::from_shape_fn((channels, samples), |(channel, sample)| {
                 mean[channel * samples + sample]

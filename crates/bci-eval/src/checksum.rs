@@ -1,32 +1,39 @@
-//! SHA-256, from the TLS library, whose assembly is several times as fast as portable code.
+//! SHA-256. With downloads it is the TLS library's, whose assembly is about twice as fast on
+//! processors without instructions for it.
 
 use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use aws_lc_rs::digest::{self, SHA256};
+use bci_decode::internal::hexadecimal;
 use serde::{Deserialize, Serialize};
+#[cfg(not(feature = "download"))]
+use sha2::Digest;
 
-pub(crate) struct Hasher(digest::Context);
+#[cfg(feature = "download")]
+pub(crate) struct Hasher(ring::digest::Context);
+#[cfg(not(feature = "download"))]
+pub(crate) struct Hasher(sha2::Sha256);
 
 impl Hasher {
     pub fn new() -> Self {
-        Self(digest::Context::new(&SHA256))
+        #[cfg(feature = "download")]
+        let state = ring::digest::Context::new(&ring::digest::SHA256);
+        #[cfg(not(feature = "download"))]
+        let state = sha2::Sha256::new();
+        Self(state)
     }
 
     pub fn add(&mut self, bytes: impl AsRef<[u8]>) {
         self.0.update(bytes.as_ref());
     }
 
-    /// In lower-case hexadecimal.
     pub fn finish(self) -> String {
-        self.0
-            .finish()
-            .as_ref()
-            .iter()
-            .flat_map(|byte| [byte >> 4, byte & 15])
-            .filter_map(|digit| char::from_digit(digit.into(), 16))
-            .collect()
+        #[cfg(feature = "download")]
+        let digest = self.0.finish();
+        #[cfg(not(feature = "download"))]
+        let digest = self.0.finalize();
+        hexadecimal(digest.as_ref())
     }
 }
 

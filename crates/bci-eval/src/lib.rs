@@ -1,37 +1,33 @@
 #![doc = include_str!("../README.md")]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "some helpers serve only the program"))]
 
+#[cfg(feature = "cli")]
 mod adapt;
 mod cache;
-mod channels;
 mod checksum;
+#[cfg(feature = "cli")]
 mod commands;
-mod console;
-mod error;
 mod evaluate;
-mod model;
+mod manifest;
 mod output;
-mod pipeline;
-mod pipelines;
 mod results;
 mod statistics;
-mod stream;
 mod study;
 mod subject;
+mod trainer;
 
-pub use adapt::ErrorDetector;
-pub use bci_classify;
-pub use bci_io;
-pub use bci_signal;
+pub use bci_decode::{
+    Decision, Error, ErrorDetector, Failure, Model, Observer, Output, Pipeline, Prediction,
+    Progress, ProgressUnit, Stream, StreamOptions, Training, bci_classify, bci_io, bci_signal,
+    ndarray,
+};
 /// The `bci-eval` program. It is no part of the library's interface.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use commands::main as program;
-pub use error::{Error, Failure};
 pub use evaluate::Evaluation;
-pub use model::{Model, Prediction, Trainer};
-pub use ndarray;
-pub use pipeline::{Pipeline, Training};
+pub use manifest::Split;
 pub use results::{Comparison, Results, Row};
-pub use stream::{Decision, Output, Stream, StreamOptions};
 pub use study::Study;
-pub use study::manifest::Split;
 pub use subject::Subject;
+pub use trainer::Trainer;

@@ -3,12 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use bci_decode::internal::{Name, Source, number};
 use bci_signal::Epochs;
 
 use crate::Error;
 use crate::checksum::Checksum;
-use crate::study::Source;
-use crate::study::manifest::Name;
 
 /// One person's labelled trials, in the order of recording.
 #[derive(Debug, Clone)]
@@ -63,7 +62,7 @@ impl Subject {
             name: name.into(),
             labels: labels
                 .iter()
-                .map(|label| distinct.partition_point(|own| own < label))
+                .map(|label| distinct.partition_point(|other| other < label))
                 .collect(),
             classes: distinct.iter().map(usize::to_string).collect(),
             class_labels: distinct.iter().map(|label| vec![Name(label.to_string())]).collect(),
@@ -118,17 +117,4 @@ fn require_one_each(what: &str, values: &[usize], epochs: &Epochs) -> Result<(),
         )));
     }
     Ok(())
-}
-
-/// The distinct names in order of first appearance, and each item's index among them.
-pub fn number<'a>(names: impl IntoIterator<Item = &'a str>) -> (Vec<&'a str>, Vec<usize>) {
-    let mut distinct = Vec::new();
-    let index_of = |name| {
-        distinct.iter().rposition(|&seen| seen == name).unwrap_or_else(|| {
-            distinct.push(name);
-            distinct.len() - 1
-        })
-    };
-    let indices = names.into_iter().map(index_of).collect();
-    (distinct, indices)
 }

@@ -6,7 +6,8 @@ use crate::error::{Fault, Located, Parsed};
 use crate::labels::{Outside, apply_channel_table};
 use crate::reading::Reading;
 use crate::{
-    Contents, Error, Loaded, ReadOptions, brainvision, edf, fif, gdf, layouts, table, xdf,
+    Contents, Error, Loaded, ReadOptions, brainvision, edf, extension, fif, gdf, layouts, table,
+    xdf,
 };
 
 /// From the formats that can only be recordings to those that could be anything.
@@ -96,8 +97,4 @@ fn walk(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Parsed<()> {
         }
     }
     Ok(())
-}
-
-pub(crate) fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

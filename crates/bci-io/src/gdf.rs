@@ -73,7 +73,8 @@ fn signals(mut bytes: &[u8], count: usize, is_first: bool) -> Parsed<(Vec<Signal
         fields.push(take(&mut bytes, width * count)?);
     }
     let digital = if is_first { Number::I64 } else { Number::F64 };
-    let (mut signals, mut positions) = (Vec::new(), Vec::new());
+    let mut signals = Vec::new();
+    let mut positions = Vec::new();
     for index in 0..count {
         let field = |field: usize| &fields[field][index * widths[field]..][..widths[field]];
         let number = |index: usize, number: Number| number.take(&mut field(index));

@@ -2,25 +2,20 @@
 
 use std::io::{Cursor, Read};
 
-use ndarray_npy::npy::header::Header;
-
 use crate::binary::{Number, entries, shaped, take};
-use crate::error::{Fault, Parsed, malformed};
+use crate::entries::{Collector, Entry};
+use crate::error::{Fault, Parsed};
 use crate::limits::Budget;
+use crate::npy_header::Header;
 use crate::text::until_nul;
-use crate::variables::{Collector, Entry};
-
-/// NumPy's own limit.
-const LONGEST_HEADER: usize = 10_000;
 
 pub(crate) fn parse_array(mut bytes: &[u8], budget: &mut Budget) -> Parsed<Entry> {
-    if is_structured(bytes)? {
+    let header = Header::take(&mut bytes)?;
+    let Some(descriptor) = &header.descriptor else {
         return Ok(Entry::Other("records; save each field as an array".into()));
-    }
-    let header = Header::from_reader(&mut bytes)
-        .map_err(|cause| Fault::Malformed(format!("not a NumPy array: {cause}")))?;
-    let descriptor = header.type_descriptor.as_string().map_or("", String::as_str);
-    let (big_endian, count) = (descriptor.starts_with('>'), entries(&header.shape));
+    };
+    let big_endian = descriptor.starts_with('>');
+    let count = entries(&header.shape);
     let number = match descriptor.trim_start_matches(['<', '>', '|', '=']) {
         "f16" => Number::F80,
         "f8" => Number::F64,
@@ -38,25 +33,7 @@ pub(crate) fn parse_array(mut bytes: &[u8], budget: &mut Budget) -> Parsed<Entry
     };
     budget.spend_values(bytes.len() / number.bytes())?;
     let values = number.decode(bytes, big_endian);
-    Ok(Entry::Numbers(shaped(values, &header.shape, header.layout.is_fortran())?))
-}
-
-/// Checks the header before the library sees it: that allocates the stated length, and takes
-/// exponential time over nested brackets.
-fn is_structured(mut bytes: &[u8]) -> Parsed<bool> {
-    let length = match take(&mut bytes, 8) {
-        Ok([0x93, b'N', b'U', b'M', b'P', b'Y', 1, _]) => Number::U16.take(&mut bytes)?,
-        Ok([0x93, b'N', b'U', b'M', b'P', b'Y', _, _]) => Number::U32.take(&mut bytes)?,
-        _ => return malformed("not a NumPy array"),
-    };
-    let header = take(&mut bytes, length as usize)?;
-    let brackets = header.iter().filter(|byte| b"([{".contains(byte)).count();
-    if brackets > 2 && header.contains(&b'[') {
-        return Ok(true);
-    } else if brackets > 2 || header.len() > LONGEST_HEADER {
-        return malformed("not a NumPy array: the header is damaged");
-    }
-    Ok(false)
+    Ok(Entry::Numbers(shaped(values, &header.shape, header.is_column_major)?))
 }
 
 fn not_real(

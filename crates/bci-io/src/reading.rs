@@ -88,7 +88,7 @@ impl<'a> Reading<'a> {
         let mut events = self.inside(parts.events, samples);
         if let Some(row) = parts.trigger {
             let codes = parts.data.row(row);
-            events.extend(crate::labels::from_codes(codes.iter().map(|code| code.round())));
+            events.extend(crate::codes::events(codes.iter().map(|code| code.round())));
         }
         parts.breaks.retain(|&sample| sample < samples);
         Ok(Recording::new(parts.data, parts.sample_rate)?

@@ -104,7 +104,8 @@ impl Body {
         reading: &mut Reading,
         mut annotate: impl FnMut(usize, &[u8]),
     ) -> Parsed<Parts> {
-        let (records, record_bytes) = (self.records(), self.record_bytes());
+        let records = self.records();
+        let record_bytes = self.record_bytes();
         match self.stated_records.filter(|&stated| stated > 0) {
             _ if records == 0 => return malformed("the file is cut short: it holds no whole record"),
             Some(stated) if stated > records => reading
@@ -172,8 +173,8 @@ impl Body {
             let own = |sample: usize| sample / wanted * signal.samples;
             let slow = row[..own(row.len())].to_vec();
             for stretch in stretches.iter().filter(|stretch| !stretch.is_empty()) {
-                let (slow, fast) =
-                    (&slow[own(stretch.start)..own(stretch.end)], &mut row[stretch.clone()]);
+                let slow = &slow[own(stretch.start)..own(stretch.end)];
+                let fast = &mut row[stretch.clone()];
                 if channel.kind == ChannelKind::Trigger {
                     (0..fast.len()).for_each(|at| fast[at] = slow[at * signal.samples / wanted]);
                 } else {
@@ -186,7 +187,8 @@ impl Body {
 
 /// Reads a header's next `blocks` of 256 bytes. Memory grows only with what the file really has.
 pub(crate) fn header_part(file: &mut impl Read, blocks: usize) -> Parsed<Vec<u8>> {
-    let (mut bytes, wanted) = (Vec::new(), blocks.saturating_mul(256));
+    let mut bytes = Vec::new();
+    let wanted = blocks.saturating_mul(256);
     if file.take(wanted as u64).read_to_end(&mut bytes)? < wanted {
         return malformed("the file is cut short or damaged: its header is incomplete");
     }

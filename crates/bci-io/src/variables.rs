@@ -3,36 +3,10 @@ use std::path::{Path, PathBuf};
 
 use ndarray::{ArrayD, ArrayViewD};
 
+use crate::entries::{Collector, Entry};
 use crate::error::{Error, Fault, Located, Parsed, listed};
 use crate::limits::{Budget, read_bytes};
 use crate::{extension, mat, npy, read_text, table};
-
-#[derive(Debug, Clone)]
-pub(crate) enum Entry {
-    Numbers(ArrayD<f64>),
-    /// The rows of a character array, or the items of an array of strings.
-    Text(Vec<String>),
-    /// What it holds instead.
-    Other(String),
-}
-
-/// The variables found so far in a file.
-pub(crate) struct Collector {
-    pub budget: Budget,
-    pub entries: BTreeMap<String, Entry>,
-}
-
-impl Collector {
-    pub fn new(file_bytes: usize) -> Self {
-        Self { budget: Budget::for_file(file_bytes), entries: BTreeMap::new() }
-    }
-
-    /// Pays for a variable's place, so that a file cannot list millions of empty ones for nothing.
-    pub fn visit(&mut self, name: &str, depth: usize) -> Parsed<()> {
-        crate::limits::check_depth(depth)?;
-        self.budget.spend(name.len() + 4 * size_of::<(String, Entry)>())
-    }
-}
 
 /// The numeric arrays in a MAT, NPZ or NPY file.
 ///
@@ -164,16 +138,6 @@ impl Variables {
 /// A name up to and with its last dot.
 pub(crate) fn parent(name: &str) -> &str {
     &name[..name.rfind('.').map_or(0, |dot| dot + 1)]
-}
-
-impl Entry {
-    fn numbers(&self, name: &str) -> Parsed<ArrayViewD<'_, f64>> {
-        match self {
-            Self::Numbers(array) => Ok(array.view()),
-            Self::Text(_) => Err(Fault::Unsupported(format!("`{name}`, which holds text"))),
-            Self::Other(what) => Err(Fault::Unsupported(format!("`{name}`, which holds {what}"))),
-        }
-    }
 }
 
 /// Reads an NPY file, or a text table as `(row, column)`.

@@ -3,9 +3,9 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use ndarray::ArrayViewD;
-use ndarray_npy::{NpzWriter, WriteNpyExt};
 
 use crate::Error;
+use crate::npy_header::header_bytes;
 
 /// Lets `fill` write a temporary file, and only then gives it the name `path`. A failure leaves
 /// any old file as it was. Missing folders are created.
@@ -33,7 +33,7 @@ pub fn write_atomically(
 
 /// Writes one array as `numpy.save` does, atomically.
 pub fn write_npy(path: impl AsRef<Path>, array: ArrayViewD<f64>) -> Result<(), Error> {
-    write_atomically(path, |file| array.write_npy(file).map_err(io::Error::other))
+    write_atomically(path, |file| write_array(file, &array, "<f8", f64::to_le_bytes))
 }
 
 /// Writes named arrays of reals and of integers as `numpy.savez` does, atomically.
@@ -44,14 +44,39 @@ pub fn write_npz(
 ) -> Result<(), Error> {
     write_atomically(path, |file| {
         // Without ZIP64 an array ends at 4 GiB.
-        let stored = zip::write::SimpleFileOptions::default()
-            .compression_method(zip::CompressionMethod::Stored);
-        let mut archive = NpzWriter::new_with_options(file, stored.large_file(true));
-        (reals.iter().try_for_each(|(name, array)| archive.add_array(*name, array)))
-            .and_then(|()| {
-                integers.iter().try_for_each(|(name, array)| archive.add_array(*name, array))
-            })
-            .and_then(|()| archive.finish().map(drop))
-            .map_err(io::Error::other)
+        let options = zip::write::SimpleFileOptions::default()
+            .compression_method(zip::CompressionMethod::Stored)
+            .large_file(true);
+        let mut archive = zip::ZipWriter::new(file);
+        for (name, array) in reals {
+            archive.start_file(format!("{name}.npy"), options)?;
+            write_array(&mut archive, array, "<f8", f64::to_le_bytes)?;
+        }
+        for (name, array) in integers {
+            archive.start_file(format!("{name}.npy"), options)?;
+            write_array(&mut archive, array, "<i8", i64::to_le_bytes)?;
+        }
+        archive.finish()?;
+        Ok(())
     })
+}
+
+/// A column-major array stays so.
+fn write_array<T: Copy>(
+    out: &mut dyn Write,
+    array: &ArrayViewD<T>,
+    descriptor: &str,
+    to_bytes: impl Fn(T) -> [u8; 8],
+) -> io::Result<()> {
+    const BLOCK: usize = 8192;
+    let is_column_major = !array.is_standard_layout() && array.t().is_standard_layout();
+    out.write_all(&header_bytes(descriptor, is_column_major, array.shape()))?;
+    let mut values = if is_column_major { array.t() } else { array.view() }.into_iter();
+    let mut block = Vec::with_capacity(BLOCK);
+    while values.len() > 0 {
+        block.clear();
+        block.extend(values.by_ref().take(BLOCK).map(|&value| to_bytes(value)));
+        out.write_all(block.as_flattened())?;
+    }
+    Ok(())
 }

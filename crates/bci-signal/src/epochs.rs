@@ -87,7 +87,8 @@ impl Epochs {
         require_indices("trial", trials.iter().copied(), self.len())?;
         // Whole trials are copied at once, where `ndarray`'s `select` goes entry by entry.
         let (_, channels, samples) = self.data.dim();
-        let (all, size) = (self.data.as_slice().unwrap_or_default(), channels * samples);
+        let all = self.data.as_slice().unwrap_or_default();
+        let size = channels * samples;
         let copies = Vec::from_iter(trials.iter().map(|&trial| &all[trial * size..][..size]));
         let data = Array3::from_shape_vec((trials.len(), channels, samples), copies.concat())
             .unwrap_or_default();
@@ -110,7 +111,8 @@ impl Epochs {
         let index = |time: f64| {
             (((time - self.tmin) * self.sample_rate).round() as usize).min(self.data.dim().2)
         };
-        let (first, last) = (index(start), index(end));
+        let first = index(start);
+        let last = index(end);
         if first >= last {
             return Err(Error::EmptyRange { what: "part of the trials", start, end });
         }

@@ -44,7 +44,8 @@ fn standard_position(name: &str) -> Option<[f64; 3]> {
     let outwards = f64::from(number.div_ceil(2)) / if forward.abs() >= 4.0 { 1.0 } else { 4.0 };
     let side = if number % 2 == 1 { -1.0 } else { 1.0 };
     let ((front, up), (ring, height)) = ((forward * STEP).sin_cos(), (4.0 * STEP).sin_cos());
-    let (middle, edge) = ([0.0, front, up], [side * ring * up, ring * front, height]);
+    let middle = [0.0, front, up];
+    let edge = [side * ring * up, ring * front, height];
     let point: [f64; 3] =
         std::array::from_fn(|axis| middle[axis] + outwards * (edge[axis] - middle[axis]));
     let length = distance(point, [0.0; 3]);

@@ -33,7 +33,9 @@ impl Recording {
         let length_of = |samples: usize| (samples * up).div_ceil(down);
         let total = segments.iter().map(|segment| length_of(segment.len())).sum();
         let mut data = Array2::zeros((self.data.nrows(), total));
-        let (mut events, mut breaks, mut start) = (Vec::new(), Vec::new(), 0);
+        let mut events = Vec::new();
+        let mut breaks = Vec::new();
+        let mut start = 0;
         for segment in segments.into_iter().filter(|segment| !segment.is_empty()) {
             let length = length_of(segment.len());
             for (row, mut out) in self.data.rows().into_iter().zip(data.rows_mut()) {
@@ -93,7 +95,8 @@ impl Resampler {
     }
 
     fn apply(&self, input: &[f64], length: usize) -> Vec<f64> {
-        let (first, last) = (input[0], input.len() - 1);
+        let first = input[0];
+        let last = input.len() - 1;
         let padded: Vec<f64> = (0..input.len() + 2 * self.reach)
             .map(|index| input[index.saturating_sub(self.reach).min(last)] - first)
             .collect();
@@ -118,9 +121,10 @@ pub fn interpolate(slow: &[f64], fast: &mut [f64]) {
         return fast.iter_mut().zip(slow).for_each(|(own, value)| *own = *value);
     }
     let mut planner = realfft::RealFftPlanner::new();
-    let (forward, inverse) =
-        (planner.plan_fft_forward(slow.len()), planner.plan_fft_inverse(fast.len()));
-    let (mut spectrum, known) = (inverse.make_input_vec(), slow.len() / 2 + 1);
+    let forward = planner.plan_fft_forward(slow.len());
+    let inverse = planner.plan_fft_inverse(fast.len());
+    let mut spectrum = inverse.make_input_vec();
+    let known = slow.len() / 2 + 1;
     let mut scaled: Vec<f64> = slow.iter().map(|value| value / slow.len() as f64).collect();
     // The buffers come from the plans, so their lengths fit.
     let _ = forward.process(&mut scaled, &mut spectrum[..known]);

@@ -104,7 +104,8 @@ impl Welch {
         let scale =
             1.0 / (sample_rate * taper.iter().map(|w| w * w).sum::<f64>() * offsets.len() as f64);
         let transform = RealFftPlanner::new().plan_fft_forward(length);
-        let (mut input, mut output) = (transform.make_input_vec(), transform.make_output_vec());
+        let mut input = transform.make_input_vec();
+        let mut output = transform.make_output_vec();
         let mut scratch = transform.make_scratch_vec();
         let starts: Vec<usize> = (0..=total - window).step_by(step).collect();
         let mut power = Array3::zeros((starts.len(), signal.nrows(), bins.len()));

@@ -101,7 +101,8 @@ impl TwoGaussians {
     /// One Gaussian along time and along channels: its value and its distance from the centre in widths.
     fn profiles(&self, first: usize, channels: usize, samples: usize) -> [Vec<(f64, f64)>; 2] {
         [(1, samples), (2, channels)].map(|(offset, length)| {
-            let (centre, width) = (self.0[first + offset], self.0[first + offset + 2]);
+            let centre = self.0[first + offset];
+            let width = self.0[first + offset + 2];
             let distances = (0..length).map(|at| (at as f64 - centre) / width);
             distances.map(|distance| ((-distance * distance).exp(), distance)).collect()
         })
@@ -145,7 +146,8 @@ struct Fitting<'a> {
 
 impl Fitting<'_> {
     fn range(&self, index: usize) -> Range {
-        let (channels, samples) = (self.image.nrows() as f64, self.image.ncols() as f64);
+        let channels = self.image.nrows() as f64;
+        let samples = self.image.ncols() as f64;
         match index {
             2 | 7 => Range::Between(-1.0, samples),
             3 | 8 => Range::Between(-1.0, channels),

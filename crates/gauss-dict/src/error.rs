@@ -24,6 +24,8 @@ pub enum Error {
     Classify(#[from] bci_classify::Error),
     #[error(transparent)]
     Linalg(#[from] linalg_core::Error),
+    #[error("cancelled by the observer")]
+    Cancelled,
 }
 
 pub(crate) fn require(

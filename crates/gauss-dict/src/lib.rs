@@ -8,7 +8,7 @@ mod timing;
 
 pub use element::TwoGaussians;
 pub use error::Error;
-pub use linalg_core::{Report, Status};
+pub use linalg_core::{Observer, Progress, ProgressUnit, Report, Status};
 pub use matched::{Atom, GaussMatched, GaussMatchedFit};
 pub use ndarray;
 pub use sparse_representation::{GaussSrc, GaussSrcFit};

@@ -1,6 +1,6 @@
 //! Many targets and values of `λ` on one matrix. A single fit is a batch of one.
 
-use linalg_core::{Status, matmul_into};
+use linalg_core::{ProgressUnit, Status, Task, matmul_into};
 use ndarray::{Array2, ArrayView2, Axis, ShapeBuilder, aview1, s};
 use rayon::prelude::*;
 
@@ -26,20 +26,22 @@ pub(crate) fn solve(
 ) -> Result<Paths, Error> {
     lambdas.iter().try_for_each(|&lambda| require_nonnegative("lambda", lambda))?;
     let count = targets.ncols();
-    let dense = design.matrix.as_dense().filter(|_| options.solver == Solver::Auto);
+    let task = options.watch.task("lasso", ProgressUnit::Steps, (count * lambdas.len()) as u64);
+    let dense = design.dense().filter(|_| options.solver == Solver::Auto);
     match dense.filter(|dense| gram_pays(dense.view().dim(), count, lambdas.len())) {
         Some(dense) => {
             let gram = GramMatrix::new(linalg_core::gram(&dense.view()), options.ridge);
             dense.require_finite(gram.norms())?;
-            let shared = SharedGram { options, design, dense, gram, lambdas };
+            let shared = SharedGram { options, design, dense, gram, lambdas, task: &task };
             in_order(count.div_ceil(CHUNK), |chunk| {
-                let (first, end) = (chunk * CHUNK, count.min((chunk + 1) * CHUNK));
+                let first = chunk * CHUNK;
+                let end = count.min(first + CHUNK);
                 shared.solve(targets.slice(s![.., first..end]), first)
             })
         }
         None => in_order(count, |index| {
             let target = Target::new(targets.column(index), index, options.intercept)?;
-            Ok(vec![Session::on_matrix(options, design, &target)?.fit_path(lambdas)])
+            Ok(vec![Session::on_matrix(options, design, &target)?.fit_path(lambdas, &task)?])
         }),
     }
 }
@@ -64,17 +66,18 @@ fn gram_pays((rows, columns): (usize, usize), targets: usize, lambdas: usize) ->
     columns <= LARGEST_GRAM && gram <= working_sets
 }
 
-struct SharedGram<'a> {
+struct SharedGram<'a, 'watch> {
     options: &'a Lasso,
     design: &'a Prepared<'a>,
     dense: &'a Dense<'a>,
     gram: GramMatrix,
     lambdas: &'a [f64],
+    task: &'a Task<'watch>,
 }
 
-impl SharedGram<'_> {
+impl SharedGram<'_, '_> {
     fn solve(&self, chunk: ArrayView2<f64>, first: usize) -> Result<Paths, Error> {
-        let Self { options, design, dense, gram, lambdas } = self;
+        let Self { options, design, dense, gram, lambdas, task } = self;
         let target =
             |index: usize| Target::new(chunk.column(index), first + index, options.intercept);
         let mut centred = options.intercept.then(|| chunk.to_owned());
@@ -98,13 +101,13 @@ impl SharedGram<'_> {
                 .engine(correlations.column(index).to_slice().unwrap_or_default(), energies[index]);
             let mut path = Session::new(options, engine, energies[index])
                 .with_means(design, means[index])
-                .fit_path(lambdas);
+                .fit_path(lambdas, task)?;
             // The Gram form loses half the digits of a small residual; the matrix has them all.
             for fit in path.iter_mut().filter(|fit| fit.report().status == Status::Stalled) {
                 let target = target(index)?;
                 let mut exact = Session::on_matrix(options, design, &target)?;
                 exact.point.x = fit.coefficients().to_vec();
-                *fit = exact.fit(fit.lambda());
+                *fit = exact.fit(fit.lambda())?;
             }
             Ok(path)
         };

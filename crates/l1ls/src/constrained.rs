@@ -43,7 +43,7 @@ impl Lasso {
         let mut search = Bracket::default();
         let mut best: Option<LassoFit> = None;
         for solves in 1..=self.max_iterations.max(1) {
-            session.solve(lambda, inner_tolerance);
+            session.solve(lambda, inner_tolerance)?;
             let energy = session.point.energy;
             let l1 = session.penalty.value(&session.point.x);
             let feasible = energy <= bound * bound;
@@ -79,7 +79,7 @@ fn constrained_gap(session: &Session, l1: f64, bound: f64) -> f64 {
     }
     let point = &session.point;
     let norm = point.energy.sqrt();
-    let dual = dot(&point.x, &point.pull) - norm * (bound - norm);
+    let dual = dot(&point.x, &point.correlations) - norm * (bound - norm);
     (1.0 - dual / session.penalty.certify(point).excess / l1).max(0.0)
 }
 

@@ -67,7 +67,9 @@ impl Lasso {
         y: &ArrayRef1<f64>,
         search: &CrossValidation,
     ) -> Result<CrossValidated, Error> {
-        let (design, rows, folds) = (a.into(), y.len(), search.folds);
+        let design = a.into();
+        let rows = y.len();
+        let folds = search.folds;
         let invalid = |name, expected, value: usize| {
             Err(Error::InvalidParameter { name, expected, value: value as f64 })
         };
@@ -91,7 +93,7 @@ impl Lasso {
             let whole = design.prepare(false)?;
             let mut fitted = vec![0.0; rows];
             let score = |fit: &LassoFit| {
-                whole.matrix.apply(&fit.coefficients().to_vec(), &mut fitted);
+                whole.matrix().apply(&fit.coefficients().to_vec(), &mut fitted);
                 let pairs =
                     y.slice(s![held_out.clone()]).into_iter().zip(&fitted[held_out.clone()]);
                 let sum: f64 =

@@ -26,9 +26,38 @@ enum Kind<'a> {
 
 /// A design in the form that solvers use.
 pub(crate) struct Prepared<'a> {
-    pub matrix: Box<dyn Matrix + 'a>,
+    pub storage: Storage<'a>,
     /// The column means that were removed, if there is an intercept.
     pub means: Option<Vec<f64>>,
+}
+
+pub(crate) enum Storage<'a> {
+    Dense(Dense<'a>),
+    #[cfg(feature = "sparse")]
+    Sparse(Sparse),
+    MatrixFree(MatrixFree<'a>),
+}
+
+impl<'a> Prepared<'a> {
+    fn new<M>((matrix, means): (M, Option<Vec<f64>>), store: fn(M) -> Storage<'a>) -> Self {
+        Self { storage: store(matrix), means }
+    }
+
+    pub fn dense(&self) -> Option<&Dense<'a>> {
+        match &self.storage {
+            Storage::Dense(dense) => Some(dense),
+            _ => None,
+        }
+    }
+
+    pub fn matrix(&self) -> &dyn Matrix {
+        match &self.storage {
+            Storage::Dense(dense) => dense,
+            #[cfg(feature = "sparse")]
+            Storage::Sparse(sparse) => sparse,
+            Storage::MatrixFree(operator) => operator,
+        }
+    }
 }
 
 impl<'a> Design<'a> {
@@ -60,16 +89,23 @@ impl<'a> Design<'a> {
         if rows == held_out.len() || columns == 0 {
             return Err(Error::EmptyMatrix { rows: rows - held_out.len(), columns });
         }
-        match self.0 {
-            Kind::Dense(a) if held_out.is_empty() => Dense::prepare(a, centre),
+        Ok(match self.0 {
+            Kind::Dense(a) if held_out.is_empty() => {
+                Prepared::new(Dense::prepare(a, centre)?, Storage::Dense)
+            }
             Kind::Dense(a) => {
                 let kept: Vec<usize> = (0..held_out.start).chain(held_out.end..rows).collect();
-                Dense::prepare_copy(a.select(Axis(0), &kept).view(), centre)
+                let copy = Dense::prepare_copy(a.select(Axis(0), &kept).view(), centre)?;
+                Prepared::new(copy, Storage::Dense)
             }
             #[cfg(feature = "sparse")]
-            Kind::Sparse(a) => Sparse::prepare(a, held_out, centre),
-            Kind::Operator(a) => Ok(MatrixFree::prepare(a, held_out, centre)),
-        }
+            Kind::Sparse(a) => {
+                Prepared::new(Sparse::prepare(a, held_out, centre)?, Storage::Sparse)
+            }
+            Kind::Operator(a) => {
+                Prepared::new(MatrixFree::prepare(a, held_out, centre), Storage::MatrixFree)
+            }
+        })
     }
 }
 

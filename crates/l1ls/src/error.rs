@@ -23,6 +23,8 @@ pub enum Error {
     Infeasible { bound: f64, smallest: f64 },
     #[error(transparent)]
     Linalg(#[from] linalg_core::Error),
+    #[error("cancelled by the observer")]
+    Cancelled,
 }
 
 pub(crate) fn require_length(

@@ -72,7 +72,7 @@ impl LassoFit {
         let design = a.into();
         require_length("the fit", self.columns, design.shape().1)?;
         let mut out = vec![0.0; design.shape().0];
-        design.prepare(false)?.matrix.apply(&self.coefficients().to_vec(), &mut out);
+        design.prepare(false)?.matrix().apply(&self.coefficients().to_vec(), &mut out);
         Ok(Array1::from(out) + self.intercept)
     }
 }

@@ -1,4 +1,4 @@
-//! The objective and its duality gap, shared by every solver.
+//! The two terms of the objective, shared by every solver.
 //!
 //! The ridge term is folded into the data term, as if `√ρ I` were stacked under `A`.
 
@@ -9,15 +9,16 @@ use linalg_core::vector::{add_scaled, dot};
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Point {
     pub x: Vec<f64>,
-    /// The negative gradient of the data term, `Aᵀ(y − A x) − ρ x`.
-    pub pull: Vec<f64>,
+    /// Each column's correlation with the residual: the negative gradient of the data term,
+    /// `Aᵀ(y − A x) − ρ x`.
+    pub correlations: Vec<f64>,
     /// Twice the data term, `‖y − A x‖² + ρ‖x‖²`.
     pub energy: f64,
 }
 
 impl Point {
     pub fn at(x: Vec<f64>) -> Self {
-        Self { pull: vec![0.0; x.len()], x, energy: 0.0 }
+        Self { correlations: vec![0.0; x.len()], x, energy: 0.0 }
     }
 
     /// The non-zero coefficients, with their indices.
@@ -25,7 +26,7 @@ impl Point {
         self.x.iter().copied().enumerate().filter(|&(_, value)| value != 0.0)
     }
 
-    /// Brings `pull` and `energy` up to date by two products, and leaves `y − A x` in `residual`.
+    /// Brings `correlations` and `energy` up to date by two products, and leaves `y − A x` in `residual`.
     pub fn evaluate(
         &mut self,
         a: &dyn LinearOperator,
@@ -35,21 +36,25 @@ impl Point {
     ) {
         a.apply(&self.x, residual);
         residual.iter_mut().zip(y).for_each(|(fitted, y)| *fitted = y - *fitted);
-        a.apply_transpose(residual, &mut self.pull);
+        a.apply_transpose(residual, &mut self.correlations);
         self.energy = dot(residual, residual);
         self.add_ridge(ridge);
     }
 
-    /// Completes a `pull` and an `energy` that were computed from the residual alone.
+    /// Completes `correlations` and an `energy` that were computed from the residual alone.
     pub fn add_ridge(&mut self, ridge: f64) {
         if ridge > 0.0 {
-            add_scaled(&mut self.pull, -ridge, &self.x);
+            add_scaled(&mut self.correlations, -ridge, &self.x);
             self.energy += ridge * dot(&self.x, &self.x);
         }
     }
 
     pub fn restrict(&self, indices: &[usize]) -> Self {
-        Self { x: gather(&self.x, indices), pull: gather(&self.pull, indices), energy: self.energy }
+        Self {
+            x: gather(&self.x, indices),
+            correlations: gather(&self.correlations, indices),
+            energy: self.energy,
+        }
     }
 }
 
@@ -62,29 +67,19 @@ pub(crate) fn gather(values: &[f64], indices: &[usize]) -> Vec<f64> {
 pub(crate) struct Penalty {
     /// `λ` times each weight.
     pub thresholds: Vec<f64>,
-    /// The largest pull that a dual point may have. It equals the threshold, except that an
-    /// unpenalised coefficient is allowed the rounding error of its pull.
+    /// The largest correlation that a dual point may have. It equals the threshold, except that an
+    /// unpenalised coefficient is allowed the rounding error of its correlation.
     pub limits: Vec<f64>,
     pub nonnegative: bool,
     /// With no l1 term, an energy this small is an exact fit.
     pub exact_energy: f64,
 }
 
-/// How good a point is.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Certificate {
-    pub primal: f64,
-    /// `(primal − dual) / primal`.
-    pub gap: f64,
-    /// The residual divided by this is dual feasible; at least 1.
-    pub excess: f64,
-}
-
 impl Penalty {
-    /// The part of a pull that can move a coefficient away from zero.
+    /// The part of a correlation that can move a coefficient away from zero.
     #[inline]
-    pub fn strength(&self, pull: f64) -> f64 {
-        if self.nonnegative { pull } else { pull.abs() }
+    pub fn strength(&self, correlation: f64) -> f64 {
+        if self.nonnegative { correlation } else { correlation.abs() }
     }
 
     /// Soft thresholding, one-sided under the sign constraint.
@@ -100,19 +95,6 @@ impl Penalty {
             return f64::INFINITY;
         }
         x.iter().zip(&self.thresholds).map(|(value, threshold)| value.abs() * threshold).sum()
-    }
-
-    /// The gap to the scaled residual, in a form that does not subtract two objectives.
-    pub fn certify(&self, point: &Point) -> Certificate {
-        let (l1, product, excess) = crate::scan::totals(self, point);
-        let primal = 0.5 * point.energy + l1;
-        if l1 == 0.0 && point.energy <= self.exact_energy {
-            return Certificate { primal, gap: 0.0, excess };
-        }
-        let scale = excess.recip();
-        let absolute = 0.5 * point.energy * (1.0 - scale).powi(2) + l1 - scale * product;
-        let gap = if absolute.is_nan() { f64::INFINITY } else { (absolute / primal).max(0.0) };
-        Certificate { primal, gap, excess }
     }
 
     /// The penalty on some coefficients, with `λ` multiplied by `scale`.

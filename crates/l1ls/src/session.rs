@@ -1,34 +1,20 @@
 //! One target being solved, at one `λ` after another.
 
-use linalg_core::Report;
 use linalg_core::vector::dot;
+use linalg_core::{Report, Task};
 use ndarray::ArrayView1;
 
-use crate::design::Prepared;
+use crate::auto::{DenseSource, WorkingSet};
+use crate::design::{Prepared, Storage};
+use crate::engine::{Engine, Stop};
 use crate::error::{Error, bad_column};
 use crate::interior::InteriorPoint;
 use crate::matrix::centre;
 use crate::objective::{Penalty, Point};
 use crate::{Lasso, LassoFit, Solver};
 
-/// The relative size below which a residual or a pull is rounding error.
+/// The relative size below which a residual or a correlation is rounding error.
 const ROUNDING: f64 = 1e-12;
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Stop {
-    pub tolerance: f64,
-    pub max_iterations: usize,
-}
-
-/// A solver bound to a matrix and a target.
-pub(crate) trait Engine {
-    /// Squared column norms, without the ridge term.
-    fn norms(&self) -> &[f64];
-
-    /// Improves `point.x` and leaves the rest of `point` up to date. An entry of `pull` may be
-    /// an estimate if it is proven to lie within its limit.
-    fn solve(&mut self, penalty: &Penalty, point: &mut Point, stop: Stop) -> Report;
-}
 
 /// A checked target, centred if there is an intercept.
 pub(crate) struct Target {
@@ -85,14 +71,20 @@ impl<'a> Session<'a> {
         design: &'a Prepared,
         target: &'a Target,
     ) -> Result<Self, Error> {
-        let (matrix, y) = (design.matrix.as_ref(), &target.values);
-        let working_set = match options.solver {
-            Solver::Auto => matrix.working_set(y, options.ridge),
-            _ => None,
-        };
-        let engine = match working_set {
-            Some(engine) => engine?,
-            None => Box::new(InteriorPoint::new(matrix, y, options.ridge, options.solver)?),
+        let y = &target.values;
+        let ridge = options.ridge;
+        let engine: Box<dyn Engine> = match (&design.storage, options.solver) {
+            (Storage::Dense(dense), Solver::Auto) => {
+                let (correlations, norms) = dense.survey(y)?;
+                let source = DenseSource::new(dense, y, correlations, &norms, ridge);
+                Box::new(WorkingSet::new(source, norms, ridge))
+            }
+            #[cfg(feature = "sparse")]
+            (Storage::Sparse(sparse), Solver::Auto) => {
+                let source = crate::auto::SparseSource::new(sparse, y, ridge);
+                Box::new(WorkingSet::new(source, design.matrix().checked_norms()?, ridge))
+            }
+            (_, solver) => Box::new(InteriorPoint::new(design, y, ridge, solver)?),
         };
         Ok(Self::new(options, engine, target.energy).with_means(design, target.mean))
     }
@@ -103,7 +95,7 @@ impl<'a> Session<'a> {
     }
 
     /// Solves from the current point.
-    pub fn solve(&mut self, lambda: f64, tolerance: f64) -> Report {
+    pub fn solve(&mut self, lambda: f64, tolerance: f64) -> Result<Report, Error> {
         let Penalty { thresholds, limits, .. } = &mut self.penalty;
         match &self.options.weights {
             Some(weights) => thresholds
@@ -120,8 +112,10 @@ impl<'a> Session<'a> {
                 *limit = ROUNDING * norm.sqrt() * self.target_energy.sqrt();
             }
         }
-        let stop = Stop { tolerance, max_iterations: self.options.max_iterations };
-        self.engine.solve(&self.penalty, &mut self.point, stop)
+        let Lasso { max_iterations, watch, .. } = self.options;
+        let stop = Stop { tolerance, max_iterations: *max_iterations, watch };
+        let report = self.engine.solve(&self.penalty, &mut self.point, stop);
+        watch.check(Error::Cancelled).map(|()| report)
     }
 
     /// The current point as an answer.
@@ -130,12 +124,12 @@ impl<'a> Session<'a> {
         LassoFit::new(&self.point.x, intercept, lambda, report)
     }
 
-    pub fn fit(&mut self, lambda: f64) -> LassoFit {
-        let report = self.solve(lambda, self.options.tolerance);
-        self.answer(lambda, report)
+    pub fn fit(&mut self, lambda: f64) -> Result<LassoFit, Error> {
+        let report = self.solve(lambda, self.options.tolerance)?;
+        Ok(self.answer(lambda, report))
     }
 
-    pub fn fit_path(&mut self, lambdas: &[f64]) -> Vec<LassoFit> {
-        lambdas.iter().map(|&lambda| self.fit(lambda)).collect()
+    pub fn fit_path(&mut self, lambdas: &[f64], task: &Task) -> Result<Vec<LassoFit>, Error> {
+        lambdas.iter().map(|&lambda| self.fit(lambda).inspect(|_| task.advance(1))).collect()
     }
 }

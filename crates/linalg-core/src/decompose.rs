@@ -56,11 +56,19 @@ pub fn symmetric_eigen(a: &ArrayRef2<f64>) -> Result<Eigen, Error> {
     if a.is_empty() {
         return Ok(Eigen { values: Array1::zeros(0), vectors: a.to_owned() });
     }
-    let ((ascending, vectors), scale) =
-        at_unit_scale(a, "eigendecomposition", backend::symmetric_eigen)?;
+    let ((ascending, vectors), scale) = at_unit_scale(a, "eigendecomposition", ascending_eigen)?;
     let values = ascending.iter().rev().map(|value| value * scale).collect();
     let descending: Vec<usize> = (0..a.nrows()).rev().collect();
     Ok(signed(values, vectors.t().select(Axis(0), &descending).reversed_axes()))
+}
+
+/// For a small matrix our own routine is faster than faer's.
+fn ascending_eigen(a: &ArrayRef2<f64>) -> Option<(Array1<f64>, Array2<f64>)> {
+    #[cfg(not(feature = "lapack"))]
+    if a.nrows() <= small::LARGEST {
+        return small::eigen::solve(a);
+    }
+    backend::symmetric_eigen(a)
 }
 
 /// The logarithm of a symmetric matrix, using its lower triangle. Eigenvalues below `least`, which
@@ -89,7 +97,8 @@ pub fn generalized_eigen(a: &ArrayRef2<f64>, b: &ArrayRef2<f64>) -> Result<Eigen
 /// The thin singular value decomposition.
 pub fn svd(a: &ArrayRef2<f64>) -> Result<Svd, Error> {
     if a.is_empty() {
-        let (u, vt) = (Array2::zeros((a.nrows(), 0)), Array2::zeros((0, a.ncols())));
+        let u = Array2::zeros((a.nrows(), 0));
+        let vt = Array2::zeros((0, a.ncols()));
         return Ok(Svd { u, s: Array1::zeros(0), vt });
     }
     let ((mut u, s, mut vt), scale) = at_unit_scale(a, "SVD", backend::svd)?;

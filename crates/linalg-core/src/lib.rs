@@ -6,6 +6,7 @@ mod conjugate_gradient;
 mod decompose;
 mod error;
 mod least_squares;
+mod observer;
 mod operator;
 mod product;
 mod report;
@@ -21,6 +22,9 @@ pub use decompose::{Eigen, Qr, Svd, generalized_eigen, qr, svd, symmetric_eigen}
 pub use error::Error;
 pub use least_squares::{least_squares, pseudo_inverse, rank};
 pub use ndarray;
+pub use observer::{Observer, Progress, ProgressUnit};
+#[doc(hidden)]
+pub use observer::{Task, Watch};
 pub use operator::{Diagonal, LinearOperator};
 pub use product::{gram, matmul, matmul_into, matvec};
 pub use report::{Report, Status};

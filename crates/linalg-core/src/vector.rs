@@ -48,7 +48,8 @@ impl WithSimd for Dot<'_> {
         for (&a, &b) in a_rest.iter().zip(b_rest) {
             sums[0] = simd.mul_add_e_f64s(a, b, sums[0]);
         }
-        let (a, b) = (simd.partial_load_f64s(a_tail), simd.partial_load_f64s(b_tail));
+        let a = simd.partial_load_f64s(a_tail);
+        let b = simd.partial_load_f64s(b_tail);
         sums[1] = simd.mul_add_e_f64s(a, b, sums[1]);
         let halves = (simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3]));
         simd.reduce_sum_f64s(simd.add_f64s(halves.0, halves.1))

@@ -19,6 +19,8 @@ pub enum Error {
     InvalidParameter { name: &'static str, expected: &'static str, value: f64 },
     #[error(transparent)]
     Linalg(#[from] linalg_core::Error),
+    #[error("cancelled by the observer")]
+    Cancelled,
 }
 
 pub(crate) fn require(

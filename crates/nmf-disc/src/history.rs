@@ -1,24 +1,30 @@
-use linalg_core::{Report, Status};
+use linalg_core::{ProgressUnit, Report, Status, Task, Watch};
+
+use crate::Error;
 
 /// Convergence is judged over this many iterations, because one can stall by chance.
 const SPAN: usize = 10;
 
 /// The objective after each iteration, and when to stop.
-pub(crate) struct History {
+pub(crate) struct History<'a> {
     pub values: Vec<f64>,
     tolerance: f64,
     max_iterations: usize,
     /// Half the data's energy: the misfit of factors that are all zero.
     zero_misfit: f64,
+    task: Task<'a>,
 }
 
-impl History {
-    pub fn new(tolerance: f64, max_iterations: usize, energy: f64) -> Self {
-        Self { values: Vec::new(), tolerance, max_iterations, zero_misfit: 0.5 * energy }
+impl<'a> History<'a> {
+    pub fn new(tolerance: f64, max_iterations: usize, energy: f64, watch: &'a Watch) -> Self {
+        let task = watch.task("NMF", ProgressUnit::Steps, max_iterations.max(1) as u64);
+        Self { values: Vec::new(), tolerance, max_iterations, zero_misfit: 0.5 * energy, task }
     }
 
     /// Records an iteration. `misfit` is the first term of `objective`.
-    pub fn record(&mut self, objective: f64, misfit: f64) -> Option<Report> {
+    pub fn record(&mut self, objective: f64, misfit: f64) -> Result<Option<Report>, Error> {
+        self.task.advance(1);
+        self.task.watch().check(Error::Cancelled)?;
         self.values.push(objective);
         let iterations = self.values.len();
         let recent = &self.values[iterations.saturating_sub(SPAN + 1)..];
@@ -33,8 +39,8 @@ impl History {
         } else if iterations >= self.max_iterations {
             Status::IterationLimit
         } else {
-            return None;
+            return Ok(None);
         };
-        Some(Report::new(status, iterations, change))
+        Ok(Some(Report::new(status, iterations, change)))
     }
 }

@@ -1,6 +1,8 @@
 //! Kernel NMF: the sources are `X W`, so the data enter only through `K = Xᵀ X`.
 
-use linalg_core::{Report, gram, matmul};
+use std::sync::Arc;
+
+use linalg_core::{Observer, Report, Watch, gram, matmul};
 use ndarray::{Array2, ArrayRef2, ArrayView2};
 
 use crate::error::{Error, require_count, require_entries, require_nonnegative, unit_of};
@@ -27,6 +29,7 @@ pub struct Knmf {
     start: Start,
     tolerance: f64,
     max_iterations: usize,
+    watch: Watch,
 }
 
 /// A fitted [`Knmf`].
@@ -44,7 +47,14 @@ pub struct KnmfFit {
 impl Knmf {
     /// The defaults, with this many components.
     pub fn new(rank: usize) -> Self {
-        Self { rank, beta: 0.0, start: Start::Seeded(0), tolerance: 1e-4, max_iterations: 500 }
+        Self {
+            rank,
+            beta: 0.0,
+            start: Start::Seeded(0),
+            tolerance: 1e-4,
+            max_iterations: 500,
+            watch: Watch::default(),
+        }
     }
 
     /// Sets the weight of the l1 term on the dictionary.
@@ -68,6 +78,12 @@ impl Knmf {
     /// Sets the largest number of iterations. At least one runs.
     pub fn max_iterations(mut self, max_iterations: usize) -> Self {
         self.max_iterations = max_iterations;
+        self
+    }
+
+    /// Reports each iteration to an observer, which can cancel the fit.
+    pub fn observer(mut self, observer: Arc<dyn Observer>) -> Self {
+        self.watch = Watch::new(observer);
         self
     }
 
@@ -112,35 +128,46 @@ impl Knmf {
         require_nonnegative("beta", self.beta)?;
         require_nonnegative("the tolerance", self.tolerance)?;
         let unit = unit_of(&kernel)?;
-        let (kernel, difference) = (kernel / unit, difference.map(|difference| difference / unit));
+        let kernel = kernel / unit;
+        let difference = difference.map(|difference| difference / unit);
         let (mut weights, mut dictionary) = self.start.factors(&kernel, self.rank)?;
         fix_scale(&mut weights, &mut dictionary);
         dictionary *= kernel.nrows() as f64 / dictionary.sum();
 
         let energy = kernel.diag().sum();
-        let mut history = History::new(self.tolerance, self.max_iterations, energy);
-        let push = |weights: &Array2<f64>| {
+        let mut history = History::new(self.tolerance, self.max_iterations, energy, &self.watch);
+        // α (K₂ − K₁) W, the gradient of the contrast.
+        let contrast_of = |weights: &Array2<f64>| {
             difference.as_ref().map(|difference| matmul(difference, weights)).transpose()
         };
-        let (mut projected, mut pushed, mut overlaps) =
-            (matmul(&kernel, &weights)?, push(&weights)?, gram(&dictionary));
+        let mut kernel_weights = matmul(&kernel, &weights)?;
+        let mut contrast = contrast_of(&weights)?;
+        let mut dictionary_gram = gram(&dictionary);
         loop {
             let before = (weights.clone(), dictionary.clone());
-            let numerator =
-                pushed.iter().fold(matmul(&kernel, &dictionary)?, |sum, pushed| sum + pushed);
-            update(&mut weights, &numerator, &matmul(&projected, &overlaps)?);
-            fix_scale(&mut weights, &mut dictionary);
-            (projected, pushed) = (matmul(&kernel, &weights)?, push(&weights)?);
-            let sources = matmul(&weights.t(), &projected)?;
-            let denominator = matmul(&dictionary, &sources)?;
-            update(&mut dictionary, &(&projected - self.beta), &denominator);
-            overlaps = gram(&dictionary);
 
-            let misfit =
-                0.5 * (energy + inner(&sources, &overlaps)) - inner(&projected, &dictionary);
-            let reward = pushed.as_ref().map_or(0.0, |pushed| 0.5 * inner(&weights, pushed));
+            // Update 20: W ← W ∘ (K V + α (K₂ − K₁) W) / (K W VᵀV).
+            let mut numerator = matmul(&kernel, &dictionary)?;
+            if let Some(contrast) = &contrast {
+                numerator += contrast;
+            }
+            update(&mut weights, &numerator, &matmul(&kernel_weights, &dictionary_gram)?);
+            fix_scale(&mut weights, &mut dictionary);
+            kernel_weights = matmul(&kernel, &weights)?;
+            contrast = contrast_of(&weights)?;
+
+            // Update 21: V ← V ∘ (K W − β) / (V WᵀK W).
+            let source_gram = matmul(&weights.t(), &kernel_weights)?;
+            let denominator = matmul(&dictionary, &source_gram)?;
+            update(&mut dictionary, &(&kernel_weights - self.beta), &denominator);
+            dictionary_gram = gram(&dictionary);
+
+            // ½‖X − X W Vᵀ‖² = ½ (tr K + ⟨WᵀK W, VᵀV⟩) − ⟨K W, V⟩.
+            let misfit = 0.5 * (energy + inner(&source_gram, &dictionary_gram))
+                - inner(&kernel_weights, &dictionary);
+            let reward = contrast.as_ref().map_or(0.0, |contrast| 0.5 * inner(&weights, contrast));
             let objective = misfit - reward + self.beta * dictionary.sum();
-            if let Some(report) = history.record(objective, misfit) {
+            if let Some(report) = history.record(objective, misfit)? {
                 let (weights, dictionary) =
                     if objective.is_finite() { (weights, dictionary) } else { before };
                 return Ok(KnmfFit {

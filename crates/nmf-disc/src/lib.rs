@@ -13,7 +13,7 @@ pub use contrast::{Contrast, energy_ratio};
 pub use error::Error;
 pub use features::{normalise_channels, window_maxima};
 pub use kernel::{Knmf, KnmfFit};
-pub use linalg_core::{Report, Status};
+pub use linalg_core::{Observer, Progress, ProgressUnit, Report, Status};
 pub use ndarray;
 pub use plain::{Nmf, NmfFit, Solver};
 pub use start::Start;

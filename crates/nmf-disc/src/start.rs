@@ -63,10 +63,11 @@ fn nndsvd(x: &ArrayRef2<f64>, rank: usize) -> Result<(Array2<f64>, Array2<f64>),
     let right = symmetric_eigen(&gram(x))?.vectors.slice_move(s![.., ..known]);
     // The left vectors times their singular values, one a row.
     let left = matmul(&right.t().as_standard_layout(), &x.t())?;
-    let (mut sources, mut dictionary) =
-        (Array2::zeros((rank, x.nrows())), Array2::zeros((x.ncols(), rank)));
+    let mut sources = Array2::zeros((rank, x.nrows()));
+    let mut dictionary = Array2::zeros((x.ncols(), rank));
     for component in 0..known {
-        let (left, right) = (left.row(component), right.column(component));
+        let left = left.row(component);
+        let right = right.column(component);
         let part =
             |vector: ArrayView1<f64>, sign: f64| vector.mapv(|entry| (sign * entry).max(0.0));
         let weight = |sign: f64| part(left, sign).pow2().sum() * part(right, sign).pow2().sum();

@@ -38,8 +38,8 @@ pub fn orthogonal_least_squares(
 ) -> Result<Code, Error> {
     require_count("entries in the target", target.len(), dictionary.ncols())?;
     require(tolerance >= 0.0, "the tolerance", "zero or above", tolerance)?;
-    let (atoms, unit) =
-        (UnitVectors::new(dictionary)?, UnitVectors::new(&target.view().insert_axis(Axis(0)))?);
+    let atoms = UnitVectors::new(dictionary)?;
+    let unit = UnitVectors::new(&target.view().insert_axis(Axis(0)))?;
     if unit.origins.is_empty() {
         return Ok(Code {
             atoms: Vec::new(),
@@ -94,7 +94,8 @@ impl Span {
 
     /// Takes the best atom. Returns its new direction, and how much of the residual that explains.
     fn extend(&mut self, vectors: &UnitVectors) -> Option<(Vec<f64>, f64)> {
-        let (mut best, mut best_gain) = (None, f64::EPSILON * f64::EPSILON);
+        let mut best = None;
+        let mut best_gain = f64::EPSILON * f64::EPSILON;
         for (index, (correlation, &distance)) in
             self.correlations.iter().zip(&self.distances).enumerate()
         {
@@ -169,7 +170,8 @@ impl UnitVectors {
         let probes = Array2::from_shape_fn((probes.len(), self.length), |(probe, entry)| {
             probes[probe][entry]
         });
-        let (vectors, mut out) = (self.view(), Array2::zeros((probes.nrows(), self.origins.len())));
+        let vectors = self.view();
+        let mut out = Array2::zeros((probes.nrows(), self.origins.len()));
         let jobs: Vec<_> = vectors
             .axis_chunks_iter(Axis(0), CHUNK)
             .zip(out.axis_chunks_iter_mut(Axis(1), CHUNK))

@@ -11,7 +11,7 @@ pub use bci_classify::CspEcoc;
 pub use coding::{Code, orthogonal_least_squares};
 pub use decoders::{OspEcoc, OspEcocFit, OspLda, OspLdaFit};
 pub use error::Error;
-pub use linalg_core::{Report, Status};
+pub use linalg_core::{Observer, Progress, ProgressUnit, Report, Status};
 pub use ndarray;
 pub use pursuit::{Pursuit, PursuitFit};
 pub use subspace::Subspace;

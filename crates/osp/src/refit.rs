@@ -121,7 +121,8 @@ pub(crate) fn find_parts(
     let (mut unvisited, mut parts): (Vec<usize>, Vec<Vec<usize>>) =
         ((0..sample.nrows()).collect(), Vec::new());
     while let Some(first) = unvisited.pop() {
-        let (mut part, mut done) = (vec![first], 0);
+        let mut part = vec![first];
+        let mut done = 0;
         while let Some(&member) = part.get(done) {
             part.extend(unvisited.extract_if(.., |other| linked(member, *other)));
             done += 1;

@@ -3,6 +3,7 @@
 mod error;
 mod fit;
 mod lasso_step;
+mod method;
 mod options;
 mod published;
 mod refined;
@@ -13,6 +14,7 @@ pub use error::Error;
 pub use fit::SparseSvdFit;
 pub use lasso_step::sparse_basis;
 pub use linalg_core::{Report, Status};
+pub use method::Method;
 pub use ndarray;
-pub use options::{Method, SparseSvd};
+pub use options::SparseSvd;
 pub use scatter::Scatter;

@@ -3,24 +3,7 @@ use ndarray::ArrayRef2;
 use crate::published::{Search, Selection};
 use crate::refined::refine;
 use crate::spectrum::Spectrum;
-use crate::{Error, Scatter, SparseSvdFit};
-
-/// How the zeros are placed. `U` holds the leading left singular vectors.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Method {
-    /// Rotates the templates towards sparsity and refits them. Never worse than `Algorithm2`.
-    #[default]
-    Refined,
-    /// The paper's algorithm 1: the lasso solution, with its smallest entries zeroed.
-    Algorithm1,
-    /// The paper's algorithm 2: `U`, zeroed where the lasso solution is smallest.
-    Algorithm2,
-    /// `U`, zeroed where the ridge solution is smallest.
-    Tikhonov,
-    /// `U`, with its smallest entries zeroed: the paper's baseline.
-    Direct,
-}
+use crate::{Error, Method, Scatter, SparseSvdFit};
 
 #[derive(Debug, Clone, Copy)]
 enum Budget {

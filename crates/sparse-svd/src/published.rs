@@ -65,7 +65,8 @@ impl Selection<'_> {
         if let Some(complete) = candidate(self.zeros) {
             return Ok(complete);
         }
-        let (mut sound, mut broken) = (0, self.zeros);
+        let mut sound = 0;
+        let mut broken = self.zeros;
         while broken - sound > 1 {
             let middle = sound.midpoint(broken);
             if independent(&with_zeros(middle)).is_some() {

@@ -14,7 +14,7 @@ use crate::spectrum::{Candidate, Spectrum, column_norms};
 
 const ROTATIONS: usize = 40;
 const SPLITTING_STEPS: usize = 60;
-/// The pull towards the sparse copy grows between these. A weak pull lets the support move.
+/// ADMM's ρ, which ties F to its sparse copy, grows between these. A small one lets the support move.
 const COUPLING: (f64, f64) = (0.15, 1.0);
 const REFITS: usize = 60;
 /// The relative fall in error, for one refit, at which to stop.
@@ -31,9 +31,12 @@ pub(crate) fn refine(
     }
     let rotated = rotate(spectrum, fallback.basis.ncols(), zeros)?;
     let basis = choose_support(spectrum, rotated, zeros)?;
-    let own = spectrum.project(&basis).map(|(_, error)| Candidate { basis, error, shortfall: 0 });
-    let (mut best, report) =
-        refit(spectrum, own.filter(|own| own.beats(&fallback)).unwrap_or(fallback))?;
+    let candidate =
+        spectrum.project(&basis).map(|(_, error)| Candidate { basis, error, shortfall: 0 });
+    let (mut best, report) = refit(
+        spectrum,
+        candidate.filter(|candidate| candidate.beats(&fallback)).unwrap_or(fallback),
+    )?;
 
     // Strongest template first.
     if let Some((courses, _)) = spectrum.project(&best.basis) {
@@ -52,6 +55,7 @@ fn rotate(spectrum: &Spectrum, rank: usize, zeros: usize) -> Result<Array2<f64>,
         let sizes: Vec<f64> = rotated.iter().map(|entry| entry.abs()).collect();
         let level = weakest(&sizes, zeros).map(|index| sizes[index]).fold(0.0, f64::max);
         rotated.mapv_inplace(|entry| (entry.abs() - level).max(0.0).copysign(entry));
+        // Procrustes: the rotation that brings U S nearest to its thresholded form.
         let factors = svd(&matmul(&dense.t(), &rotated)?)?;
         rotated = matmul(&dense, &matmul(&factors.u, &factors.vt)?)?;
     }
@@ -93,8 +97,10 @@ fn choose_support(
         sparse *= &scales;
         multiplier /= &scales;
         curvature.diag_mut().mapv_inplace(|entry| entry + coupling);
+        // F = (Y Gᵀ + ρ Z − M)(G Gᵀ + ρ I)⁻¹, with the sparse copy Z and the multiplier M.
         let right = &sparse * coupling + linear - &multiplier;
         free = Cholesky::new(&curvature)?.solve_many(&right.t())?.reversed_axes();
+        // Z = F + M / ρ with its smallest entries zeroed; then M grows by ρ (F − Z).
         sparse = threshold(&multiplier / coupling + &free, zeros);
         Zip::from(&mut multiplier)
             .and(&free)

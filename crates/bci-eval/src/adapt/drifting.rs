@@ -2,6 +2,8 @@
 
 use anyhow::Result;
 use bci_classify::{AdaptiveLinear, AdaptiveLinearFit};
+use bci_decode::internal::Job;
+use bci_decode::internal::pipelines::flattened;
 use bci_signal::Epochs;
 use ndarray::{Array2, Axis};
 use rand::rngs::ChaCha8Rng;
@@ -10,8 +12,6 @@ use rayon::prelude::*;
 
 use super::ERROR_RATE;
 use crate::evaluate::{fold, overlap, split};
-use crate::pipelines::Job;
-use crate::pipelines::features::flattened;
 use crate::{Study, Subject};
 
 /// Runs of the simulated detector that are averaged.
@@ -62,11 +62,11 @@ pub fn run(
 ) -> Result<Vec<Outcome>> {
     let overlaps = overlap::pairs(subject, study.manifest.split.gap);
     let outcome = |fold: split::Fold| {
-        let sides = fold::sides(subject, &fold, &overlaps, &study.manifest, seed)?;
+        let sides = fold::sides(subject, &fold, &overlaps, study, seed)?;
         let start = AdaptiveLinear::new()
             .fit(&features(&sides.training.epochs, study)?, &sides.training.labels)?;
-        let (test, truth) =
-            (features(&sides.test, study)?, fold.test.iter().map(|&trial| subject.labels[trial]));
+        let test = features(&sides.test, study)?;
+        let truth = fold.test.iter().map(|&trial| subject.labels[trial]);
         let accuracy = |mut decoder: AdaptiveLinearFit,
                         mut feedback: Option<(Detector, ChaCha8Rng)>| {
             let mut hits = 0.0;

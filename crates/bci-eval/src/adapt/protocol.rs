@@ -11,8 +11,8 @@ use ndarray::{Array1, Array2, Array3, Axis, s};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::{ERROR_RATE, ErrorDetector};
-use crate::{Pipeline, Study, Subject, Trainer};
+use super::ERROR_RATE;
+use crate::{ErrorDetector, Pipeline, Study, Subject, Trainer};
 
 const CHANNELS: usize = 8;
 const RATE: f64 = 50.0;
@@ -50,7 +50,8 @@ struct Person {
 
 impl Person {
     fn new(seed: u64) -> Result<Self> {
-        let (trials, length) = (TRAINING + HELD_OUT + ONLINE, CUE_SAMPLES + FEEDBACK_SAMPLES);
+        let trials = TRAINING + HELD_OUT + ONLINE;
+        let length = CUE_SAMPLES + FEEDBACK_SAMPLES;
         // A speller without its responses gives background EEG, 0.18 s a flash.
         let noise = P300Simulator::new()
             .channels(CHANNELS)
@@ -94,7 +95,8 @@ impl Person {
     /// `(1, channel, sample)`. The error potential is largest at the front.
     fn watch(&mut self, trial: usize, is_error: bool) -> Array3<f64> {
         let mut signal = self.background.slice(s![trial, .., CUE_SAMPLES..]).to_owned();
-        let (size, delay) = (self.rng.random_range(0.5..1.5), self.rng.random_range(-0.02..0.02));
+        let size = self.rng.random_range(0.5..1.5);
+        let delay = self.rng.random_range(-0.02..0.02);
         let bell = |distance: f64| (-0.5 * distance * distance).exp();
         for ((channel, at), value) in signal.indexed_iter_mut().filter(|_| is_error) {
             let wave = |&(volts, latency, width): &(f64, f64, f64)| {
@@ -110,9 +112,10 @@ impl Person {
 /// One simulated person, with this pipeline as the detector.
 pub fn run(detector: &Pipeline, seed: u64) -> Result<Outcome> {
     let mut person = Person::new(seed)?;
-    let (mut features, mut feedback) =
-        (Array2::zeros((0, CHANNELS)), Array3::zeros((0, CHANNELS, FEEDBACK_SAMPLES)));
-    let (mut sides, mut errors) = (Vec::new(), Vec::new());
+    let mut features = Array2::zeros((0, CHANNELS));
+    let mut feedback = Array3::zeros((0, CHANNELS, FEEDBACK_SAMPLES));
+    let mut sides = Vec::new();
+    let mut errors = Vec::new();
     for trial in 0..TRAINING + HELD_OUT {
         sides.push(person.rng.random_range(0..2));
         errors.push(person.rng.random_bool(ERROR_RATE));
@@ -130,7 +133,8 @@ pub fn run(detector: &Pipeline, seed: u64) -> Result<Outcome> {
     let detector = ErrorDetector::new(model, "1")?.calibrate(&held_out, &errors[TRAINING..])?;
 
     let frozen = AdaptiveLinear::new().fit(&features, &sides)?;
-    let (mut adaptive, mut counts) = (frozen.clone(), Outcome::default());
+    let mut adaptive = frozen.clone();
+    let mut counts = Outcome::default();
     for trial in (TRAINING + HELD_OUT..).take(ONLINE) {
         let side = person.rng.random_range(0..2);
         let features = person.attend(trial, side)?;

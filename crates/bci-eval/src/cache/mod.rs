@@ -1,5 +1,6 @@
 //! The data cache: `<BCI_DATA>/<data set>/<file>`, every file checked against its checksum.
 
+#[cfg(feature = "download")]
 mod download;
 
 use std::collections::HashSet;
@@ -7,10 +8,10 @@ use std::fmt::Write;
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use download::{Downloader, Failure};
+use linalg_core::{Observer, Watch};
 
-use crate::study::manifest::{FileEntry, Manifest};
-use crate::{checksum, console};
+use crate::checksum;
+use crate::manifest::{FileEntry, Manifest};
 
 /// The folder of a study whose files can be downloaded.
 pub fn folder(manifest: &Manifest) -> Result<PathBuf> {
@@ -47,20 +48,22 @@ pub fn complete(
     folder: &Path,
     files: &[&FileEntry],
     verified: &mut HashSet<String>,
+    watch: &Watch,
 ) -> Result<()> {
     let mut lacking: Vec<&FileEntry> = Vec::new();
     for file in
         files.iter().flat_map(|file| file.with_labels()).filter(|file| file.sha256.is_some())
     {
+        watch.check(crate::Error::Cancelled)?;
         let path = folder.join(&file.path);
         match (checksum::of_file(&path), &manifest.source) {
-            (Ok(sha256), _) if is_sound(file, &sha256) => {
+            (Ok(sha256), _) if file.has_checksum(&sha256) => {
                 verified.insert(file.path.clone());
                 continue;
             }
             (Ok(_), None) => bail!("{} does not match its checksum", path.display()),
             (Err(cause), None) => bail!("cannot read {}: {cause}", path.display()),
-            (Ok(_), Some(_)) => console::warn(format_args!(
+            (Ok(_), Some(_)) => watch.warning(&format!(
                 "{} does not match its checksum, so it is fetched again",
                 path.display()
             )),
@@ -79,33 +82,24 @@ pub fn complete(
         )
     };
 
-    let bytes = lacking.iter().filter_map(|file| file.bytes).fold(0, u64::saturating_add);
-    let offline = std::env::var_os("BCI_OFFLINE").is_some_and(|value| !value.is_empty());
-    if !offline {
-        console::note(format_args!("Fetching {} files into {}", lacking.len(), folder.display()));
+    let wanted: Vec<_> = lacking.into_iter().map(|file| (file, address(file))).collect();
+    let is_offline = std::env::var_os("BCI_OFFLINE").is_some_and(|value| !value.is_empty());
+    let (cause, missing) = match is_offline {
+        true => (Some("BCI_OFFLINE is set".to_owned()), wanted),
+        #[cfg(feature = "download")]
+        false => download::all(&manifest.name, wanted, folder, watch),
+        #[cfg(not(feature = "download"))]
+        false => (Some("bci-eval was built without its feature `download`".to_owned()), wanted),
+    };
+    let Some(cause) = cause else { return Ok(()) };
+    let mut list = String::new();
+    for (file, address) in missing {
+        write!(list, "\n  {}\n    from {address}", folder.join(&file.path).display())?;
     }
-    let downloader = Downloader::new(&manifest.name, bytes);
-    let (mut missing, mut hopeless) = (String::new(), offline);
-    let mut first_cause = offline.then(|| "BCI_OFFLINE is set".to_owned());
-    for file in lacking {
-        let path = folder.join(&file.path);
-        if !hopeless {
-            let Err(Failure { cause, affects_all }) = downloader.fetch(&address(file), file, &path)
-            else {
-                continue;
-            };
-            hopeless = affects_all;
-            first_cause.get_or_insert(cause);
-        }
-        write!(missing, "\n  {}\n    from {}", path.display(), address(file))?;
-    }
-    match first_cause {
-        None => Ok(()),
-        Some(cause) => bail!(
-            "cannot fetch {}: {cause}\nPut these files in place, or set BCI_DATA to a cache that has them:{missing}",
-            manifest.name
-        ),
-    }
+    bail!(
+        "cannot fetch {}: {cause}\nPut these files in place, or set BCI_DATA to a cache that has them:{list}",
+        manifest.name
+    )
 }
 
 /// Whether the files that have a checksum are all there and sound.
@@ -113,11 +107,8 @@ pub fn holds(folder: &Path, files: &[&FileEntry], verified: &HashSet<String>) ->
     let sound = |file: &FileEntry| {
         file.sha256.is_none()
             || verified.contains(&file.path)
-            || checksum::of_file(&folder.join(&file.path)).is_ok_and(|own| is_sound(file, &own))
+            || checksum::of_file(&folder.join(&file.path))
+                .is_ok_and(|found| file.has_checksum(&found))
     };
     files.iter().flat_map(|file| file.with_labels()).all(sound)
-}
-
-fn is_sound(file: &FileEntry, sha256: &str) -> bool {
-    file.sha256.as_ref().is_some_and(|expected| expected.eq_ignore_ascii_case(sha256))
 }

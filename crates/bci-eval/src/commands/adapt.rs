@@ -1,17 +1,18 @@
 use anyhow::Result;
 
+use super::console;
 use super::input::Input;
+use crate::Pipeline;
 use crate::adapt::drifting::{self, Detector};
 use crate::adapt::protocol;
 use crate::output::table::Table;
 use crate::output::tables::decimal;
 use crate::statistics::mean;
-use crate::{Pipeline, console};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Instead of data, simulate the protocol of Llera's paper, with this pipeline as the detector
-    #[arg(long, value_name = "PIPELINE", value_parser = super::pipeline_names(), hide_possible_values = true, group = "Source")]
+    #[arg(long, value_name = "PIPELINE", value_parser = super::values::pipeline_names(), hide_possible_values = true, group = "Source")]
     simulate: Option<String>,
     /// How many people to simulate
     #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u64).range(1..=1000))]
@@ -27,7 +28,10 @@ pub struct Arguments {
 }
 
 fn share(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|own| (0.0..=1.0).contains(own)).ok_or("expected a number from 0 to 1")
+    text.parse()
+        .ok()
+        .filter(|share| (0.0..=1.0).contains(share))
+        .ok_or("expected a number from 0 to 1")
 }
 
 pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
@@ -39,15 +43,15 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
 
 fn simulate(detector: &Pipeline, count: u64, seed: u64) -> Result<()> {
     let person = |number: u64| {
-        let own = console::quietly(|| protocol::run(detector, seed.rotate_left(16) ^ number))?;
-        Ok([own.frozen, own.adaptive, own.hit_rate, own.false_alarm_rate])
+        let outcome = protocol::run(detector, seed.rotate_left(16) ^ number)?;
+        Ok([outcome.frozen, outcome.adaptive, outcome.hit_rate, outcome.false_alarm_rate])
     };
     let people: Vec<[f64; 4]> = (1..=count).map(person).collect::<Result<_>>()?;
     let means = [0, 1, 2, 3]
-        .map(|at| mean(&Vec::from_iter(people.iter().map(|own| own[at]))).unwrap_or(0.0));
+        .map(|at| mean(&Vec::from_iter(people.iter().map(|shares| shares[at]))).unwrap_or(0.0));
     let names = (1..=count).map(|number| format!("simulated{number}")).chain(["mean".into()]);
-    let cells = |(name, own): (String, &[f64; 4])| {
-        std::iter::once(name).chain(own.map(Some).map(decimal)).collect()
+    let cells = |(name, shares): (String, &[f64; 4])| {
+        std::iter::once(name).chain(shares.map(Some).map(decimal)).collect()
     };
     let rows = names.zip(people.iter().chain([&means])).map(cells);
     console::print(format_args!(
@@ -58,19 +62,21 @@ fn simulate(detector: &Pipeline, count: u64, seed: u64) -> Result<()> {
 }
 
 fn on_recordings(arguments: Arguments, seed: u64) -> Result<()> {
-    let (hit_rates, false_alarm_rates) = (&arguments.hit_rates, &arguments.false_alarm_rates);
+    let hit_rates = &arguments.hit_rates;
+    let false_alarm_rates = &arguments.false_alarm_rates;
     let of_hit_rate = |&hit_rate: &f64| {
         false_alarm_rates
             .iter()
             .map(move |&false_alarm_rate| Detector { hit_rate, false_alarm_rate })
     };
     let detectors: Vec<Detector> = hit_rates.iter().flat_map(of_hit_rate).collect();
-    let (study, mut warnings) = (arguments.input.open()?, Vec::new());
+    let study = arguments.input.open()?;
+    let mut warnings = Vec::new();
     let mut outcomes = Vec::new();
     for unit in study.fetch(&mut warnings)? {
         let subject = study.load(&unit, seed, &mut warnings)?;
-        let own = drifting::run(&study, &subject, &detectors, seed, &mut warnings)?;
-        outcomes.extend(own.into_iter().map(|own| (unit.name(), own)));
+        let of_folds = drifting::run(&study, &subject, &detectors, seed, &mut warnings)?;
+        outcomes.extend(of_folds.into_iter().map(|outcome| (unit.name(), outcome)));
     }
     warnings.iter().for_each(console::warn);
 
@@ -85,12 +91,12 @@ fn on_recordings(arguments: Arguments, seed: u64) -> Result<()> {
     let shown =
         (0..detectors.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
     let Detector { hit_rate, false_alarm_rate } = detectors[shown];
-    let cells = |(subject, own): &(String, drifting::Outcome)| {
+    let cells = |(subject, outcome): &(String, drifting::Outcome)| {
         vec![
             subject.clone(),
-            own.fold.clone(),
-            decimal(Some(own.frozen)),
-            decimal(Some(own.adaptive[shown])),
+            outcome.fold.clone(),
+            decimal(Some(outcome.frozen)),
+            decimal(Some(outcome.adaptive[shown])),
         ]
     };
     console::print(format_args!(
@@ -103,7 +109,9 @@ fn on_recordings(arguments: Arguments, seed: u64) -> Result<()> {
     ))?;
 
     let gain = |at: usize| {
-        mean(&Vec::from_iter(outcomes.iter().map(|(_, own)| own.adaptive[at] - own.frozen)))
+        mean(&Vec::from_iter(
+            outcomes.iter().map(|(_, outcome)| outcome.adaptive[at] - outcome.frozen),
+        ))
     };
     let row = |(index, hit_rate): (usize, &f64)| {
         let gains = (0..false_alarm_rates.len())

@@ -3,8 +3,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 use ndarray::{Array1, arr0};
 
+use super::console;
 use super::input::Input;
-use crate::console;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -16,7 +16,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
-    let (study, mut warnings) = (arguments.input.open()?, Vec::new());
+    let study = arguments.input.open()?;
+    let mut warnings = Vec::new();
     for unit in study.fetch(&mut warnings)? {
         let subject = study.load(&unit, seed, &mut warnings)?;
         warnings.drain(..).for_each(console::warn);

@@ -1,15 +1,15 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use bci_decode::internal::{Name, number, pipelines};
 
+use super::console;
 use super::input::Input;
-use super::pipeline_names;
+use super::values::pipeline_names;
+use crate::manifest::{Manifest, SplitRules};
 use crate::output::tables;
-use crate::results::summary::summarise;
 use crate::study::BUILT_IN;
-use crate::study::manifest::{Manifest, Name, SplitRules};
-use crate::subject::number;
-use crate::{Evaluation, Pipeline, Results, Split, console};
+use crate::{Evaluation, Pipeline, Results, Split};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -116,6 +116,7 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
         .permutations(arguments.permutations)
         .shard(index, count)
         .seed(seed)
+        .observer(console::observer())
         .out(&arguments.out);
     evaluation.split = SplitRules {
         by: arguments.split.map(By::split),
@@ -126,7 +127,7 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
     };
     let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
     evaluation.command = std::iter::once("bci-eval".into()).chain(words).collect();
-    let all = crate::pipelines::own_names().filter(|_| arguments.all_pipelines);
+    let all = pipelines::names_without_aliases().filter(|_| arguments.all_pipelines);
     for name in number(arguments.pipelines.iter().map(String::as_str))
         .0
         .into_iter()
@@ -155,19 +156,21 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
 
 /// The built-in recordings whose manifests say how to cut or decode trials.
 fn real_labelled_sets() -> Vec<String> {
-    let is_labelled = |own: &Manifest| {
-        own.trials.window.is_some() || own.speller.is_some() || !own.pipelines.is_empty()
+    let is_labelled = |manifest: &Manifest| {
+        manifest.trials.window.is_some()
+            || manifest.speller.is_some()
+            || !manifest.pipelines.is_empty()
     };
     let manifests = BUILT_IN.iter().filter_map(|entry| Manifest::parse(entry.1).ok());
     manifests
-        .filter(|own| own.simulation.is_none() && is_labelled(own))
-        .map(|own| own.name)
+        .filter(|manifest| manifest.simulation.is_none() && is_labelled(manifest))
+        .map(|manifest| manifest.name)
         .collect()
 }
 
 /// Prints the results that were written to a folder.
 pub fn show(results: &Results, folder: &Path) -> Result<()> {
-    for summary in summarise(results) {
+    for summary in results.summaries() {
         console::print(format_args!("\n{}", summary.title))?;
         tables::brief(&summary).iter().try_for_each(console::print)?;
         summary.missing_intervals().iter().for_each(console::note);

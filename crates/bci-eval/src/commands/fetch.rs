@@ -1,8 +1,9 @@
 use anyhow::Result;
 
-use super::input::dataset_names;
-use crate::console;
-use crate::study::{Selection, Study};
+use super::console;
+use super::input::{SelectionFlags, announced};
+use super::values::dataset_names;
+use crate::study::Study;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -10,16 +11,16 @@ pub struct Arguments {
     #[arg(value_name = "NAME", value_parser = dataset_names())]
     dataset: String,
     #[command(flatten)]
-    selection: Selection,
+    selection: SelectionFlags,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let (mut study, mut warnings) = (Study::built_in(&arguments.dataset)?, Vec::new());
-    study.selection = arguments.selection;
-    study.credit().into_iter().for_each(console::note);
+    let mut study = announced(Study::built_in(&arguments.dataset)?);
+    study.selection = arguments.selection.selection();
     if study.is_simulated() {
         return console::print("This data set is simulated, so there is nothing to fetch.");
     }
+    let mut warnings = Vec::new();
     study.fetch(&mut warnings)?;
     warnings.iter().for_each(console::warn);
     console::note("The files match their checksums, and are in:");

@@ -2,9 +2,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::console;
 use super::input::Input;
-use super::pipeline_names;
-use crate::{Pipeline, Trainer, console};
+use super::values::pipeline_names;
+use crate::{Pipeline, Trainer};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,10 +36,9 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
     let trainer = Trainer::new(pipeline)
         .align_sessions(arguments.align.is_some())
         .pool_subjects(arguments.pool);
-    let model = trainer.seed(seed).fit(&arguments.input.open()?)?;
-    model.warnings().iter().for_each(console::warn);
+    let model = trainer.seed(seed).observer(console::observer()).fit(&arguments.input.open()?)?;
     model.save(&arguments.out)?;
-    let simulated = if model.description.simulated { ", fitted to SIMULATED data," } else { "" };
+    let simulated = if model.is_simulated() { ", fitted to SIMULATED data," } else { "" };
     console::note(format_args!(
         "Wrote {}{simulated} to {}",
         model.pipeline(),

@@ -3,16 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use clap::builder::PossibleValuesParser;
+use bci_decode::internal::{Job, Name, Read};
+use linalg_core::Watch;
 
-use crate::pipelines::Job;
-use crate::study::manifest::{Name, Read};
-use crate::study::{BUILT_IN, Selection, Study, folder};
-use crate::{Error, console};
-
-pub fn dataset_names() -> PossibleValuesParser {
-    PossibleValuesParser::new(BUILT_IN.iter().map(|entry| entry.0))
-}
+use super::console;
+use super::values::{dataset_names, range};
+use crate::Error;
+use crate::study::{Selection, Study, folder};
 
 #[derive(clap::Args)]
 #[group(required = true, multiple = false)]
@@ -28,11 +25,51 @@ struct Source {
     dataset: Option<String>,
 }
 
+#[derive(clap::Args)]
+pub struct SelectionFlags {
+    /// Only these subjects
+    #[arg(long = "subject", value_name = "NAME", value_delimiter = ',')]
+    subjects: Vec<String>,
+    /// Only these of the study's tasks
+    #[arg(long = "task", value_name = "NAME", value_delimiter = ',')]
+    tasks: Vec<String>,
+}
+
+impl SelectionFlags {
+    pub fn selection(self) -> Selection {
+        Selection { subjects: self.subjects, tasks: self.tasks }
+    }
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum JobName {
+    Erp,
+    Imagery,
+    Direction,
+}
+
+impl JobName {
+    fn job(self) -> Job {
+        match self {
+            Self::Erp => Job::Erp,
+            Self::Imagery => Job::Imagery,
+            Self::Direction => Job::Direction,
+        }
+    }
+}
+
+/// Shows whose data a study holds, and lets its downloads be seen.
+pub fn announced(mut study: Study) -> Study {
+    study.credit().into_iter().for_each(console::note);
+    study.watch = Watch::new(console::observer());
+    study
+}
+
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading files")]
 pub struct ReadFlags {
     /// Samples a second, for tables and arrays
-    #[arg(long, value_name = "HZ", value_parser = super::positive)]
+    #[arg(long, value_name = "HZ", value_parser = super::values::positive)]
     sample_rate: Option<f64>,
     /// The variable or XDF stream that holds the signal
     #[arg(long, value_name = "NAME")]
@@ -108,10 +145,10 @@ pub struct Input {
     #[command(flatten)]
     source: Source,
     #[command(flatten)]
-    selection: Selection,
+    selection: SelectionFlags,
     /// The kind of signal, for the default band, window and pipelines [default: the first pipeline's]
     #[arg(long, value_name = "JOB")]
-    job: Option<Job>,
+    job: Option<JobName>,
     /// Only these channels [default: the good data channels]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     channels: Vec<String>,
@@ -137,13 +174,6 @@ pub struct Input {
     read: ReadFlags,
 }
 
-pub fn range(text: &str) -> Result<[f64; 2], String> {
-    let parse =
-        |(low, high): (&str, &str)| Some([low.trim().parse().ok()?, high.trim().parse().ok()?]);
-    let pair = text.split_once(',').and_then(parse).filter(|[low, high]| low < high);
-    pair.ok_or("expected two numbers with a comma between, the smaller first".into())
-}
-
 impl Input {
     pub fn open(self) -> Result<Study> {
         let mut study = match self.source {
@@ -153,9 +183,12 @@ impl Input {
         };
         study = self.band.into_iter().fold(study, |study, [low, high]| study.band(low, high));
         study = self.window.into_iter().fold(study, |study, [start, end]| study.window(start, end));
-        (study.job, study.selection, study.only_classes) = (self.job, self.selection, self.classes);
+        study.job = self.job.map(JobName::job);
+        study.selection = self.selection.selection();
+        study.only_classes = self.classes;
 
-        let (is_bare, manifest) = (study.manifest.is_implied(), &mut study.manifest);
+        let is_bare = study.manifest.is_implied();
+        let manifest = &mut study.manifest;
         let labels = self.read.label_files(manifest.files.len())?;
         for (file, labels) in manifest.files.iter_mut().zip(labels) {
             // A study's own paths are relative to its file.
@@ -167,7 +200,6 @@ impl Input {
         manifest.preprocess.laplacian |= self.laplacian;
         manifest.preprocess.causal |= self.causal;
         manifest.trials.circular |= self.circular;
-        study.credit().into_iter().for_each(console::note);
-        Ok(study)
+        Ok(announced(study))
     }
 }

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use bci_decode::internal::{tally, tally_text};
 use bci_io::Contents;
 use bci_signal::{Channel, Event, Recording};
 use ndarray::arr0;
 use serde_json::json;
 
+use super::console;
 use super::input::ReadFlags;
-use crate::console;
-use crate::study::classes;
 
 #[derive(clap::Args)]
 pub struct Info {
@@ -62,8 +62,10 @@ pub fn info(arguments: Info) -> Result<()> {
         Ok(recording) => recording,
         Err(error) => return list_variables(&arguments).and(Err(error)),
     };
-    let (channels, events) = (recording.channels(), recording.events());
-    let (samples, sample_rate) = (recording.data().ncols(), recording.sample_rate());
+    let channels = recording.channels();
+    let events = recording.events();
+    let samples = recording.data().ncols();
+    let sample_rate = recording.sample_rate();
     let seconds = samples as f64 / sample_rate;
     let names: Vec<&str> = channels.iter().map(|channel| &*channel.name).collect();
     let kinds: Vec<String> =
@@ -82,7 +84,7 @@ pub fn info(arguments: Info) -> Result<()> {
         }));
     }
     let or_none = |text: String| if text.is_empty() { "none".into() } else { text };
-    let counts = |items: Vec<String>| or_none(classes::describe(&classes::tally(&items)));
+    let counts = |items: Vec<String>| or_none(tally_text(&tally(&items)));
     let unit = |channel: &Channel| channel.unit.clone().unwrap_or("unknown".into());
     let placed = channels.iter().filter(|channel| channel.position.is_some()).count();
     let lines = [

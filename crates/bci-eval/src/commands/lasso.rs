@@ -2,10 +2,11 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
+use bci_decode::internal::read_matrix;
 use l1ls::{Lasso, Solver};
 use ndarray::{Array2, Axis, Ix2};
 
-use crate::console;
+use super::console;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -16,7 +17,7 @@ pub struct Arguments {
     #[arg(long, value_name = "Y.npy")]
     target: PathBuf,
     /// λ; scikit-learn's alpha times the number of rows
-    #[arg(long, value_name = "L", value_parser = super::nonnegative, allow_negative_numbers = true)]
+    #[arg(long, value_name = "L", value_parser = super::values::nonnegative, allow_negative_numbers = true)]
     lambda: f64,
     /// x, or one solution a column
     #[arg(long, value_name = "X.npy")]
@@ -27,7 +28,7 @@ pub struct Arguments {
     #[arg(long)]
     nonnegative: bool,
     /// Stop at this (primal − dual) / primal
-    #[arg(long, value_name = "T", default_value = "1e-6", value_parser = super::positive, allow_negative_numbers = true)]
+    #[arg(long, value_name = "T", default_value = "1e-6", value_parser = super::values::positive, allow_negative_numbers = true)]
     tol: f64,
     /// Print the outcome as JSON
     #[arg(long)]
@@ -41,7 +42,7 @@ enum SolverName {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let a = super::read_matrix(&arguments.matrix)?;
+    let a = read_matrix(&arguments.matrix)?;
     let y = bci_io::read_array(&arguments.target)?;
     let single = y.ndim() == 1;
     let Ok(targets) =
@@ -79,7 +80,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         if single { x.column(0).into_dyn() } else { x.view().into_dyn() },
     )?;
 
-    let (status, gap) = (worst.status.to_string(), worst.certificate);
+    let status = worst.status.to_string();
+    let gap = worst.certificate;
     let nonzeros: usize = fits.iter().map(|fit| fit.support().len()).sum();
     if !worst.converged() {
         console::warn(format_args!(

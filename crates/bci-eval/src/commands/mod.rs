@@ -1,6 +1,7 @@
 //! The program: one module a command.
 
 mod adapt;
+mod console;
 #[cfg(test)]
 mod documented;
 mod epochs;
@@ -15,13 +16,14 @@ mod predict;
 mod replay;
 mod report;
 mod stream;
+mod values;
 
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
 
-use crate::{Error, console};
+use crate::Error;
 
 /// Evaluates, fits and runs decoders of brain signals, without leaks.
 #[derive(Parser)]
@@ -114,7 +116,6 @@ impl Command {
 
 /// Parses the command line, runs it, and reports any error.
 pub fn main() -> ExitCode {
-    console::speak();
     let cli = Cli::parse();
     let pool =
         rayon::ThreadPoolBuilder::new().num_threads(cli.threads.map_or(0, usize::from)).build();
@@ -134,27 +135,4 @@ pub fn main() -> ExitCode {
         ));
     }
     ExitCode::FAILURE
-}
-
-fn pipeline_names() -> clap::builder::PossibleValuesParser {
-    clap::builder::PossibleValuesParser::new(crate::pipelines::names())
-}
-
-fn nonnegative(text: &str) -> Result<f64, String> {
-    text.parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite() && *value >= 0.0)
-        .ok_or("expected a number, zero or above".into())
-}
-
-fn positive(text: &str) -> Result<f64, String> {
-    nonnegative(text).ok().filter(|&value| value > 0.0).ok_or("expected a number above zero".into())
-}
-
-pub fn read_matrix(path: &std::path::Path) -> Result<ndarray::Array2<f64>> {
-    let array = bci_io::read_array(path)?;
-    let shape = array.shape().to_vec();
-    array.into_dimensionality().map_err(|_| {
-        anyhow::anyhow!("{} must have two axes, not the shape {shape:?}", path.display())
-    })
 }

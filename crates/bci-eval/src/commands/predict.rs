@@ -2,12 +2,13 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use bci_decode::internal::Onsets;
 use ndarray::ArrayView1;
 
+use super::console;
 use super::input::ReadFlags;
-use crate::model::Onsets;
-use crate::output::csv_text;
-use crate::{Model, console};
+use crate::Model;
+use crate::results::cell::csv_text;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -23,7 +24,7 @@ pub struct Arguments {
     #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true)]
     classes: Vec<String>,
     /// Decode sliding windows this far apart, and not events
-    #[arg(long, value_name = "SECONDS", value_parser = super::positive, conflicts_with = "classes")]
+    #[arg(long, value_name = "SECONDS", value_parser = super::values::positive, conflicts_with = "classes")]
     every: Option<f64>,
     #[command(flatten)]
     read: ReadFlags,
@@ -31,7 +32,7 @@ pub struct Arguments {
 
 pub fn load(path: &std::path::Path) -> Result<Model> {
     let model = Model::load(path)?;
-    if model.description.simulated {
+    if model.is_simulated() {
         console::warn("the model was fitted to SIMULATED data");
     }
     Ok(model)
@@ -74,14 +75,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             .warnings()
             .iter()
             .for_each(|text| console::warn(format_args!("{}: {text}", file.path)));
-        for (trial, (own, class)) in
+        for (trial, (row, class)) in
             prediction.scores().outer_iter().zip(prediction.classes()).enumerate()
         {
-            let scores = score(&classes, own).map_or(own.to_vec(), |score| vec![score]);
+            let scores = score(&classes, row).map_or(row.to_vec(), |score| vec![score]);
             let sample = prediction.samples().get(trial).map_or(String::new(), usize::to_string);
-            let label = prediction.labels.get(trial).map_or(String::new(), |label| csv_text(label));
+            let label =
+                prediction.labels().get(trial).map_or(String::new(), |label| csv_text(label));
             let cells = std::iter::once(csv_text(classes[class]))
-                .chain(scores.iter().map(|own| format!("{own:?}")));
+                .chain(scores.iter().map(|score| format!("{score:?}")));
             table.write_record(cells.chain([
                 csv_text(&file.path),
                 trial.to_string(),

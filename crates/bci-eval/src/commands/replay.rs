@@ -39,7 +39,9 @@ fn play(recording: &Recording, arguments: &Arguments) -> std::io::Result<()> {
     let mut send = |line: Value| out.write_all(format!("{line}\n").as_bytes());
     let names = Vec::from_iter(recording.channels().iter().map(|channel| &channel.name));
     send(json!({ "channels": names, "sample_rate": recording.sample_rate() }))?;
-    let (began, data, chunk) = (Instant::now(), recording.data(), arguments.chunk as usize);
+    let began = Instant::now();
+    let data = recording.data();
+    let chunk = arguments.chunk as usize;
     for before in (0..arguments.repeat as usize).map(|round| round * data.ncols()) {
         let mut events = recording.events().iter().peekable();
         for segment in recording.segments() {

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 
+use super::console;
 use crate::Results;
 
 #[derive(clap::Args)]
@@ -16,10 +17,13 @@ pub struct Arguments {
 
 /// Whatever there is gets merged, and what is lacking is named.
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (mut merged, mut lacking) = (Results::default(), Vec::new());
+    let mut merged = Results::default();
+    let mut lacking = Vec::new();
     for folder in &arguments.folders {
         match Results::load(folder) {
-            Ok(own) => merged = merged.merge(own).with_context(|| folder.display().to_string())?,
+            Ok(results) => {
+                merged = merged.merge(results).with_context(|| folder.display().to_string())?
+            }
             // A shard that never ran, or was killed early, has no file.
             Err(error) if !folder.join("results.json").exists() => lacking.push(error.to_string()),
             Err(error) => return Err(error.into()),
@@ -34,10 +38,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     merged.save(&arguments.out)?;
     super::eval::show(&merged, &arguments.out)?;
-    merged
-        .failures()
-        .iter()
-        .for_each(|failure| crate::console::warn(format_args!("failed: {failure}")));
+    merged.failures().iter().for_each(|failure| console::warn(format_args!("failed: {failure}")));
     if !lacking.is_empty() {
         bail!("the results are incomplete:\n  {}", lacking.join("\n  "));
     }

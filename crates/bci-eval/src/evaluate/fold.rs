@@ -1,13 +1,13 @@
 //! The two sides of one fold.
 
 use anyhow::{Result, bail};
+use bci_decode::internal::{Grouping, purge};
 use bci_signal::Epochs;
 
-use super::overlap;
 use super::split::Fold;
-use crate::pipeline::{Grouping, Training};
-use crate::study::manifest::{Manifest, TrialRules};
+use crate::manifest::TrialRules;
 use crate::subject::Subject;
+use crate::{Study, Training};
 
 /// A training trial this many times the typical size is taken for an artefact.
 const REJECT: f64 = 3.0;
@@ -29,16 +29,16 @@ pub fn sides(
     subject: &Subject,
     fold: &Fold,
     overlaps: &[(usize, usize)],
-    manifest: &Manifest,
+    study: &Study,
     seed: u64,
 ) -> Result<Sides> {
-    let apart = overlap::purge(&fold.train, &fold.test, overlaps);
+    let apart = purge(&fold.train, &fold.test, overlaps);
     if apart.is_empty() {
         bail!(
             "no training trial is left that does not overlap a test trial; is a file given twice?"
         );
     }
-    let training = training(subject, &apart, overlaps, manifest, seed)?;
+    let training = training(subject, &apart, overlaps, study, seed)?;
     let test = subject.epochs.select(&fold.test)?;
 
     let mut newly_dead = test.dead_channels();
@@ -75,9 +75,10 @@ pub fn training(
     subject: &Subject,
     trials: &[usize],
     overlaps: &[(usize, usize)],
-    manifest: &Manifest,
+    study: &Study,
     seed: u64,
 ) -> Result<Training> {
+    let manifest = &study.manifest;
     let mut epochs = subject.epochs.select(trials)?;
     let spoilt = artefacts(&epochs, &manifest.trials);
     let kept: Vec<usize> =
@@ -103,6 +104,7 @@ pub fn training(
         sessions: kept.iter().map(|&trial| sessions[trial]).collect(),
         spectral_bins: manifest.spectra.as_ref().map(|spectra| spectra.bins),
         seed,
+        watch: study.watch.clone(),
         grouping: Grouping { groups, neighbours: overlaps.to_vec() }.select(&kept),
     })
 }

@@ -69,16 +69,3 @@ fn by_content(subject: &Subject) -> Vec<(usize, usize)> {
     }
     pairs
 }
-
-/// The training trials that overlap no test trial.
-pub fn purge(train: &[usize], test: &[usize], pairs: &[(usize, usize)]) -> Vec<usize> {
-    let tested = |trial: usize| test.binary_search(&trial).is_ok();
-    let mut tainted: Vec<usize> = pairs
-        .iter()
-        .flat_map(|&(a, b)| [(a, b), (b, a)])
-        .filter(|&(a, _)| tested(a))
-        .map(|(_, b)| b)
-        .collect();
-    tainted.sort_unstable();
-    train.iter().copied().filter(|trial| tainted.binary_search(trial).is_err()).collect()
-}

@@ -4,8 +4,8 @@ use anyhow::Result;
 
 use super::design::Design;
 use super::split::{self, Fold};
+use crate::manifest::SplitRules;
 use crate::statistics::evidence::{Obstacle, Sharing, Trial};
-use crate::study::manifest::SplitRules;
 use crate::subject::Subject;
 
 /// A fold gives up the stretches that it tests only if training keeps this many of every class.

@@ -4,16 +4,15 @@ use std::borrow::Cow;
 use std::time::Instant;
 
 use anyhow::Result;
+use bci_decode::internal::{FittedPipeline, Job, align_sessions};
 use bci_signal::Epochs;
 use ndarray::Array2;
 
 use super::fold::Sides;
 use super::plan::Plan;
 use super::split::Fold;
-use super::{Evaluation, align, spelling};
-use crate::pipeline::{Learnt, Trained};
-use crate::pipelines::Job;
-use crate::results::{Details, Row};
+use super::{Evaluation, spelling};
+use crate::results::{Details, Learnt, Row};
 use crate::statistics::LEVEL;
 use crate::statistics::evidence::{self, Evidence, Obstacle, Stretches};
 use crate::statistics::metrics::{self, Auc, Confusion};
@@ -33,7 +32,7 @@ pub(super) struct Fit<'a> {
 
 /// A decoder, with its scores of the test trials as it saw them.
 struct Tested<'a> {
-    trained: Trained,
+    fitted: FittedPipeline,
     test: Cow<'a, Epochs>,
     scores: Array2<f64>,
     fit_seconds: f64,
@@ -52,18 +51,18 @@ impl Fit<'_> {
         let mut test = Cow::Borrowed(&sides.test);
         if self.options.align {
             // Each side uses only its own trials, even of a session that both have a part of.
-            let job = self.pipeline.job;
+            let job = self.pipeline.job();
             let spectra = training.spectral_bins.is_some();
-            let aligned = align::by_session(&training.epochs, &training.sessions, job, spectra)?;
+            let aligned = align_sessions(&training.epochs, &training.sessions, job, spectra)?;
             training = Cow::Owned(sides.training.with_epochs(aligned));
-            test = Cow::Owned(align::by_session(&test, &sides.test_sessions, job, spectra)?);
+            test = Cow::Owned(align_sessions(&test, &sides.test_sessions, job, spectra)?);
         }
         let start = Instant::now();
-        let trained = self.pipeline.fit(&training)?;
+        let fitted = self.pipeline.fit_training(&training)?;
         let fit_seconds = start.elapsed().as_secs_f64();
-        let scores = trained.scores(&test, training.classes)?;
+        let scores = fitted.scores(&test, training.classes)?;
         let score_seconds = start.elapsed().as_secs_f64() - fit_seconds;
-        Ok(Tested { trained, test, scores, fit_seconds, score_seconds })
+        Ok(Tested { fitted, test, scores, fit_seconds, score_seconds })
     }
 
     fn truth(&self) -> Vec<usize> {
@@ -81,7 +80,7 @@ impl Fit<'_> {
 
     pub fn row(&self, sides: &Sides) -> Result<Row> {
         let Self { options, study, subject, fold, pipeline, is_shown, .. } = *self;
-        let Tested { trained, test, scores, fit_seconds, score_seconds } = self.test(sides)?;
+        let Tested { fitted, test, scores, fit_seconds, score_seconds } = self.test(sides)?;
         let truth = self.truth();
         let confusion = Confusion::of(&scores, &truth);
         let area = metrics::auc(&scores, &truth);
@@ -98,7 +97,7 @@ impl Fit<'_> {
             dataset: study.manifest.name.clone(),
             subject: fold.subject.clone(),
             fold: fold.name.clone(),
-            pipeline: pipeline.name.clone(),
+            pipeline: pipeline.name().into(),
             auc,
             balanced_accuracy: confusion.balanced_accuracy(),
             accuracy: confusion.hits() / confusion.trials(),
@@ -113,7 +112,7 @@ impl Fit<'_> {
             chance_threshold: precision.chance_threshold,
             accuracy_interval: precision.accuracy_interval(LEVEL),
             auc_interval: precision.auc_interval(LEVEL),
-            chosen: trained.chosen.clone(),
+            chosen: fitted.chosen.clone(),
             details: Details {
                 align: options.align.then(|| "session".into()),
                 shuffled: options.shuffle_labels,
@@ -128,7 +127,7 @@ impl Fit<'_> {
                 confusion,
                 roc: metrics::roc(&scores, &truth),
                 learnt: is_shown
-                    .then(|| Learnt::of(&trained, &test, &scores, pipeline.job == Job::Imagery)),
+                    .then(|| Learnt::of(&fitted, &test, &scores, pipeline.job() == Job::Imagery)),
                 place: None,
             },
         })

@@ -1,31 +1,33 @@
 //! What a run does: the caller's settings over the study's, and the record of them.
 
 use anyhow::Result;
+use bci_decode::internal::{Name, number};
 
 use super::Evaluation;
 use crate::checksum::{Checksum, sha256};
+use crate::manifest::SplitRules;
 use crate::results::Run;
-use crate::study::manifest::{Name, SplitRules};
 use crate::study::{self, Unit};
-use crate::subject::number;
 use crate::{Error, Pipeline, Split, Study};
 
 const MOST_PERMUTATIONS: usize = 1_000_000;
 
 /// The study with the caller's settings laid over it, and the pipelines if any are named.
 pub(super) fn settled(options: &Evaluation, study: &Study) -> Result<(Study, Vec<Pipeline>)> {
-    let (mut study, own) = (study.clone(), &options.split);
+    let mut study = study.clone();
+    study.watch = options.watch.clone();
+    let asked = &options.split;
     let rules = &mut study.manifest.split;
-    if own.by.is_some() && own.by != rules.by
-        || own.within_session && rules.by == Some(Split::Session)
+    if asked.by.is_some() && asked.by != rules.by
+        || asked.within_session && rules.by == Some(Split::Session)
     {
-        *rules = SplitRules { by: own.by, gap: rules.gap, ..SplitRules::default() };
+        *rules = SplitRules { by: asked.by, gap: rules.gap, ..SplitRules::default() };
     }
-    rules.blocks = own.blocks.or(rules.blocks);
-    rules.gap = if own.gap > 0 { own.gap } else { rules.gap };
-    rules.within_session |= own.within_session;
-    if !own.test.is_empty() {
-        rules.test = own.test.clone();
+    rules.blocks = asked.blocks.or(rules.blocks);
+    rules.gap = if asked.gap > 0 { asked.gap } else { rules.gap };
+    rules.within_session |= asked.within_session;
+    if !asked.test.is_empty() {
+        rules.test = asked.test.clone();
     }
     let wrong = |text: &str| Err(Error::WrongCall(text.into()).into());
     let across = rules.by == Some(Split::Subject);
@@ -56,7 +58,7 @@ pub(super) fn settled(options: &Evaluation, study: &Study) -> Result<(Study, Vec
     if number(pipelines.iter().map(Pipeline::name)).0.len() < pipelines.len() {
         return wrong("two pipelines have the same name");
     }
-    study.job = study.job.or(pipelines.first().map(|first| first.job));
+    study.job = study.job.or(pipelines.first().map(|first| first.job()));
     Ok((study, pipelines))
 }
 
@@ -67,9 +69,9 @@ pub(super) fn built_in(names: &[&str]) -> Result<Vec<Pipeline>, Error> {
 /// A study file without its files, and under it what only a call can set.
 pub(super) fn settings(options: &Evaluation, study: &Study) -> Result<String> {
     let mut text = study.manifest.rules()? + "\n# Of the call\n";
-    let assumed = study
-        .assumed()
-        .map(|own| format!("unless stated, band {:?} and window {:?}", own.band, own.window));
+    let assumed = study.assumed().map(|assumed| {
+        format!("unless stated, band {:?} and window {:?}", assumed.band, assumed.window)
+    });
     let lines = [
         assumed,
         (!study.only_classes.is_empty()).then(|| format!("classes {:?}", study.only_classes)),
@@ -90,13 +92,16 @@ pub(super) fn record(
     settings: &str,
 ) -> Result<Run> {
     let program = concat!("bci-eval ", env!("CARGO_PKG_VERSION"));
-    let described = |own: &Pipeline| match &own.settings {
-        Some(settings) if *settings != own.name => format!("{} ({settings})", own.name),
-        _ => own.name.clone(),
+    let described = |pipeline: &Pipeline| match pipeline.described_settings() {
+        Some(settings) if settings != pipeline.name() => {
+            format!("{} ({settings})", pipeline.name())
+        }
+        _ => pipeline.name().into(),
     };
     let pipelines: Vec<String> = pipelines.iter().map(described).collect();
     let units = Vec::from_iter(units.iter().map(Unit::name));
-    let (files, shards) = (&study.manifest.files, options.shard.count);
+    let files = &study.manifest.files;
+    let shards = options.shard.count;
     // No row depends on their number, so the journal's keys leave it out.
     let settings = match options.permutations {
         0 => settings.to_owned(),

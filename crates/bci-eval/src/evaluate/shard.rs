@@ -24,8 +24,9 @@ impl Shard {
 
     /// Whether it does this fit of an item that it has.
     pub fn has_fit(self, fit: usize, items: usize) -> bool {
-        let (own, count) = (usize::from(self.index - 1), usize::from(self.count));
-        fit % (count - own % items).div_ceil(items) == own / items
+        let place = usize::from(self.index - 1);
+        let count = usize::from(self.count);
+        fit % (count - place % items).div_ceil(items) == place / items
     }
 }
 
@@ -39,7 +40,7 @@ mod tests {
             for (item, fit) in (0..items).flat_map(|item| (0..9).map(move |fit| (item, fit))) {
                 let shards = (1..=count).map(|index| Shard { index, count });
                 let owners =
-                    shards.filter(|own| own.has_item(item, items) && own.has_fit(fit, items));
+                    shards.filter(|shard| shard.has_item(item, items) && shard.has_fit(fit, items));
                 assert_eq!(owners.count(), 1, "{count} shards, {items} items");
             }
         }

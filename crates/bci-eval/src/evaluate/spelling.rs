@@ -4,8 +4,8 @@ use anyhow::Result;
 use bci_classify::Speller;
 use ndarray::Array2;
 
+use crate::manifest;
 use crate::results::{Outcome, Spelling};
-use crate::study::manifest;
 use crate::subject::{Flash, Subject};
 
 /// Early stopping ends a character after the first repetition that makes its guess this likely.
@@ -43,7 +43,8 @@ pub fn spell(
         let all = (0..subject.origins.len())
             .filter(|&trial| character_of(trial) == character_of(flashes[0].0))
             .count();
-        let (mut speller, mut course) = (blank.clone(), Vec::new());
+        let mut speller = blank.clone();
+        let mut course = Vec::new();
         for repetition in flashes.chunks_exact(lines).filter(|_| flashes.len() == all) {
             let mut wanted = None;
             for (Flash { line, place, .. }, evidence) in repetition

@@ -1,11 +1,11 @@
 //! Results against repetitions and against the amount of training.
 
 use anyhow::Result;
+use bci_decode::internal::number;
 
 use super::plot::{Chart, Series};
 use super::table::Table;
 use crate::results::{Outcome, Row, Spelling};
-use crate::subject::number;
 
 const SIZE: (u32, u32) = (480, 320);
 const SHOWN_REPETITIONS: [usize; 6] = [1, 2, 3, 5, 10, 15];
@@ -27,8 +27,8 @@ impl Pooled<'_> {
 
     /// Characters spelled rightly, and the folds' mean repetitions and bits a minute.
     fn total(&self, pick: impl Fn(&Spelling) -> &Outcome) -> (usize, f64, Option<f64>) {
-        let (outcomes, count) =
-            (|| self.folds.iter().map(|fold| pick(fold)), self.folds.len() as f64);
+        let outcomes = || self.folds.iter().map(|fold| pick(fold));
+        let count = self.folds.len() as f64;
         let rate: Option<f64> = outcomes().map(|outcome| outcome.bits_per_minute).sum();
         (
             outcomes().map(|outcome| outcome.correct).sum(),
@@ -45,9 +45,9 @@ fn pooled<'a>(rows: &[&'a Row]) -> Vec<Pooled<'a>> {
         .collect();
     let of = |name: &str| Pooled {
         name: name.into(),
-        folds: spelled.iter().filter(|own| own.0 == name).map(|own| own.1).collect(),
+        folds: spelled.iter().filter(|entry| entry.0 == name).map(|entry| entry.1).collect(),
     };
-    number(spelled.iter().map(|own| &*own.0)).0.into_iter().map(of).collect()
+    number(spelled.iter().map(|entry| &*entry.0)).0.into_iter().map(of).collect()
 }
 
 /// Characters spelled rightly by repetitions, if the rows have any spelling.
@@ -56,16 +56,16 @@ pub fn spelling_table(rows: &[&Row]) -> Option<Table> {
     let most = pipelines.iter().map(Pooled::repetitions).min().filter(|&most| most > 0)?;
     let shown: Vec<usize> =
         SHOWN_REPETITIONS.into_iter().filter(|&count| count < most).chain([most]).collect();
-    let line = |own: &Pooled| {
-        let (correct, repetitions, rate) = own.total(|fold| &fold.early_stopping);
+    let line = |pooled: &Pooled| {
+        let (correct, repetitions, rate) = pooled.total(|fold| &fold.early_stopping);
         let fixed =
-            shown.iter().map(|&count| own.total(|fold| &fold.fixed[count - 1]).0.to_string());
+            shown.iter().map(|&count| pooled.total(|fold| &fold.fixed[count - 1]).0.to_string());
         let early = [
             correct.to_string(),
             format!("{repetitions:.1}"),
             rate.map_or("-".into(), |rate| format!("{rate:.1}")),
         ];
-        [own.name.clone(), own.characters().to_string()]
+        [pooled.name.clone(), pooled.characters().to_string()]
             .into_iter()
             .chain(fixed)
             .chain(early)
@@ -86,18 +86,19 @@ pub fn spelling_table(rows: &[&Row]) -> Option<Table> {
 pub fn plots(rows: &[&Row]) -> Result<Vec<String>> {
     let pipelines = pooled(rows);
     let curves = |value: &dyn Fn(&Pooled, usize) -> Option<f64>| -> Vec<Series> {
-        let curve = |own: &Pooled| {
+        let curve = |pooled: &Pooled| {
             Series::new(
-                &own.name,
-                (0..own.repetitions()).filter_map(|at| Some((at as f64 + 1.0, value(own, at)?))),
+                &pooled.name,
+                (0..pooled.repetitions())
+                    .filter_map(|at| Some((at as f64 + 1.0, value(pooled, at)?))),
             )
         };
         pipelines.iter().map(curve).collect()
     };
-    let accuracy = curves(&|own, at| {
-        Some(own.total(|fold| &fold.fixed[at]).0 as f64 / own.characters() as f64)
+    let accuracy = curves(&|pooled, at| {
+        Some(pooled.total(|fold| &fold.fixed[at]).0 as f64 / pooled.characters() as f64)
     });
-    let rate = curves(&|own, at| own.total(|fold| &fold.fixed[at]).2);
+    let rate = curves(&|pooled, at| pooled.total(|fold| &fold.fixed[at]).2);
     let charts = [
         (Chart::new("Spelling", "repetitions", "character accuracy", SIZE), accuracy),
         (Chart::new("Information transfer", "repetitions", "bits a minute", SIZE), rate),
@@ -115,8 +116,9 @@ fn learning_curves(rows: &[&Row]) -> Vec<Series> {
     limits.dedup();
     let curve = |name: &str| {
         let point = |limit: &Option<usize>| {
-            let own = rows.iter().filter(|row| row.pipeline == name && row.train_limit == *limit);
-            let (count, trials, auc) = own
+            let of_limit =
+                rows.iter().filter(|row| row.pipeline == name && row.train_limit == *limit);
+            let (count, trials, auc) = of_limit
                 .filter_map(|row| Some((row.train_trials + row.rejected_trials, row.auc?)))
                 .fold((0.0, 0.0, 0.0), |sums, (trials, auc)| {
                     (sums.0 + 1.0, sums.1 + trials as f64, sums.2 + auc)

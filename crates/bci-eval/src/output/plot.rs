@@ -132,10 +132,8 @@ impl<'a> Chart<'a> {
 
     pub fn draw(&self, series: &[Series]) -> Result<String> {
         let points = || series.iter().flat_map(|series| &series.points).chain(&self.mark);
-        let (across, up) = (
-            extent(points().map(|point| point.0), 0.01),
-            extent(points().map(|point| point.1), 0.06),
-        );
+        let across = extent(points().map(|point| point.0), 0.01);
+        let up = extent(points().map(|point| point.1), 0.06);
         let corner = emptiest_corner(points(), &across, &up);
         svg(self.size, |area| {
             let mut builder = ChartBuilder::on(area);

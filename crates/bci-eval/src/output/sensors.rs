@@ -32,7 +32,8 @@ pub fn map_or_bars(channels: &[Channel], values: ArrayView1<f64>) -> Result<Stri
         .map(|axis| placed.iter().map(|place| place[axis]).sum::<f64>() / placed.len() as f64);
     let floor = placed.iter().map(|place| place[2]).fold(f64::MAX, f64::min);
     let project = |[x, y, z]: [f64; 3]| {
-        let (x, y) = (x - middle[0], y - middle[1]);
+        let x = x - middle[0];
+        let y = y - middle[1];
         let stretch = x.hypot(y).atan2(z - floor + 1e-3) / x.hypot(y).max(1e-9);
         (x * stretch, y * stretch)
     };

@@ -14,7 +14,7 @@ impl Table {
         rows: impl IntoIterator<Item = Vec<String>>,
     ) -> Self {
         Self {
-            headings: headings.iter().map(|&own| own.into()).collect(),
+            headings: headings.iter().map(|&heading| heading.into()).collect(),
             names,
             rows: rows.into_iter().collect(),
         }

@@ -85,30 +85,30 @@ fn with_p_values(mut table: Table, lines: &[&Line]) -> Table {
 /// The comparisons that the best pipeline takes part in.
 pub fn against_best<'a>(summary: &'a Summary) -> Vec<&'a Comparison> {
     let best = &summary.ranking()[0].pipeline;
-    let mut own: Vec<_> = summary
+    let mut pairs: Vec<_> = summary
         .comparisons
         .iter()
-        .filter(|own| [&own.first, &own.second].contains(&best))
+        .filter(|pair| [&pair.first, &pair.second].contains(&best))
         .collect();
-    own.sort_by(|a, b| a.difference.total_cmp(&b.difference));
-    own
+    pairs.sort_by(|a, b| a.difference.total_cmp(&b.difference));
+    pairs
 }
 
 pub fn comparisons(all: &[&Comparison]) -> Table {
-    let cells = |own: &&Comparison| {
+    let cells = |pair: &&Comparison| {
         vec![
-            own.first.clone(),
-            own.second.clone(),
-            own.differences.len().to_string(),
-            format!("{:+.3}", own.difference),
-            interval(Some(own.interval).filter(|ends| *ends != ANY_DIFFERENCE)),
-            own.effect_size.map_or("-".into(), |size| format!("{size:.2}")),
-            p_value(own.p_value),
-            p_value(own.p_holm),
+            pair.first.clone(),
+            pair.second.clone(),
+            pair.differences.len().to_string(),
+            format!("{:+.3}", pair.difference),
+            interval(Some(pair.interval).filter(|ends| *ends != ANY_DIFFERENCE)),
+            pair.effect_size.map_or("-".into(), |size| format!("{size:.2}")),
+            p_value(pair.p_value),
+            p_value(pair.p_holm),
         ]
     };
     let measure =
-        if all.iter().all(|own| own.measure == "auc") { "AUC gain" } else { "balanced gain" };
+        if all.iter().all(|pair| pair.measure == "auc") { "AUC gain" } else { "balanced gain" };
     let headings =
         ["higher", "lower", "people", measure, "95% interval", "effect size", "p", "p (Holm)"];
     Table::new(&headings, 2, all.iter().map(cells))

@@ -1,16 +1,17 @@
 //! `results.json` and `results.csv`, version 1. Keys and columns may be added, and none is changed.
 
-use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+use bci_decode::internal::public;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::cell::csv_text;
 use super::line::Line;
-use super::summary::summarise;
+use super::summary::Summary;
 use super::{Comparison, Permuted, Results, Row, Run, permutation};
-use crate::output::{csv_text, report};
+use crate::Error;
 
 const VERSION: u64 = 1;
 /// Times are left out, so that the same call gives the same file.
@@ -60,7 +61,7 @@ struct Contents {
 }
 
 #[derive(Serialize)]
-struct Stored<'a> {
+struct ResultsFile<'a> {
     version: u64,
     /// This and the next follow from the rows, and are not read back.
     summary: Vec<&'a Line>,
@@ -69,7 +70,51 @@ struct Stored<'a> {
     results: &'a Results,
 }
 
-pub(super) fn load(folder: &Path) -> Result<Results> {
+impl Results {
+    /// Reads a folder's `results.json`.
+    pub fn load(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        load(folder.as_ref()).map_err(public)
+    }
+
+    pub(crate) fn json(&self, summaries: &[Summary]) -> Result<String> {
+        let file = ResultsFile {
+            version: VERSION,
+            summary: summaries.iter().flat_map(|summary| &summary.lines).collect(),
+            comparisons: summaries.iter().flat_map(|summary| &summary.comparisons).collect(),
+            results: self,
+        };
+        Ok(serde_json::to_string_pretty(&file)? + "\n")
+    }
+
+    pub(crate) fn csv(&self) -> Result<Vec<u8>> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        writer.write_record(CSV_COLUMNS)?;
+        let tests = permutation::tests(&self.permutations);
+        for row in &self.rows {
+            let mut fields = serde_json::to_value(row)?;
+            fields["version"] = VERSION.into();
+            fields["statistics"] = row.statistics().into();
+            let test = tests.get(&[&*row.dataset, &row.subject, &row.method()]).copied();
+            fields["p_value"] = test.map(|test| test.p_value).into();
+            let cell = |column: &str| {
+                let value = match column.rsplit_once('_') {
+                    Some((name, "low")) => &fields[format!("{name}_interval")][0],
+                    Some((name, "high")) => &fields[format!("{name}_interval")][1],
+                    _ => &fields[column],
+                };
+                match value {
+                    Value::Null => String::new(),
+                    Value::String(text) => csv_text(text),
+                    other => other.to_string(),
+                }
+            };
+            writer.write_record(CSV_COLUMNS.map(cell))?;
+        }
+        Ok(writer.into_inner()?)
+    }
+}
+
+fn load(folder: &Path) -> Result<Results> {
     let path = folder.join("results.json");
     let parse = |text: &str| {
         let value: Value = serde_json::from_str(text)?;
@@ -79,47 +124,4 @@ pub(super) fn load(folder: &Path) -> Result<Results> {
         Ok(Contents::deserialize(value)?)
     };
     parse(&bci_io::read_text(&path)?).with_context(|| path.display().to_string())
-}
-
-pub(super) fn save(results: &Results, folder: &Path) -> Result<()> {
-    let summaries = summarise(results);
-    let stored = Stored {
-        version: VERSION,
-        summary: summaries.iter().flat_map(|own| &own.lines).collect(),
-        comparisons: summaries.iter().flat_map(|own| &own.comparisons).collect(),
-        results,
-    };
-    let write_file = |name: &str, bytes: &[u8]| {
-        bci_io::write_atomically(folder.join(name), |file| file.write_all(bytes))
-    };
-    write_file("results.json", (serde_json::to_string_pretty(&stored)? + "\n").as_bytes())?;
-    write_file("results.csv", &csv(results)?)?;
-    Ok(write_file("report.html", report::page(results, &summaries)?.as_bytes())?)
-}
-
-fn csv(results: &Results) -> Result<Vec<u8>> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(CSV_COLUMNS)?;
-    let tests = permutation::tests(&results.permutations);
-    for row in &results.rows {
-        let mut fields = serde_json::to_value(row)?;
-        fields["version"] = VERSION.into();
-        fields["statistics"] = row.statistics().into();
-        let test = tests.get(&[&*row.dataset, &row.subject, &row.method()]).copied();
-        fields["p_value"] = test.map(|test| test.p_value).into();
-        let cell = |column: &str| {
-            let value = match column.rsplit_once('_') {
-                Some((name, "low")) => &fields[format!("{name}_interval")][0],
-                Some((name, "high")) => &fields[format!("{name}_interval")][1],
-                _ => &fields[column],
-            };
-            match value {
-                Value::Null => String::new(),
-                Value::String(text) => csv_text(text),
-                other => other.to_string(),
-            }
-        };
-        writer.write_record(CSV_COLUMNS.map(cell))?;
-    }
-    Ok(writer.into_inner()?)
 }

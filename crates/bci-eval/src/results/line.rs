@@ -1,5 +1,6 @@
 //! Means over folds, and then over subjects, with their intervals.
 
+use bci_decode::internal::number;
 use serde::Serialize;
 
 use super::Row;
@@ -8,7 +9,6 @@ use crate::statistics::intervals::{Estimate, GroupMean};
 use crate::statistics::mean;
 use crate::statistics::metrics::Confusion;
 use crate::statistics::precision::Precision;
-use crate::subject::number;
 
 #[derive(Clone, Serialize)]
 pub struct Line {

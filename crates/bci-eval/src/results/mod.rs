@@ -1,7 +1,9 @@
 //! What an evaluation found.
 
+pub(crate) mod cell;
 mod comparison;
 mod files;
+mod learnt;
 pub(crate) mod line;
 mod permutation;
 mod row;
@@ -9,17 +11,18 @@ mod run;
 pub(crate) mod summary;
 
 use std::collections::HashMap;
-use std::path::Path;
 
+use bci_decode::internal::public;
 pub(crate) use comparison::ANY_DIFFERENCE;
 pub use comparison::Comparison;
+pub(crate) use learnt::Learnt;
 pub(crate) use permutation::Permuted;
 pub use row::Row;
 pub(crate) use row::{Details, Outcome, Place, Spelling, method};
 pub(crate) use run::Run;
+use summary::Summary;
 
 use crate::Error;
-use crate::error::public;
 
 /// A row for each subject, fold and pipeline, and what is needed to repeat them.
 #[derive(Debug, Clone, Default)]
@@ -56,7 +59,11 @@ impl Results {
 
     /// A test for each pair of pipelines that two or more people have results for.
     pub fn comparisons(&self) -> Vec<Comparison> {
-        summary::summarise(self).into_iter().flat_map(|own| own.comparisons).collect()
+        self.summaries().into_iter().flat_map(|summary| summary.comparisons).collect()
+    }
+
+    pub(crate) fn summaries(&self) -> Vec<Summary<'_>> {
+        summary::summarise(&self.rows, &self.permutations)
     }
 
     /// The permutation test of a row's subject and pipeline, over all their folds. `None` without
@@ -78,16 +85,6 @@ impl Results {
                 self.rows.len()
             )
         })
-    }
-
-    /// Reads a folder's `results.json`.
-    pub fn load(folder: impl AsRef<Path>) -> Result<Self, Error> {
-        files::load(folder.as_ref()).map_err(public)
-    }
-
-    /// Writes `results.json`, `results.csv` and `report.html`, each atomically.
-    pub fn save(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        files::save(self, folder.as_ref()).map_err(public)
     }
 
     /// Joins shards or separate runs. A row that both have must agree in its scores. It counts once,
@@ -115,8 +112,8 @@ impl Results {
         }
         self.permutations.append(&mut other.permutations);
         for run in std::mem::take(&mut other.runs) {
-            match self.runs.iter_mut().find(|own| own.id == run.id) {
-                Some(own) => own.merge(&run).map_err(public)?,
+            match self.runs.iter_mut().find(|known| known.id == run.id) {
+                Some(known) => known.merge(&run).map_err(public)?,
                 None => self.runs.push(run),
             }
         }

@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::pipeline::Learnt;
+use super::Learnt;
 use crate::statistics::evidence::{Evidence, Sharing};
 use crate::statistics::metrics::Confusion;
 use crate::statistics::precision::Scored;

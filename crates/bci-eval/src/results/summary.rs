@@ -1,7 +1,7 @@
 //! The lines and comparisons of each data set.
 
 use super::line::{Line, grouped};
-use super::{Comparison, Results, Row, comparison, permutation};
+use super::{Comparison, Permuted, Row, comparison, permutation};
 use crate::statistics::LEVEL;
 
 /// One data set.
@@ -13,8 +13,8 @@ pub struct Summary<'a> {
     pub comparisons: Vec<Comparison>,
 }
 
-pub fn summarise(results: &Results) -> Vec<Summary<'_>> {
-    let tests = permutation::tests(&results.permutations);
+pub fn summarise<'a>(rows: &'a [Row], permutations: &[Permuted]) -> Vec<Summary<'a>> {
+    let tests = permutation::tests(permutations);
     let summary = |(dataset, rows): (String, Vec<_>)| {
         let mut lines = lines(&rows, LEVEL);
         for line in &mut lines {
@@ -29,7 +29,7 @@ pub fn summarise(results: &Results) -> Vec<Summary<'_>> {
         let simulated = if rows.iter().any(|row| row.simulated) { " (SIMULATED data)" } else { "" };
         Summary { title: format!("{dataset}{simulated}"), rows, lines, comparisons }
     };
-    let rows = Vec::from_iter(&results.rows);
+    let rows = Vec::from_iter(rows);
     grouped(&rows, |row| row.dataset.clone()).into_iter().map(summary).collect()
 }
 

@@ -1,9 +1,10 @@
 //! What a row keeps of its trials, so that intervals can be made for any set of folds.
 
+use bci_decode::internal::{best, log_odds};
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::metrics::{Auc, best, log_odds};
+use super::metrics::Auc;
 
 /// A fold is cut into at most this many batches.
 pub const MOST_BATCHES: usize = 8;

@@ -1,6 +1,7 @@
 //! How good one set of scores is. Scores are `(trial, class)`, on the scale of log-probabilities.
 
-use ndarray::{Array1, Array2, ArrayView1};
+use bci_decode::internal::{best, class_odds, wins};
+use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
 /// Points of a stored ROC curve, at false-alarm rates from 0 to 1.
@@ -21,9 +22,10 @@ impl Confusion {
     pub fn sum<'a>(all: impl IntoIterator<Item = &'a Self>) -> Option<Self> {
         let all: Vec<&Self> = all.into_iter().collect();
         let size = all.first()?.0.len();
-        let fits = |own: &&Self| own.0.len() == size && own.0.iter().all(|row| row.len() == size);
+        let fits =
+            |matrix: &&Self| matrix.0.len() == size && matrix.0.iter().all(|row| row.len() == size);
         let cell = |row: usize, at: usize| {
-            all.iter().fold(0usize, |sum, own| sum.saturating_add(own.0[row][at]))
+            all.iter().fold(0usize, |sum, matrix| sum.saturating_add(matrix.0[row][at]))
         };
         let counts = || (0..size).map(|row| (0..size).map(|at| cell(row, at)).collect()).collect();
         all.iter().all(fits).then(|| Self(counts())).filter(|sum| sum.trials() > 0.0)
@@ -60,7 +62,8 @@ impl Confusion {
         let decided = |class: usize| self.0.iter().map(|row| row[class] as f64).sum::<f64>();
         let agreeing: f64 =
             self.sizes().enumerate().map(|(class, size)| size * decided(class)).sum();
-        let (observed, chance) = (self.hits() / self.trials(), agreeing / self.trials().powi(2));
+        let observed = self.hits() / self.trials();
+        let chance = agreeing / self.trials().powi(2);
         (chance < 1.0).then(|| (observed - chance) / (1.0 - chance))
     }
 }
@@ -94,7 +97,7 @@ pub fn auc(scores: &Array2<f64>, labels: &[usize]) -> Option<Auc> {
     for &class in &present {
         let size = members(class).count() as f64;
         let pairs = size * (trials - size);
-        let odds = odds(scores, class);
+        let odds = class_odds(scores, class);
         let wins = wins(&odds, |trial| labels[trial] == class);
         areas += members(class).map(|trial| wins[trial]).sum::<f64>() / pairs;
         for (influence, wins) in influences.iter_mut().zip(wins) {
@@ -145,57 +148,23 @@ fn centred_ranks(scores: &[f64]) -> Array1<f64> {
     scores.iter().map(rank).collect()
 }
 
-fn odds(scores: &Array2<f64>, class: usize) -> Vec<f64> {
-    scores.outer_iter().map(|row| log_odds(row, class)).collect()
-}
-
-/// For each trial, the pairs with a trial of the other side that are ordered rightly. A tie is half.
-fn wins(scores: &[f64], is_positive: impl Fn(usize) -> bool) -> Vec<f64> {
-    let mut order: Vec<usize> = (0..scores.len()).collect();
-    order.sort_by(|&a, &b| scores[a].total_cmp(&scores[b]));
-    let count =
-        |trials: &[usize]| trials.iter().filter(|&&trial| is_positive(trial)).count() as f64;
-    let (mut wins, mut above, mut below) = (vec![0.0; scores.len()], count(&order), 0.0);
-    for tied in order.chunk_by(|&a, &b| scores[a] == scores[b]) {
-        let (positive, negative) = (count(tied), tied.len() as f64 - count(tied));
-        for &trial in tied {
-            wins[trial] =
-                if is_positive(trial) { below + 0.5 * negative } else { above - 0.5 * positive };
-        }
-        (above, below) = (above - positive, below + negative);
-    }
-    wins
-}
-
 /// For two classes that both occur: the second's best hit rate at each false-alarm rate.
 pub fn roc(scores: &Array2<f64>, labels: &[usize]) -> Vec<f32> {
     if scores.ncols() != 2 || !labels.contains(&0) || !labels.contains(&1) {
         return Vec::new();
     }
-    let odds = odds(scores, 1);
-    let side =
-        |class: usize| odds.iter().zip(labels).filter(move |own| *own.1 == class).map(|own| *own.0);
+    let odds = class_odds(scores, 1);
+    let side = |class: usize| {
+        odds.iter().zip(labels).filter(move |trial| *trial.1 == class).map(|trial| *trial.0)
+    };
     let mut negatives: Vec<f64> = side(0).collect();
     negatives.sort_by(|a, b| b.total_cmp(a));
     let hit_rate = |point: usize| {
         let limit = negatives.get(point * negatives.len() / (ROC_POINTS - 1));
-        let hits = side(1).filter(|own| limit.is_none_or(|limit| own > limit)).count();
+        let hits = side(1).filter(|odds| limit.is_none_or(|limit| odds > limit)).count();
         (1e3 * hits as f32 / side(1).count() as f32).round() / 1e3
     };
     (0..ROC_POINTS).map(hit_rate).collect()
-}
-
-/// The index of the first largest score.
-pub fn best(scores: ArrayView1<f64>) -> usize {
-    (0..scores.len()).fold(0, |best, class| if scores[class] > scores[best] { class } else { best })
-}
-
-/// Unlike a probability, this does not round to 0 or 1 and lose the order of sure trials.
-pub fn log_odds(scores: ArrayView1<f64>, class: usize) -> f64 {
-    let others =
-        || scores.iter().enumerate().filter(|(other, _)| *other != class).map(|(_, &score)| score);
-    let largest = others().fold(f64::MIN, f64::max);
-    scores[class] - largest - others().map(|score| (score - largest).exp()).sum::<f64>().ln()
 }
 
 #[cfg(test)]

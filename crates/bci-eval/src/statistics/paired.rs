@@ -25,10 +25,13 @@ fn permutation(differences: &[f64]) -> f64 {
 
 /// The signed-rank test, without zeros and with mean ranks for ties.
 fn wilcoxon(differences: &[f64]) -> f64 {
-    let mut sorted: Vec<f64> = differences.iter().copied().filter(|own| own.abs() > TIE).collect();
+    let mut sorted: Vec<f64> =
+        differences.iter().copied().filter(|difference| difference.abs() > TIE).collect();
     sorted.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
     // The chance of each sum of ranks. Doubling makes mean ranks whole.
-    let (mut chances, mut observed, mut before) = (vec![1.0], 0, 0);
+    let mut chances = vec![1.0];
+    let mut observed = 0;
+    let mut before = 0;
     for tied in sorted.chunk_by(|a, b| b.abs() - a.abs() <= TIE) {
         let rank = 2 * before + tied.len() + 1;
         before += tied.len();
@@ -55,7 +58,8 @@ pub fn effect_size(differences: &[f64]) -> Option<f64> {
 pub fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..p_values.len()).collect();
     order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
-    let (mut adjusted, mut highest) = (p_values.to_vec(), 0.0f64);
+    let mut adjusted = p_values.to_vec();
+    let mut highest = 0.0f64;
     for (rank, &test) in order.iter().enumerate() {
         highest = highest.max((order.len() - rank) as f64 * p_values[test]);
         adjusted[test] = highest.min(1.0);

@@ -1,14 +1,13 @@
 //! Joins one person's files.
 
-use std::path::Path;
-
 use anyhow::{Context, Result};
+use bci_decode::internal::{Class, Name, Tally, class_of, tally};
 
-use super::classes::{self, Tally};
-use super::manifest::{Class, Name};
-use super::prepare::Part;
+use super::classes;
+use super::names::file_names;
+use super::part::Part;
 use super::stack::Stack;
-use crate::subject::{Origin, Subject, number};
+use crate::subject::{Origin, Subject};
 
 pub fn subject(
     name: &str,
@@ -17,27 +16,30 @@ pub fn subject(
     warnings: &mut Vec<String>,
 ) -> Result<Subject> {
     let classes = match classes {
-        [] => classes::from_labels(&classes::tally(parts.iter().flat_map(|part| &part.labels)))?,
+        [] => classes::from_labels(&tally(parts.iter().flat_map(|part| &part.labels)))?,
         given => given.to_vec(),
     };
     let first = parts.first().context("there is no file")?;
-    let (first_path, source) = (first.entry.path.clone(), first.source.clone());
+    let first_path = first.entry.path.clone();
+    let source = first.source.clone();
     let names = file_names(parts.iter().map(|part| &*part.entry.path));
     let most = parts.iter().map(|part| part.labels.len()).sum();
     let mut stack = Stack::new(most, &first.epochs, first.epochs.channels().to_vec());
-    let (mut labels, mut origins, mut inputs, mut found) =
-        (Vec::new(), Vec::new(), Vec::new(), Tally::new());
+    let mut labels = Vec::new();
+    let mut origins = Vec::new();
+    let mut inputs = Vec::new();
+    let mut found = Tally::new();
     for (file, (file_name, part)) in names.into_iter().zip(parts).enumerate() {
         let path = &part.entry.path;
         warnings.extend(part.warnings.iter().map(|warning| format!("{path}: {warning}")));
-        let class = |trial: usize| Some((trial, classes::of_label(&classes, &part.labels[trial])?));
-        let (trials, own): (Vec<usize>, Vec<usize>) =
+        let class = |trial: usize| Some((trial, class_of(&classes, &part.labels[trial])?));
+        let (trials, of_file): (Vec<usize>, Vec<usize>) =
             (0..part.labels.len()).filter_map(class).unzip();
         stack
             .push(&part.epochs, trials.clone())
             .with_context(|| format!("{path} does not match {first_path}"))?;
         origins.extend(trials.into_iter().map(|trial| origin(&part, trial, file, &file_name)));
-        labels.extend(own);
+        labels.extend(of_file);
         inputs.extend(part.inputs);
         part.found.into_iter().for_each(|(label, count)| *found.entry(label).or_default() += count);
     }
@@ -82,11 +84,4 @@ fn origin(part: &Part, trial: usize, file: usize, file_name: &str) -> Origin {
         flash: part.flashes.get(trial).copied(),
         span,
     }
-}
-
-/// Stems if they tell the files apart, and whole paths otherwise.
-pub(crate) fn file_names<'a>(paths: impl Iterator<Item = &'a str> + Clone) -> Vec<String> {
-    let stems: Vec<String> = paths.clone().map(|path| super::stem(Path::new(path))).collect();
-    let are_distinct = number(stems.iter().map(String::as_str)).0.len() == stems.len();
-    if are_distinct { stems } else { paths.map(String::from).collect() }
 }

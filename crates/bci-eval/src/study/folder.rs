@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use bci_decode::internal::{Name, number};
 
-use super::manifest::{FileEntry, Name, Task};
-use crate::subject::number;
+use crate::manifest::{FileEntry, Task};
 
 /// A file is a session of one person. In a folder, BIDS names give subjects, sessions and runs.
 pub fn entries(paths: &[PathBuf]) -> Result<(Vec<FileEntry>, Vec<Task>)> {

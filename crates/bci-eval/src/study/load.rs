@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 
 use anyhow::Result;
+use bci_decode::internal::{Name, channels, tally};
 use rayon::prelude::*;
 
-use super::manifest::{FileEntry, Name};
 use super::{Study, Unit, assemble, classes, prepare, simulated};
-use crate::{Subject, channels};
+use crate::manifest::FileEntry;
+use crate::{Error, Subject};
 
 impl Study {
     pub(crate) fn load(
@@ -18,16 +19,17 @@ impl Study {
     ) -> Result<Cow<'_, Subject>> {
         if let Some(reason) = &unit.unavailable {
             anyhow::bail!("{reason}");
-        } else if let Some(subject) = self.given.iter().find(|own| own.name == unit.subject) {
-            classes::check(
-                subject,
-                &classes::tally(subject.labels.iter().map(|&at| &subject.classes[at])),
-            )?;
+        } else if let Some(subject) = self.given.iter().find(|subject| subject.name == unit.subject)
+        {
+            classes::check(subject, &tally(subject.labels.iter().map(|&at| &subject.classes[at])))?;
             return Ok(Cow::Borrowed(subject));
         }
         let classes = self.classes_of(unit);
         let read_all = |channels: &[Name]| -> Result<Vec<_>> {
-            let read = |file: &&FileEntry| prepare::file(self, file, &classes, channels);
+            let read = |file: &&FileEntry| {
+                self.watch.check(Error::Cancelled)?;
+                prepare::file(self, file, &classes, channels)
+            };
             self.files_of(unit).par_iter().map(read).collect::<Vec<_>>().into_iter().collect()
         };
         let mut parts = match &self.manifest.simulation {

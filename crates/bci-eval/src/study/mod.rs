@@ -2,34 +2,33 @@
 //! study file and a bare list of files are all studies.
 
 mod assemble;
-pub(crate) mod classes;
+mod classes;
 pub(crate) mod folder;
 mod load;
-pub(crate) mod manifest;
+mod names;
+mod part;
 mod pool;
 mod prepare;
-pub(crate) mod preprocess;
 mod selection;
 mod simulated;
-mod source;
-pub(crate) mod spectra;
+mod spectra;
 mod speller;
 mod stack;
 mod trial_table;
+mod unit;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Context;
-pub(crate) use assemble::file_names;
-use manifest::{Manifest, Name};
+use bci_decode::internal::{Assumed, Job, Name, public};
+use linalg_core::Watch;
+pub(crate) use names::file_names;
+use names::stem;
 pub(crate) use pool::pool;
-pub(crate) use prepare::dropped;
-pub(crate) use selection::{Selection, Unit};
-pub(crate) use source::Source;
+pub(crate) use unit::{Selection, Unit};
 
-use crate::error::public;
-use crate::pipelines::Job;
+use crate::manifest::Manifest;
 use crate::{Error, Subject, cache};
 
 /// The name and text of each manifest in `datasets/`.
@@ -47,21 +46,17 @@ pub struct Study {
     /// The study file, if a user wrote one.
     pub(crate) file: Option<PathBuf>,
     /// A warning about how that file was read.
-    doubt: Option<String>,
+    encoding_warning: Option<String>,
     /// Whether continuous files get their job's band and window where none is given.
     pub(crate) assumes: bool,
     pub(crate) job: Option<Job>,
     /// If any, the only classes or labels to use.
     pub(crate) only_classes: Vec<String>,
     pub(crate) selection: Selection,
+    /// Whoever evaluates or trains sets it on a copy.
+    pub(crate) watch: Watch,
     /// Trials that the caller brought instead of files.
     given: Arc<[Subject]>,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Assumed {
-    pub band: [f64; 2],
-    pub window: [f64; 2],
 }
 
 fn strings(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
@@ -90,7 +85,11 @@ impl Study {
             manifest.name = stem(path);
         }
         let study = Self::new(manifest, path.parent().unwrap_or(Path::new(""))).map_err(public)?;
-        Ok(Self { file: Some(path.into()), doubt: guessed_encoding(path, &text), ..study })
+        Ok(Self {
+            file: Some(path.into()),
+            encoding_warning: guessed_encoding(path, &text),
+            ..study
+        })
     }
 
     /// Recordings or epochs of one person, a session each; or folders, which may be BIDS.
@@ -199,8 +198,4 @@ fn guessed_encoding(path: &Path, text: &str) -> Option<String> {
             "{path} is not Unicode and is read as Windows-1252, as in `{word}`; save it as UTF-8"
         )
     })
-}
-
-fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }

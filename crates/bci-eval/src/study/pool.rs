@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use anyhow::{Context, Result};
+use bci_decode::internal::channels;
 
 use super::stack::Stack;
-use crate::channels;
 use crate::subject::{Origin, Subject};
 
 /// Everyone's trials as one set, on the channels that all have. Whoever has other classes or
@@ -16,13 +16,14 @@ pub(crate) fn pool(
     failures: &mut Vec<String>,
 ) -> Result<Subject> {
     let first = people.first().context("no subject could be read")?;
-    let sets: Vec<_> = people.iter().map(|own| (&*own.name, own.epochs.channels())).collect();
+    let sets: Vec<_> =
+        people.iter().map(|person| (&*person.name, person.epochs.channels())).collect();
     let (shared, warning) = channels::common(&sets)?;
     warnings.extend(warning);
     let rows = channels::find(first.epochs.channels(), &shared)?;
     let like = first.epochs.select(&[])?.pick(&rows)?;
     let mut stack = Stack::new(
-        people.iter().map(|own| own.labels.len()).sum(),
+        people.iter().map(|person| person.labels.len()).sum(),
         &like,
         like.channels().to_vec(),
     );
@@ -31,10 +32,13 @@ pub(crate) fn pool(
         rows.into_iter().chain(first.epochs.channels().len()..source.channels.len()).collect();
     source.channels = used.iter().map(|&row| source.channels[row].clone()).collect();
     source.positions = used.iter().map(|&row| source.positions[row].clone()).collect();
-    let (first_name, classes, class_labels) =
-        (first.name.clone(), first.classes.clone(), first.class_labels.clone());
+    let first_name = first.name.clone();
+    let classes = first.classes.clone();
+    let class_labels = first.class_labels.clone();
 
-    let (mut labels, mut origins, mut inputs) = (Vec::new(), Vec::<Origin>::new(), Vec::new());
+    let mut labels = Vec::new();
+    let mut origins = Vec::<Origin>::new();
+    let mut inputs = Vec::new();
     for person in people {
         let name = &person.name;
         let pushed = match person.classes == classes {
@@ -46,12 +50,12 @@ pub(crate) fn pool(
             continue;
         }
         let files_before = origins.last().map_or(0, |last| last.file + 1);
-        origins.extend(person.origins.iter().map(|own| Origin {
+        origins.extend(person.origins.iter().map(|origin| Origin {
             person: name.clone(),
-            session: format!("{name}/{}", own.session),
-            run: format!("{name}/{}", own.run),
-            file: files_before + own.file,
-            ..own.clone()
+            session: format!("{name}/{}", origin.session),
+            run: format!("{name}/{}", origin.run),
+            file: files_before + origin.file,
+            ..origin.clone()
         }));
         labels.extend(&person.labels);
         inputs.extend(person.inputs.iter().cloned());

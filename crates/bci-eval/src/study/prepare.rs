@@ -1,64 +1,25 @@
 //! From one file to labelled trials.
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use bci_decode::internal::{
+    Class, Name, Preprocess, Source, channels, dropped, is_wanted, picked, tally, tally_text,
+};
 use bci_io::{Contents, ReadOptions, Trials};
-use bci_signal::{Epochs, Recording};
+use bci_signal::Recording;
 
-use super::classes::{self, Tally};
-use super::manifest::{Class, FileEntry, Name, Preprocess};
-use super::preprocess::picked;
-use super::{Source, Study, spectra, speller, trial_table};
-use crate::channels;
+use super::part::Part;
+use super::{Study, spectra, speller, trial_table};
 use crate::checksum::Checksum;
-use crate::subject::Flash;
-
-/// One file's trials.
-pub struct Part {
-    pub entry: FileEntry,
-    pub epochs: Epochs,
-    pub labels: Vec<String>,
-    /// Every label in the file, whether or not it was cut.
-    pub found: Tally,
-    pub spans: Option<Vec<Range<i64>>>,
-    pub flashes: Vec<Flash>,
-    pub runs: Option<Vec<String>>,
-    pub sessions: Option<Vec<String>>,
-    pub source: Source,
-    pub inputs: Vec<Checksum>,
-    pub warnings: Vec<String>,
-}
-
-impl Part {
-    pub fn new(
-        entry: &FileEntry,
-        epochs: Epochs,
-        labels: Vec<String>,
-        spans: Option<Vec<Range<i64>>>,
-    ) -> Self {
-        Self {
-            entry: entry.clone(),
-            found: classes::tally(&labels),
-            source: Source::of_trials(&epochs),
-            epochs,
-            labels,
-            spans,
-            flashes: Vec::new(),
-            runs: None,
-            sessions: None,
-            inputs: Vec::new(),
-            warnings: Vec::new(),
-        }
-    }
-}
+use crate::manifest::FileEntry;
 
 /// Events outside `classes` are not cut, unless that is empty.
 pub fn file(study: &Study, entry: &FileEntry, classes: &[Class], wanted: &[Name]) -> Result<Part> {
     let paths: Vec<PathBuf> =
         entry.with_labels().map(|file| study.folder.join(&file.path)).collect();
-    let (path, manifest) = (&paths[0], &study.manifest);
+    let path = &paths[0];
+    let manifest = &study.manifest;
     let (part, paths, warnings) = if let Some(rules) = &manifest.spectra {
         (spectra::part(manifest, rules, entry, &study.folder), &paths, Vec::new())
     } else {
@@ -97,17 +58,18 @@ pub fn continuous(
     classes: &[Class],
     wanted: &[Name],
 ) -> Result<Part> {
-    let (manifest, sample_rate) = (&study.manifest, recording.sample_rate());
+    let manifest = &study.manifest;
+    let sample_rate = recording.sample_rate();
     // A signal too slow for the assumed upper edge has nothing above it to remove.
     let open_above =
         |[low, high]: [f64; 2]| [low, if 2.0 * high < sample_rate { high } else { f64::INFINITY }];
-    let band = manifest.preprocess.band.or(study.assumed().map(|own| open_above(own.band)));
+    let band = manifest.preprocess.band.or(study.assumed().map(|assumed| open_above(assumed.band)));
     let preprocess = Preprocess { band, ..manifest.preprocess.clone() };
     let window = manifest.trials.window.or(study.assumed().map(|assumed| assumed.window));
     let [start, end] = window.context("a continuous recording needs `window` under [trials]")?;
 
-    let (mut rows, file_channels) =
-        (channels::choose(recording.channels(), wanted)?, recording.channels().len());
+    let mut rows = channels::choose(recording.channels(), wanted)?;
+    let file_channels = recording.channels().len();
     let kept = rows.len();
     rows.extend(preprocess.reference_rows(recording.channels())?);
     let breaks =
@@ -116,9 +78,8 @@ pub fn continuous(
     let source = Source::new(sample_rate, recording.channels(), file_channels);
     let recording = preprocess.apply(recording, kept)?;
 
-    let found = classes::tally(recording.events().iter().map(|event| &event.label));
-    let events =
-        recording.events().iter().filter(|event| classes::is_wanted(classes, &event.label));
+    let found = tally(recording.events().iter().map(|event| &event.label));
+    let events = recording.events().iter().filter(|event| is_wanted(classes, &event.label));
     let events: Vec<_> = events.collect();
     if found.is_empty() {
         bail!(
@@ -127,7 +88,7 @@ pub fn continuous(
     } else if events.is_empty() {
         bail!(
             "no event has a label of the classes asked for; the labels are: {}",
-            classes::describe(&found)
+            tally_text(&found)
         );
     }
     let cut =
@@ -147,14 +108,6 @@ pub fn continuous(
     })
 }
 
-/// A warning, unless every event became a trial.
-pub(crate) fn dropped(events: usize, kept: usize) -> Option<String> {
-    let dropped = events - kept;
-    (dropped > 0).then(|| {
-        format!("dropped {dropped} of {events} events: too near the start, the end or a gap")
-    })
-}
-
 fn already_cut(
     study: &Study,
     entry: &FileEntry,
@@ -163,7 +116,8 @@ fn already_cut(
     wanted: &[Name],
 ) -> Result<Part> {
     let manifest = &study.manifest;
-    let (preprocess, window) = (manifest.preprocess.clone(), manifest.trials.window);
+    let preprocess = manifest.preprocess.clone();
+    let window = manifest.trials.window;
     let file_channels = trials.epochs.channels().len();
     let epochs = trials.epochs.pick(&channels::choose(trials.epochs.channels(), wanted)?)?;
     let epochs = preprocess.apply_to_trials(epochs, window)?;

@@ -3,58 +3,12 @@
 use std::collections::HashSet;
 
 use anyhow::{Result, bail};
+use bci_decode::internal::{Class, number};
 
-use super::manifest::{Class, FileEntry, Task};
+use super::unit::{Selection, Unit, subject_of};
 use super::{Study, simulated};
-use crate::subject::number;
+use crate::manifest::{FileEntry, Task};
 use crate::{Error, cache};
-
-/// The subject of files that name none.
-const ONLY_SUBJECT: &str = "1";
-
-/// One subject doing one task: what is evaluated on its own.
-#[derive(Debug, Clone)]
-pub struct Unit {
-    pub subject: String,
-    task: Option<Task>,
-    /// Why its files cannot be used, if they cannot.
-    pub(super) unavailable: Option<String>,
-}
-
-#[derive(Debug, Clone, Default, clap::Args)]
-pub struct Selection {
-    /// Only these subjects
-    #[arg(long = "subject", value_name = "NAME", value_delimiter = ',')]
-    pub subjects: Vec<String>,
-    /// Only these of the study's tasks
-    #[arg(long = "task", value_name = "NAME", value_delimiter = ',')]
-    pub tasks: Vec<String>,
-}
-
-impl Unit {
-    pub fn name(&self) -> String {
-        self.task
-            .as_ref()
-            .map_or(self.subject.clone(), |task| format!("{}/{}", self.subject, task.name))
-    }
-
-    pub fn task_name(&self) -> &str {
-        self.task.as_ref().map_or("", |task| &task.name)
-    }
-
-    fn includes(&self, file: &FileEntry) -> bool {
-        let in_task = |task: &Task| {
-            file.task.as_ref().is_none_or(|own| own.0 == task.name)
-                && (task.runs.is_empty()
-                    || file.run.as_ref().is_some_and(|run| task.runs.contains(run)))
-        };
-        subject_of(file) == self.subject && self.task.as_ref().is_none_or(in_task)
-    }
-}
-
-fn subject_of(file: &FileEntry) -> &str {
-    file.subject.as_ref().map_or(ONLY_SUBJECT, |name| &name.0)
-}
 
 impl Study {
     /// The units asked for, with their files in place and sound.
@@ -66,15 +20,16 @@ impl Study {
         }
     }
 
-    /// As [`Self::fetch`], but only for the units that `is_own` picks by their index and number.
+    /// As [`Self::fetch`], but only for the units that `is_wanted` picks by their index and number.
     /// It fails only if none of those is available.
     pub(crate) fn fetch_some(
         &self,
-        is_own: impl Fn(usize, usize) -> bool,
+        is_wanted: impl Fn(usize, usize) -> bool,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Unit>> {
-        warnings.extend(self.doubt.clone());
-        let (selection, usual) = (&self.selection, &self.manifest.usual_subjects);
+        warnings.extend(self.encoding_warning.clone());
+        let selection = &self.selection;
+        let usual = &self.manifest.usual_subjects;
         let mut units = self.units(selection)?;
         let is_usual = |unit: &&Unit| {
             !selection.subjects.is_empty()
@@ -87,28 +42,31 @@ impl Study {
             self.files_of(unit).iter().all(|file| self.folder.join(&file.path).exists())
         };
         let may_fall_back = !usual.is_empty() && !wanted.iter().all(is_there);
-        let own: Vec<usize> =
-            (0..wanted.len()).filter(|&at| may_fall_back || is_own(at, wanted.len())).collect();
-        let is_needed = |file: &&FileEntry| own.iter().any(|&at| wanted[at].includes(file));
-        let (files, mut verified) =
-            (Vec::from_iter(self.manifest.files.iter().filter(is_needed)), HashSet::new());
-        let Err(error) = cache::complete(&self.manifest, &self.folder, &files, &mut verified)
+        let needed: Vec<usize> =
+            (0..wanted.len()).filter(|&at| may_fall_back || is_wanted(at, wanted.len())).collect();
+        let is_needed = |file: &&FileEntry| needed.iter().any(|&at| wanted[at].includes(file));
+        let files = Vec::from_iter(self.manifest.files.iter().filter(is_needed));
+        let mut verified = HashSet::new();
+        let Err(error) =
+            cache::complete(&self.manifest, &self.folder, &files, &mut verified, &self.watch)
         else {
             return Ok(wanted);
         };
 
+        self.watch.check(Error::Cancelled)?;
         let holds = |unit: &Unit| cache::holds(&self.folder, &self.files_of(unit), &verified);
         units.retain(|unit| may_fall_back && holds(unit));
         let has_subject = |name: &String| units.iter().any(|unit| unit.subject == *name);
         if !units.is_empty() && selection.subjects.iter().all(has_subject) {
-            let (cause, names) =
-                (error.to_string(), Vec::from_iter(units.iter().map(Unit::name)).join(", "));
+            let cause = error.to_string();
+            let names = Vec::from_iter(units.iter().map(Unit::name)).join(", ");
             let cause = cause.lines().next().unwrap_or_default();
             warnings.push(format!("{cause}\nUsing only what the cache has: {names}"));
             return Ok(units);
         }
-        let lacking: Vec<usize> = own.iter().copied().filter(|&at| !holds(&wanted[at])).collect();
-        if lacking.len() == own.len() {
+        let lacking: Vec<usize> =
+            needed.iter().copied().filter(|&at| !holds(&wanted[at])).collect();
+        if lacking.len() == needed.len() {
             return Err(error);
         }
         // The first tells the whole cause, which may list many files.
@@ -128,7 +86,7 @@ impl Study {
         let subjects = match &manifest.simulation {
             Some(simulation) => simulated::subjects(simulation),
             None if !self.given.is_empty() => {
-                self.given.iter().map(|own| own.name.clone()).collect()
+                self.given.iter().map(|subject| subject.name.clone()).collect()
             }
             None => number(manifest.files.iter().map(subject_of))
                 .0
@@ -189,9 +147,9 @@ impl Study {
 
     /// The task's classes, or else the study's; of those, the ones that `--classes` names.
     pub(super) fn classes_of(&self, unit: &Unit) -> Vec<Class> {
-        let own =
+        let of_task =
             unit.task.as_ref().map(|task| &task.classes).filter(|classes| !classes.is_empty());
-        let declared = own.unwrap_or(&self.manifest.trials.classes);
+        let declared = of_task.unwrap_or(&self.manifest.trials.classes);
         let class = |name: &String| {
             declared
                 .iter()

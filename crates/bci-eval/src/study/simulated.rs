@@ -1,11 +1,13 @@
 //! Studies whose recordings are made, not read.
 
 use anyhow::Result;
+use bci_decode::internal::Name;
 use bci_signal::{DirectionSimulator, P300Simulator};
 
 use super::Study;
-use super::manifest::{FileEntry, Name, Simulation};
-use super::prepare::{self, Part};
+use super::part::Part;
+use super::prepare;
+use crate::manifest::{FileEntry, Simulation};
 
 pub fn subjects(simulation: &Simulation) -> Vec<String> {
     match simulation {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use super::manifest::{FileEntry, Speller};
+use crate::manifest::{FileEntry, Speller};
 use crate::subject::Flash;
 
 /// Each flash with its label. The characters spelled share the file's flashes equally.
@@ -35,7 +35,8 @@ pub fn flashes(
     if !codes.len().is_multiple_of(places.len()) {
         bail!("{} flashes do not divide among {} characters", codes.len(), places.len());
     }
-    let (rows, lines) = (speller.grid.len(), speller.grid.len() + speller.columns());
+    let rows = speller.grid.len();
+    let lines = speller.grid.len() + speller.columns();
     let flash = |(index, &code): (usize, &f64)| {
         if code.fract() != 0.0 || code < 1.0 || code > lines as f64 {
             bail!(
@@ -43,7 +44,8 @@ pub fn flashes(
                 speller.codes
             );
         }
-        let (character, line) = (index * places.len() / codes.len(), code as usize - 1);
+        let character = index * places.len() / codes.len();
+        let line = code as usize - 1;
         let place = places[character];
         let label = if [place.0, rows + place.1].contains(&line) { "target" } else { "nontarget" };
         Ok((Flash { character, place, line }, label.to_owned()))

@@ -1,8 +1,7 @@
 use anyhow::{Result, bail};
+use bci_decode::internal::channels;
 use bci_signal::{Channel, Epochs};
 use ndarray::{Array3, s};
-
-use crate::channels;
 
 /// Trials of several files or people, gathered in one array.
 pub struct Stack {

@@ -7,7 +7,7 @@ use bci_io::Variables;
 use bci_signal::{Event, Recording};
 use ndarray::Ix2;
 
-use super::manifest::TrialTable;
+use crate::manifest::TrialTable;
 
 /// Each event is the first sample at or after its time.
 pub fn add_events(
@@ -41,7 +41,8 @@ pub fn add_events(
         .filter(|row| rules.require.iter().all(|rule| row[rule.column] == rule.value))
         .collect();
     let event = |row: &ndarray::ArrayView1<f64>| {
-        let (time, label) = (row[rules.time], row[rules.label]);
+        let time = row[rules.time];
+        let label = row[rules.label];
         let inside = (*clock.first()?..=*clock.last()?).contains(&time) && label.is_finite();
         inside.then(|| {
             Event::new(clock.partition_point(|&tick| tick < time - 1e-9), label.to_string())

@@ -20,11 +20,11 @@ const NUMERICAL: [&str; 10] = [
     "nalgebra",
 ];
 
-fn crates() -> PathBuf {
+pub fn crates() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
 }
 
-fn names() -> Vec<String> {
+pub fn names() -> Vec<String> {
     std::fs::read_dir(crates())
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap())
@@ -39,11 +39,12 @@ fn dependencies(name: &str) -> BTreeSet<String> {
     manifest(name)["dependencies"].as_table().unwrap().keys().cloned().collect()
 }
 
-fn sources(folder: &Path) -> String {
-    let read = |path: PathBuf| {
-        if path.is_dir() { sources(&path) } else { std::fs::read_to_string(path).unwrap() }
-    };
-    std::fs::read_dir(folder).unwrap().map(|entry| read(entry.unwrap().path())).collect()
+/// Of a file, or of a folder and all below it.
+fn sources(path: &Path) -> String {
+    match std::fs::read_dir(path) {
+        Ok(entries) => entries.map(|entry| sources(&entry.unwrap().path())).collect(),
+        Err(_) => std::fs::read_to_string(path).unwrap(),
+    }
 }
 
 #[test]
@@ -51,14 +52,18 @@ fn crates_depend_only_on_those_below_them() {
     for name in names() {
         let allowed: &[&str] = match name.as_str() {
             "bci-eval" => continue,
+            "bci-decode" => {
+                assert!(!dependencies(&name).contains("bci-eval"));
+                continue;
+            }
             "linalg-core" => &[],
             "l1ls" | "bci-classify" | "bci-signal" => &["linalg-core"],
             "bci-io" => &["bci-signal"],
             "sparse-svd" | "gauss-dict" => &["linalg-core", "bci-classify", "l1ls"],
             _ => &["linalg-core", "bci-classify"],
         };
-        for own in dependencies(&name).iter().filter(|own| names().contains(own)) {
-            assert!(allowed.contains(&own.as_str()), "{name} uses {own}");
+        for other in dependencies(&name).iter().filter(|other| names().contains(other)) {
+            assert!(allowed.contains(&other.as_str()), "{name} uses {other}");
         }
     }
 }
@@ -75,7 +80,7 @@ fn only_linalg_core_names_a_back_end() {
 fn method_crates_do_no_input_or_output_and_know_no_data_set() {
     let datasets = std::fs::read_dir(crates().join("bci-eval/datasets")).unwrap();
     let mut banned: Vec<String> = datasets
-        .map(|own| own.unwrap().path().file_stem().unwrap().display().to_string())
+        .map(|other| other.unwrap().path().file_stem().unwrap().display().to_string())
         .collect();
     banned.extend(
         ["std::fs", "std::io", "std::net", "std::env", "println!", "print!", "build_global"]
@@ -85,8 +90,44 @@ fn method_crates_do_no_input_or_output_and_know_no_data_set() {
         let source = sources(&crates().join(name).join("src"));
         assert_eq!(banned.iter().find(|word| source.contains(*word)), None, "{name}");
         let is_foreign =
-            |own: &String| !NUMERICAL.contains(&own.as_str()) && !names().contains(own);
+            |other: &String| !NUMERICAL.contains(&other.as_str()) && !names().contains(other);
         assert_eq!(dependencies(name).into_iter().find(is_foreign), None, "{name}");
+    }
+}
+
+/// All that a build of one crate compiles.
+fn tree(arguments: &str) -> BTreeSet<String> {
+    let call = format!("tree --offline --edges no-dev --prefix none {arguments}");
+    let ran = Desk::finish(Command::new(env!("CARGO")).args(call.split(' ')).current_dir(crates()));
+    assert_eq!(ran.status, 0, "{}", ran.stderr);
+    ran.stdout.lines().map(|line| line.split(' ').next().unwrap().into()).collect()
+}
+
+#[test]
+fn the_libraries_build_nothing_that_only_the_program_needs() {
+    let of_program = ["ureq", "http", "rustls", "ring", "cc", "clap", "indicatif", "console"];
+    let found = |arguments: &str| {
+        let tree = tree(arguments);
+        Vec::from_iter(
+            of_program.into_iter().chain(["plotters"]).filter(|&name| tree.contains(name)),
+        )
+    };
+    assert_eq!(found("--package bci-decode"), [""; 0]);
+    assert_eq!(found("--package bci-eval --no-default-features"), ["plotters"]);
+    assert_eq!(found("--package bci-eval").len(), of_program.len() + 1);
+}
+
+#[test]
+fn only_the_program_prints() {
+    for name in names() {
+        for entry in std::fs::read_dir(crates().join(&name).join("src")).unwrap() {
+            let path = entry.unwrap().path();
+            let source = sources(&path);
+            let prints = ["print!", "println!", "stdout()", "stderr()"]
+                .iter()
+                .any(|word| source.contains(word));
+            assert_eq!(prints, path.ends_with("bci-eval/src/commands"), "{}", path.display());
+        }
     }
 }
 

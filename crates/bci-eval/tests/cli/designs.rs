@@ -100,7 +100,8 @@ fn too_few_runs_of_one_class_cannot_be_shuffled_or_permuted() {
 #[test]
 fn a_class_that_goes_with_sessions_or_files_is_named() {
     let desk = Desk::new();
-    let label = |trial: usize| usize::from(trial.is_multiple_of(5) == (trial / 40 % 2 == 0));
+    let label =
+        |trial: usize| usize::from(trial.is_multiple_of(5) == (trial / 40).is_multiple_of(2));
     let groups: [(&str, &dyn Fn(usize) -> usize); 3] =
         [("y", &label), ("run", &|trial| trial / 20), ("session", &|trial| trial / 40)];
     write(&desk, &noise((200, 3, 10), 0), &groups);

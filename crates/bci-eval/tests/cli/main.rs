@@ -18,6 +18,8 @@ mod lasso;
 mod library;
 mod long_runs;
 mod models;
+mod module_graph;
+mod observers;
 mod permutations;
 mod real_data;
 mod splits;

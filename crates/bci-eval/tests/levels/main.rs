@@ -88,10 +88,28 @@ fn designs() -> Vec<(String, Scenario)> {
 
 #[test]
 #[ignore = "takes minutes"]
-fn table_of_subjects() {
+fn table_of_mixed_classes() {
+    print_table(&[Time::Independent, Time::Drift]);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn table_of_stretches() {
+    print_table(&[Time::Stretches, Time::WholeRuns]);
+}
+
+fn print_table(times: &[Time]) {
     const SUBJECTS: usize = 1000;
+    // Where most subjects get no interval, the few that do are counted against them all.
+    let wrong = |rate: &Rate| match 2 * rate.cases < SUBJECTS {
+        true => rate.events as f64 / SUBJECTS as f64,
+        false => rate.share(),
+    };
     let mut worst = 0.0f64;
     for ((name, scenario), seed) in designs().into_iter().zip(100..) {
+        if !times.contains(&scenario.time) {
+            continue;
+        }
         let null = scenario.tally(SUBJECTS, 2 * seed);
         let real = Scenario { effect: EFFECT, ..scenario }.tally(SUBJECTS, 2 * seed + 1);
         let errors = [
@@ -103,7 +121,7 @@ fn table_of_subjects() {
             real.auc_misses,
             real.accuracy_misses,
         ];
-        worst = errors.iter().map(|rate| rate.share()).fold(worst, f64::max);
+        worst = errors.iter().map(wrong).fold(worst, f64::max);
         let given = [null.auc_misses, null.accuracy_misses].map(|rate| 100 * rate.cases / SUBJECTS);
         println!(
             "| {name} | {} | {:.0} | {}, {} |",

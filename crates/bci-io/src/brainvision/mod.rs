@@ -64,7 +64,8 @@ fn describe(header: &Sections, count: usize) -> Parsed<(Vec<Channel>, Vec<Scale>
     if count == 0 || !entries.iter().take(count).map(|entry| entry.0).eq(1..=count) {
         return malformed(format!("[Channel Infos] does not describe channels 1 to {count}"));
     }
-    let (mut channels, mut resolutions) = (Vec::new(), Vec::new());
+    let mut channels = Vec::new();
+    let mut resolutions = Vec::new();
     for (_, fields) in &entries[..count] {
         let field = |index: usize| fields.get(index).map_or("", |field| field.trim());
         let (channel, to_si) = match field(3) {
@@ -140,10 +141,12 @@ fn from_text(
     by_channel: bool,
 ) -> Parsed<Array2<f64>> {
     let skipped = |key| Parsed::Ok(header.number("ASCII Infos", key)?.unwrap_or(0.0) as usize);
-    let (lines, columns) = (skipped("SkipLines")?, skipped("SkipColumns")?);
+    let lines = skipped("SkipLines")?;
+    let columns = skipped("SkipColumns")?;
     let has_decimal_commas = header.text("ASCII Infos", "DecimalSymbol") == ",";
     let separates = |c: char| c.is_whitespace() || c == ';' || (c == ',' && !has_decimal_commas);
-    let (mut values, mut width) = (Vec::new(), (!by_channel).then_some(channels));
+    let mut values = Vec::new();
+    let mut width = (!by_channel).then_some(channels);
     for (index, line) in text.lines().enumerate().skip(lines) {
         let before = values.len();
         for cell in line.split(separates).filter(|cell| !cell.is_empty()).skip(columns) {

@@ -9,7 +9,8 @@ pub(super) struct Sections(HashMap<String, HashMap<String, String>>);
 
 impl Sections {
     pub fn parse(text: &str) -> Self {
-        let (mut sections, mut current) = (HashMap::new(), HashMap::new());
+        let mut sections = HashMap::new();
+        let mut current = HashMap::new();
         let mut name = String::new();
         for line in text.lines().map(str::trim).chain(["[]"]).filter(|line| !line.starts_with(';'))
         {

@@ -32,7 +32,8 @@ pub(super) fn read(file: &mut impl Read, size: usize) -> Parsed<Body> {
     let record_seconds = number(&text(bytes, 8)?, "the length of a record")?;
     let count = number(&text(bytes, 4)?, "the number of signals")? as usize;
     let described = header_part(file, count)?;
-    let (bytes, mut fields) = (&mut described.as_slice(), Vec::new());
+    let bytes = &mut described.as_slice();
+    let mut fields = Vec::new();
     for width in [16, 80, 8, 8, 8, 8, 8, 80, 8, 32] {
         fields.push((0..count).map(|_| text(bytes, width)).collect::<Parsed<Vec<String>>>()?);
     }

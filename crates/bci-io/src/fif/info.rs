@@ -67,7 +67,8 @@ pub(super) fn read(file: &Block) -> Parsed<Info> {
 
 /// Nine entries of a rotation by rows, then a translation.
 fn device_to_head(tag: &Tag) -> Option<Vec<f64>> {
-    let (frames, matrix) = (tag.data.get(..8)?, tag.data.get(8..56)?);
+    let frames = tag.data.get(..8)?;
+    let matrix = tag.data.get(8..56)?;
     (Number::I32.decode(frames, true) == DEVICE_TO_HEAD).then(|| Number::F32.decode(matrix, true))
 }
 
@@ -76,8 +77,12 @@ fn channel(tag: &Tag, to_head: Option<&[f64]>) -> Parsed<(Channel, (f64, f64))> 
     let Some((words, name)) = tag.data.split_at_checked(80) else {
         return malformed("a channel's record is too short");
     };
-    let (integers, reals) = (Number::I32.decode(words, true), Number::F32.decode(words, true));
-    let (code, range, calibration, unit) = (integers[2] as i32, reals[3], reals[4], integers[18]);
+    let integers = Number::I32.decode(words, true);
+    let reals = Number::F32.decode(words, true);
+    let code = integers[2] as i32;
+    let range = reals[3];
+    let calibration = reals[4];
+    let unit = integers[18];
     let kind = match code {
         1 if unit == TESLA_PER_METRE => ChannelKind::Gradiometer,
         1 => ChannelKind::Magnetometer,

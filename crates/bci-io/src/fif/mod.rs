@@ -76,8 +76,11 @@ fn raw(
 ) -> Parsed<Recording> {
     let channels = info.channels.len();
     let mut first_sample = block.number(FIRST_SAMPLE).unwrap_or(0.0);
-    let (mut buffers, mut breaks) = (Vec::new(), Vec::new());
-    let (mut samples, mut recorded, mut skipped) = (0usize, 0usize, 0usize);
+    let mut buffers = Vec::new();
+    let mut breaks = Vec::new();
+    let mut samples = 0usize;
+    let mut recorded = 0usize;
+    let mut skipped = 0usize;
     for tag in &block.tags {
         if tag.kind == SKIPPED_BUFFERS {
             skipped = tag.numbers()?.first().map_or(0, |&count| count as usize);

@@ -30,7 +30,8 @@ pub(super) fn parse(bytes: &[u8]) -> Parsed<(Block<'_>, bool)> {
     if !bytes.starts_with(&FILE_ID.to_be_bytes()) {
         return malformed("not a FIF file");
     }
-    let (mut current, mut parents) = (Block::default(), Vec::new());
+    let mut current = Block::default();
+    let mut parents = Vec::new();
     let mut rest = bytes;
     // Tags may point anywhere, but no sound file has a byte in two of them.
     let mut unvisited = bytes.len();

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
+use crate::entries::Entry;
 use crate::error::{Fault, Parsed, listed, malformed};
 use crate::reading::Reading;
 use crate::table::{self, Words};
-use crate::variables::Entry;
 use crate::{ReadOptions, Variables, edf, extension, text};
 
 const SECONDS: [&str; 3] = ["onset", "time", "seconds"];
@@ -75,7 +75,8 @@ fn from_variables(variables: &Variables, options: &mut ReadOptions) -> Parsed<La
 fn from_table(words: &Words, options: &mut ReadOptions) -> Parsed<Labels> {
     let named = options.events.as_deref().and_then(|name| words.column(&[name]));
     options.events.take_if(|_| named.is_some());
-    let (seconds, samples) = (words.column(&SECONDS), words.column(&SAMPLES));
+    let seconds = words.column(&SECONDS);
+    let samples = words.column(&SAMPLES);
     let is_filled = |&column: &usize| words.cells(Some(column)).any(|cell| !cell.is_empty());
     let usual = LABELS.iter().filter_map(|name| words.column(&[name])).find(is_filled);
     let others: Vec<usize> = (0..words.header.len())

@@ -1,4 +1,4 @@
-//! Events and labels that come from codes, or from a file beside the recording.
+//! Events and labels from a file beside the recording.
 
 mod bids;
 mod file;
@@ -14,17 +14,6 @@ use crate::Contents;
 use crate::error::{Fault, Located, Parsed, listed, malformed};
 use crate::reading::Reading;
 use crate::timeline::Timeline;
-
-/// An event wherever the code changes to something other than zero.
-pub(crate) fn from_codes(codes: impl IntoIterator<Item = f64>) -> Vec<Event> {
-    let mut previous = 0.0;
-    let onset = |(sample, code): (usize, f64)| {
-        let starts =
-            code != std::mem::replace(&mut previous, code) && code != 0.0 && code.is_finite();
-        starts.then(|| Event::new(sample, code.to_string()))
-    };
-    codes.into_iter().enumerate().filter_map(onset).collect()
-}
 
 /// Labels from another file, which replace the recording's own.
 pub(crate) struct Outside {

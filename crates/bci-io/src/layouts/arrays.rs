@@ -3,11 +3,13 @@
 use bci_signal::Channel;
 use ndarray::{Array3, ArrayView2, ArrayViewD, Ix2, Ix3};
 
-use super::{labels_of, markers};
+use super::assemble::{self, labels_of};
+use super::markers;
+use crate::entries::Entry;
 use crate::error::{Fault, Parsed, malformed};
 use crate::limits::check_channels;
 use crate::reading::{Parts, Reading};
-use crate::variables::{Entry, parent};
+use crate::variables::parent;
 use crate::{Contents, ReadOptions, Trials, Variables, channels};
 
 const RATE_NAMES: [&str; 6] = ["sample_rate", "fs", "srate", "sfreq", "fsample", "sampling_rate"];
@@ -36,7 +38,8 @@ pub(super) fn read(variables: &Variables, reading: &mut Reading) -> Parsed<Conte
 
     if names.len() == 1 && (signal.ndim() == 3 || options.channel_count.is_some()) {
         let data = arrange_trials(signal, &options)?;
-        let (count, channels) = (data.dim().0, describe(variables, name, data.dim().1)?);
+        let count = data.dim().0;
+        let channels = describe(variables, name, data.dim().1)?;
         let tmin = scalar(variables, &["tmin"], name)?.unwrap_or(0.0);
         let column =
             |name: Option<&str>| name.map(|name| labels_of(variables, name, count)).transpose();
@@ -46,13 +49,13 @@ pub(super) fn read(variables: &Variables, reading: &mut Reading) -> Parsed<Conte
             labels: column(labels)?,
             runs: column(variables.find(&["run"], name))?,
             sessions: column(variables.find(&["session"], name))?,
-            ..super::epochs(data, sample_rate, tmin, channels, reading)?
+            ..assemble::epochs(data, sample_rate, tmin, channels, reading)?
         }));
     }
 
     let runs = names.iter().map(|name| arrange_run(variables, name, &options));
     let runs = runs.collect::<Parsed<Vec<_>>>()?;
-    let mut parts = Parts { sample_rate, ..super::join(&runs)? };
+    let mut parts = Parts { sample_rate, ..assemble::join(&runs)? };
     parts.channels = describe(variables, name, parts.data.nrows())?;
     let is_channel = |name: &String| parts.channels.iter().any(|channel| channel.name == *name);
     if options

@@ -3,11 +3,12 @@
 use bci_signal::Channel;
 use ndarray::Array2;
 
+use super::assemble;
 use crate::binary::Number;
+use crate::entries::Entry;
 use crate::error::{Fault, Located, Parsed, listed, malformed};
 use crate::limits::{Budget, check_channels, read_bytes};
 use crate::reading::{Parts, Reading};
-use crate::variables::Entry;
 use crate::{Contents, Trials, Variables, channels};
 
 const MICROVOLT: f64 = 1e-6;
@@ -20,7 +21,8 @@ struct Set<'a> {
 
 pub(super) fn read(variables: &Variables, prefix: &str, reading: &mut Reading) -> Parsed<Contents> {
     let set = Set { variables, prefix };
-    let (count, points) = (set.count("nbchan")?, set.count("pnts")?);
+    let count = set.count("nbchan")?;
+    let points = set.count("pnts")?;
     let trials = set.count("trials").unwrap_or(1);
     let sample_rate =
         reading.options.sample_rate.or(variables.number(&set.name("srate"))).unwrap_or(0.0);
@@ -66,7 +68,7 @@ pub(super) fn read(variables: &Variables, prefix: &str, reading: &mut Reading) -
     }
     let tmin = variables.number(&set.name("xmin")).unwrap_or(0.0);
     let data = data.into_shape_with_order((count, trials, points))?.permuted_axes([1, 0, 2]);
-    let cut = super::epochs(data, sample_rate, tmin, channels, reading)?;
+    let cut = assemble::epochs(data, sample_rate, tmin, channels, reading)?;
     let labels = locking_events(&labelled, trials, points, -tmin * sample_rate);
     Ok(Contents::Trials(Trials { labels, ..cut }))
 }
@@ -109,7 +111,8 @@ impl Set<'_> {
         trials: usize,
         reading: &mut Reading,
     ) -> Parsed<Array2<f64>> {
-        let (name, stated) = (self.name("data"), points.saturating_mul(trials));
+        let name = self.name("data");
+        let stated = points.saturating_mul(trials);
         let Some(Entry::Text(named)) = self.variables.entry(&name) else {
             let values = self.variables.lookup(&name)?;
             if values.len() != count.saturating_mul(stated) {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use bci_signal::Channel;
 use ndarray::{ArrayView2, Axis, Ix2, Ix3};
 
-use super::labels_of;
+use super::assemble::{self, labels_of};
 use crate::error::{Parsed, malformed};
 use crate::reading::{Parts, Reading};
 use crate::{Contents, Trials, Variables, channels};
@@ -13,7 +13,7 @@ use crate::{Contents, Trials, Variables, channels};
 pub(super) fn read(variables: &Variables, prefix: &str, reading: &mut Reading) -> Parsed<Contents> {
     let name = |field: &str| format!("{prefix}{field}");
     let trials = trials(variables, &name("trial"))?;
-    let mut parts = super::join(&trials)?;
+    let mut parts = assemble::join(&trials)?;
     let (channels, factors) = describe(variables, prefix);
     if channels.len() != parts.data.nrows() || channels.is_empty() {
         return malformed(format!(
@@ -56,7 +56,7 @@ pub(super) fn read(variables: &Variables, prefix: &str, reading: &mut Reading) -
     if trials.iter().zip(&starts).all(is_like_first) {
         let (rows, samples) = trials[0].dim();
         let data = parts.data.into_shape_with_order((rows, trials.len(), samples))?;
-        let cut = super::epochs(
+        let cut = assemble::epochs(
             data.permuted_axes([1, 0, 2]),
             sample_rate,
             starts[0],
@@ -88,7 +88,8 @@ fn describe(variables: &Variables, prefix: &str) -> (Vec<Channel>, Vec<f64>) {
     let by_label = |part: &str, field: &str| -> HashMap<String, String> {
         words(&format!("{part}.label")).into_iter().zip(words(&format!("{part}.{field}"))).collect()
     };
-    let (units, types) = (by_label("hdr", "chanunit"), by_label("hdr", "chantype"));
+    let units = by_label("hdr", "chanunit");
+    let types = by_label("hdr", "chantype");
     let channel = |name: &String| {
         let unit = units.get(name).filter(|unit| *unit != "unknown");
         let (mut channel, factor) = channels::describe(name, unit.map_or("", String::as_str));

@@ -2,12 +2,12 @@
 
 use ndarray::Ix2;
 
-use super::labels_of;
+use super::assemble::labels_of;
 use crate::channels::TRIGGER_NAMES;
 use crate::error::{Fault, Parsed};
 use crate::reading::Reading;
 use crate::variables::parent;
-use crate::{Variables, labels};
+use crate::{Variables, codes};
 
 /// Onsets beside a label for each, as BNCI Horizon and the BBCI toolbox store them.
 const ONSET_NAMES: [&str; 2] = ["trial", "pos"];
@@ -34,7 +34,7 @@ pub(super) fn read(
     let events = |name: &str| {
         let values = variables.lookup(name)?;
         if values.len() == samples {
-            let events = labels::from_codes(values.iter().copied()).into_iter();
+            let events = codes::events(values.iter().copied()).into_iter();
             return Ok(Some(events.map(|event| (event.sample as f64, event.label)).collect()));
         }
         let beside = |onsets: &&str| variables.lookup(&format!("{}{onsets}", parent(name))).ok();

@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
-use hdf5_pure::{AttrValue, DType, Dataset, File, Group, Object};
+use hdf5_pure::{AttrValue, DType, Dataset, Datatype, DatatypeByteOrder, File, Group, Object};
 
-use crate::binary::{entries, shaped};
+use super::text::characters;
+use crate::binary::{Number, entries, shaped};
+use crate::entries::{Collector, Entry};
 use crate::error::{Fault, Parsed};
-use crate::variables::{Collector, Entry};
 
 /// What following one reference costs in the budget. References may form circles and diamonds.
 const REFERENCE_BYTES: usize = 4096;
@@ -110,10 +111,10 @@ fn array(dataset: &Dataset, name: String, depth: usize, found: &mut Collector) -
         | DType::U32
         | DType::U64 => {
             let shape = pay_for(dataset, size_of::<f64>(), found)?;
-            let values = dataset.read_f64()?;
+            let values = numbers(dataset)?;
             match class(&attributes) {
                 Some("char") => {
-                    super::text(&values, shape.first().copied().unwrap_or(1), &mut found.budget)?
+                    characters(&values, shape.first().copied().unwrap_or(1), &mut found.budget)?
                 }
                 _ => Entry::Numbers(shaped(values, &shape, true)?),
             }
@@ -122,4 +123,31 @@ fn array(dataset: &Dataset, name: String, depth: usize, found: &mut Collector) -
     };
     found.entries.insert(name, entry);
     Ok(())
+}
+
+/// MATLAB's own types are decoded here, so that the library is fast enough without being optimised.
+fn numbers(dataset: &Dataset) -> Parsed<Vec<f64>> {
+    let little_endian_bits = match dataset.datatype()? {
+        Datatype::FixedPoint { byte_order: DatatypeByteOrder::LittleEndian, layout, .. } => {
+            (layout.bit_offset == 0).then_some(layout.bit_precision)
+        }
+        Datatype::FloatingPoint { byte_order: DatatypeByteOrder::LittleEndian, layout, .. } => {
+            (layout.bit_offset == 0).then_some(layout.bit_precision)
+        }
+        _ => None,
+    };
+    let number = match (dataset.dtype()?, little_endian_bits) {
+        (DType::F64, Some(64)) => Number::F64,
+        (DType::F32, Some(32)) => Number::F32,
+        (DType::I64, Some(64)) => Number::I64,
+        (DType::I32, Some(32)) => Number::I32,
+        (DType::I16, Some(16)) => Number::I16,
+        (DType::I8, Some(8)) => Number::I8,
+        (DType::U64, Some(64)) => Number::U64,
+        (DType::U32, Some(32)) => Number::U32,
+        (DType::U16, Some(16)) => Number::U16,
+        (DType::U8, Some(8)) => Number::U8,
+        _ => return Ok(dataset.read_f64()?),
+    };
+    Ok(number.decode(&dataset.read_raw()?, false))
 }

@@ -4,10 +4,11 @@ use std::io::Read;
 
 use flate2::read::ZlibDecoder;
 
+use super::text::characters;
 use crate::binary::{Number, shaped, take};
+use crate::entries::{Collector, Entry};
 use crate::error::{Fault, Parsed, malformed};
 use crate::text::until_nul;
-use crate::variables::{Collector, Entry};
 
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
@@ -116,7 +117,7 @@ impl Parser<'_> {
             4 if body.is_empty() => Entry::Text(Vec::new()),
             4 => {
                 let units = self.numbers(&mut body)?;
-                super::text(&units, shape.first().copied().unwrap_or(1), &mut self.found.budget)?
+                characters(&units, shape.first().copied().unwrap_or(1), &mut self.found.budget)?
             }
             5 => Entry::Other("a sparse matrix".into()),
             6..=15 if flags & COMPLEX_FLAG != 0 => Entry::Other("complex numbers".into()),
@@ -139,7 +140,8 @@ impl Parser<'_> {
             return Ok(());
         }
         self.members(body, depth, |index| {
-            let (element, field) = (index / fields.len(), &fields[index % fields.len()]);
+            let element = index / fields.len();
+            let field = &fields[index % fields.len()];
             if single { format!("{name}.{field}") } else { format!("{name}.{element}.{field}") }
         })
     }

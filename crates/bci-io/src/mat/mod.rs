@@ -2,10 +2,10 @@
 
 mod hdf5;
 mod level5;
+mod text;
 
+use crate::entries::Collector;
 use crate::error::{Parsed, malformed};
-use crate::limits::Budget;
-use crate::variables::{Collector, Entry};
 
 const HEADER_BYTES: usize = 128;
 
@@ -17,15 +17,4 @@ pub(crate) fn parse(bytes: Vec<u8>, found: &mut Collector) -> Parsed<()> {
         Some([0, 2, b'I', b'M'] | [2, 0, b'M', b'I']) => hdf5::parse(bytes, found),
         _ => malformed("not a MAT file of version 5 to 7.3"),
     }
-}
-
-/// A character array from its UTF-16 units, which are stored by columns.
-fn text(units: &[f64], rows: usize, budget: &mut Budget) -> Parsed<Entry> {
-    let rows = rows.min(units.len());
-    budget.spend(rows * size_of::<String>())?;
-    let row = |row: usize| {
-        let own: Vec<u16> = units[row..].iter().step_by(rows).map(|&unit| unit as u16).collect();
-        String::from_utf16_lossy(&own).trim_end_matches([' ', '\0']).to_owned()
-    };
-    Ok(Entry::Text((0..rows).map(row).collect()))
 }

@@ -1,10 +1,13 @@
 //! Text tables with a row a sample.
 
+mod headings;
 mod number;
 mod parse;
 mod words;
 
 use bci_signal::{Event, Recording};
+pub(crate) use headings::seconds_in;
+use headings::{TIME_NAMES, bare};
 use ndarray::{Array2, aview1};
 use parse::Column;
 pub(crate) use words::Words;
@@ -12,10 +15,9 @@ pub(crate) use words::Words;
 use crate::channels::{self, TRIGGER_NAMES};
 use crate::error::{Fault, Parsed, listed};
 use crate::reading::{Parts, Reading};
-use crate::{labels, text, units};
+use crate::{codes, text, units};
 
 pub(crate) const EXTENSIONS: [&str; 4] = ["csv", "tsv", "txt", "asc"];
-const TIME_NAMES: [&str; 6] = ["timestamps", "timestamp", "time", "times", "t", "seconds"];
 const INDEX_NAMES: [&str; 6] = ["", "index", "sample", "samples", "sample index", "counter"];
 /// Wireless headsets stamp samples in bursts, so only a longer silence counts as a gap.
 const GAP_SECONDS: f64 = 0.25;
@@ -81,17 +83,6 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
     reading.finish(Parts { data, sample_rate, channels, events, breaks, trigger: None })
 }
 
-/// A heading in lower case, without its unit.
-fn bare(heading: &str) -> String {
-    let name = heading.split(['(', '[']).next().unwrap_or_default().to_lowercase();
-    name.trim_start_matches(['#', '%']).trim().trim_end_matches("_ms").trim_end_matches("_s").into()
-}
-
-/// The seconds in the unit of a column of times.
-pub(crate) fn seconds_in(heading: &str) -> f64 {
-    if heading.to_lowercase().trim_end_matches([')', ']']).ends_with("ms") { 1e-3 } else { 1.0 }
-}
-
 /// Takes out the column with the first of these names.
 fn remove(columns: &mut Vec<Column>, names: &[&str]) -> Option<Column> {
     let position = |&name: &&str| columns.iter().position(|column| bare(&column.name) == name);
@@ -110,7 +101,7 @@ fn stack(columns: &[Column]) -> Parsed<Array2<f64>> {
 
 /// Numeric codes start where they change; words start where the row before has another or none.
 fn events(marker: Column) -> Vec<Event> {
-    let mut events = labels::from_codes(marker.values);
+    let mut events = codes::events(marker.values);
     for (index, (row, _, label)) in marker.texts.iter().enumerate() {
         let continues =
             marker.texts[..index].last().is_some_and(|last| last.0 + 1 == *row && last.2 == *label);

@@ -41,8 +41,8 @@ impl Decimal {
         } else {
             (Self::Point, Self::Comma)
         };
-        let (before, after) =
-            (cell[..at].trim_start_matches(['-', '+', '\u{2212}']), &cell[at + 1..]);
+        let before = cell[..at].trim_start_matches(['-', '+', '\u{2212}']);
+        let after = &cell[at + 1..];
         if before.contains(&cell[at..=at]) {
             return Some(other);
         }

@@ -2,6 +2,7 @@
 
 use csv::StringRecord;
 
+use super::headings::{TIME_NAMES, bare};
 use super::number::{Decimal, looks_numeric};
 use crate::error::{Fault, Parsed, malformed};
 
@@ -46,7 +47,8 @@ pub(super) fn records(text: &str, delimiter: u8) -> Parsed<Vec<StringRecord>> {
     } else {
         delimiter
     });
-    let (mut records, mut has_begun) = (Vec::new(), false);
+    let mut records = Vec::new();
+    let mut has_begun = false;
     for record in reader.from_reader(text.as_bytes()).records() {
         let mut record = record.map_err(|cause| Fault::Malformed(cause.to_string()))?;
         if is_blank {
@@ -112,13 +114,13 @@ pub(super) fn columns(text: &str, mut unfinished: Option<&mut Option<u64>>) -> P
     let (delimiter, typical) = sniff(text)?;
     let records = records(text, delimiter)?;
     let is_data = |index: usize| {
-        let (record, numbers) = (&records[index], numbers_in(&records[index]));
+        let record = &records[index];
+        let numbers = numbers_in(&records[index]);
         // Under a header, a row with a spoilt cell is still a row, and must not pass for a title.
         let is_header = |row: &StringRecord| numbers_in(row) == 0 && row.len() == record.len();
         let follows_header = index > 0 && is_header(&records[index - 1]) && record.len() > 1;
         // Channels may be named by numbers.
-        let has_headings =
-            cells(record).any(|cell| super::TIME_NAMES.contains(&&*super::bare(cell)));
+        let has_headings = cells(record).any(|cell| TIME_NAMES.contains(&&*bare(cell)));
         numbers >= typical && !(index == 0 && has_headings)
             || !has_headings && 2 * numbers > typical && 2 * numbers > record.len()
             || !has_headings && follows_header && numbers > 0 && numbers + 1 >= typical

@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use super::bare;
+use super::headings::bare;
 use super::number::Decimal;
 use super::parse::{DELIMITERS, cells, line_of, records};
 use crate::error::{Parsed, malformed};
@@ -21,7 +21,8 @@ const LONGEST_TITLE: usize = 30;
 fn header_row(records: &[StringRecord], is_heading: impl Fn(&str) -> bool) -> Option<usize> {
     let filled = |row: &StringRecord| cells(row).filter(|cell| !cell.is_empty()).count();
     (0..records.len().min(LONGEST_TITLE)).find(|&index| {
-        let (row, below) = (&records[index], &records[index + 1..]);
+        let row = &records[index];
+        let below = &records[index + 1..];
         let next = below.first().unwrap_or(row);
         let is_unique = |line| records.iter().filter(|other| *other == line).count() == 1;
 

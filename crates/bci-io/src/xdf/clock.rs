@@ -13,7 +13,8 @@ const GAP_SAMPLES: f64 = 500.0;
 /// Each sample's time, and the samples that start an unbroken stretch.
 pub(super) fn times(stream: &Stream) -> (Vec<f64>, Vec<usize>) {
     let mut times = synchronised(&stream.stamps, &stream.offsets);
-    let (rate, mut starts) = (stream.header.sample_rate, vec![0]);
+    let rate = stream.header.sample_rate;
+    let mut starts = vec![0];
     if rate == 0.0 {
         return (times, starts);
     }
@@ -63,7 +64,8 @@ impl Line {
             points.clone().map(|(x, y, weight)| weight * of(x, y)).sum()
         };
         let total = sum(&|_, _| 1.0);
-        let (x0, y0) = (sum(&|x, _| x) / total, sum(&|_, y| y) / total);
+        let x0 = sum(&|x, _| x) / total;
+        let y0 = sum(&|_, y| y) / total;
         let spread = sum(&|x, _| (x - x0).powi(2));
         let slope = if spread > 0.0 { sum(&|x, y| (x - x0) * (y - y0)) / spread } else { 0.0 };
         Self { through: (x0, y0), slope }

@@ -57,8 +57,10 @@ fn flatten(xml: &str) -> Parsed<(Fields, Vec<Fields>)> {
     /// Longer names are none that we look for, and would be copied into every path below them.
     const LONGEST_NAME: usize = 32;
     let mut reader = quick_xml::Reader::from_str(xml);
-    let (mut fields, mut channels) = (Fields::new(), Vec::<Fields>::new());
-    let (mut path, mut text) = (Vec::<String>::new(), String::new());
+    let mut fields = Fields::new();
+    let mut channels = Vec::<Fields>::new();
+    let mut path = Vec::<String>::new();
+    let mut text = String::new();
     loop {
         let damaged = |cause| Fault::Malformed(format!("a stream's header is not XML: {cause}"));
         match reader.read_event().map_err(damaged)? {

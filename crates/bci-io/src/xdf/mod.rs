@@ -91,7 +91,8 @@ fn choose_signal<'a>(streams: &'a [Stream<'a>], reading: &mut Reading) -> Parsed
         |own: &&Stream| wanted.is_none_or(|name| own.header.name.eq_ignore_ascii_case(name));
     match (signals.clone().filter(named).max_by_key(rank), wanted) {
         (Some(stream), None) if signals.clone().count() > 1 => {
-            let (name, all) = (&stream.header.name, names(signals));
+            let name = &stream.header.name;
+            let all = names(signals);
             reading
                 .warn(format!("of the signals {all}, `{name}` is read; `signal` chooses another"));
             Ok(stream)
@@ -151,7 +152,7 @@ fn labels(stream: &Stream) -> Vec<(f64, String)> {
     if stream.header.sample_rate == 0.0 {
         return times.into_iter().zip(codes.map(|code| code.to_string())).collect();
     }
-    crate::labels::from_codes(codes).into_iter().map(|own| (times[own.sample], own.label)).collect()
+    crate::codes::events(codes).into_iter().map(|own| (times[own.sample], own.label)).collect()
 }
 
 /// The sample nearest in time, or NaN for a marker outside the signal or within a gap.

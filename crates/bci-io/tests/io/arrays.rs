@@ -20,6 +20,26 @@ pub fn npz(members: &[(&str, Vec<u8>)]) -> Vec<u8> {
 }
 
 #[test]
+fn headers_are_read_as_any_writer_spells_them() {
+    let with_header = |text: &str| {
+        let start = [b"\x93NUMPY\x01\0", &(text.len() as u16).to_le_bytes()[..]].concat();
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.npy");
+        std::fs::write(&path, [&start, text.as_bytes(), &[1, 2, 3, 4, 5, 6]].concat()).unwrap();
+        bci_io::read_array(path)
+            .ok()
+            .map(|array| Vec::from_iter(array.iter().map(|&value| value as u8)))
+    };
+    let by_rows = "{'descr': '|u1', 'fortran_order': False, 'shape': (2L, 3L), }\n";
+    assert_eq!(with_header(by_rows), Some(vec![1, 2, 3, 4, 5, 6]));
+    let by_columns = r#"{"shape" :( 2,3, ),"descr":"<u1","fortran_order":True}"#;
+    assert_eq!(with_header(by_columns), Some(vec![1, 3, 5, 2, 4, 6]));
+    for (from, to) in [("False", "0"), ("2L", "-2"), ("2L", ""), ("'descr'", "'type'"), (")", "")] {
+        assert_eq!(with_header(&by_rows.replace(from, to)), None, "{from}");
+    }
+}
+
+#[test]
 fn every_real_dtype_is_read() {
     let cases: [(&str, &[u8], [f64; 2]); 5] = [
         ("'<f2'", &[0x00, 0xbe, 0x01, 0x00], [-1.5, 2f64.powi(-24)]),

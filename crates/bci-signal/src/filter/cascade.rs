@@ -2,7 +2,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::Section;
+use super::section::Section;
 
 /// Channels filtered side by side. One recursion waits on itself; several fill the processor.
 pub(super) const LANES: usize = 16;
@@ -54,11 +54,13 @@ impl<'a, I: Iterator<Item = &'a mut Frame>> WithSimd for Run<'_, I> {
             }
             for (Section { b, a }, [near, far]) in self.sections.iter().zip(&mut self.state.delays)
             {
-                let (near, far) =
-                    (S::as_mut_simd_f64s(&mut near.0).0, S::as_mut_simd_f64s(&mut far.0).0);
-                let (b0, b1, b2) =
-                    (simd.splat_f64s(b[0]), simd.splat_f64s(b[1]), simd.splat_f64s(b[2]));
-                let (a1, a2) = (simd.splat_f64s(-a[0]), simd.splat_f64s(-a[1]));
+                let near = S::as_mut_simd_f64s(&mut near.0).0;
+                let far = S::as_mut_simd_f64s(&mut far.0).0;
+                let b0 = simd.splat_f64s(b[0]);
+                let b1 = simd.splat_f64s(b[1]);
+                let b2 = simd.splat_f64s(b[2]);
+                let a1 = simd.splat_f64s(-a[0]);
+                let a2 = simd.splat_f64s(-a[1]);
                 for ((value, near), far) in values.iter_mut().zip(near).zip(far) {
                     let output = simd.mul_add_e_f64s(b0, *value, *near);
                     *near = simd.mul_add_e_f64s(a1, output, simd.mul_add_e_f64s(b1, *value, *far));

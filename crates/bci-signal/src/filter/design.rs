@@ -33,7 +33,8 @@ impl Filter {
             }
             Band::Pass(start, end) | Band::Stop(start, end) => (warp(start)?, warp(end)?),
         };
-        let (centre, half_width) = ((low * high).sqrt(), 0.5 * (high - low));
+        let centre = (low * high).sqrt();
+        let half_width = 0.5 * (high - low);
         let centre_angle = 2.0 * centre.atan();
         // The numerator of a section, and the angle at which its gain is one.
         let (numerator, unit_angle) = match band {
@@ -44,7 +45,8 @@ impl Filter {
         };
         let digital = |pole: Complex64| (1.0 + pole) / (1.0 - pole);
         let section = |first: Complex64, second: Complex64| {
-            let (first, second) = (digital(first), digital(second));
+            let first = digital(first);
+            let second = digital(second);
             Section { b: numerator, a: [-(first + second).re, (first * second).re] }
         };
 

@@ -3,11 +3,13 @@
 mod cascade;
 mod design;
 mod running;
+mod section;
 
 use cascade::{Frame, LANES, State};
 pub use design::Band;
 use ndarray::{ArrayRef2, Axis};
 pub use running::RunningFilter;
+use section::Section;
 
 use crate::Error;
 
@@ -27,13 +29,6 @@ pub enum Phase {
 pub struct Filter {
     sections: Vec<Section>,
     sample_rate: f64,
-}
-
-/// `(b₀ + b₁ z⁻¹ + b₂ z⁻²) / (1 + a₁ z⁻¹ + a₂ z⁻²)`
-#[derive(Debug, Clone, Copy)]
-struct Section {
-    b: [f64; 3],
-    a: [f64; 2],
 }
 
 impl Filter {

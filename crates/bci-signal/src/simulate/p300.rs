@@ -90,7 +90,8 @@ impl P300Simulator {
         let block_samples = self.flashes * FLASH_SAMPLES + PAUSE_SAMPLES;
         let mut data = self.noise(&mut rng, PAUSE_SAMPLES + self.blocks * block_samples)?;
 
-        let (latency, place) = (rng.random_range(0.32..0.42), rng.random_range(0.4..0.7));
+        let latency = rng.random_range(0.32..0.42);
+        let place = rng.random_range(0.4..0.7);
         let mut events = Vec::new();
         for block in 0..self.blocks {
             let mut is_target: Vec<bool> =

@@ -30,7 +30,8 @@ impl Calibration {
                 .map(|pair| pair.0.0)
                 .collect()
         };
-        let (mut targets, mut others) = (matches(true), matches(false));
+        let mut targets = matches(true);
+        let mut others = matches(false);
         let typical_energy =
             median(&mut measures.iter().map(|measure| measure.1).collect::<Vec<_>>())
                 .max(f64::MIN_POSITIVE);
@@ -46,8 +47,8 @@ impl Calibration {
         });
         let labels: Vec<usize> = is_target.iter().map(|&target| usize::from(target)).collect();
         let (model, _) = LogisticRegression::new().fit(&features, &labels)?;
-        let (slope, prior) =
-            (model.weights()[[0, 1]], (targets.len() as f64 / others.len() as f64).ln());
+        let slope = model.weights()[[0, 1]];
+        let prior = (targets.len() as f64 / others.len() as f64).ln();
         Ok(if slope > LEAST_SLOPE {
             Self { slope, offset: model.biases()[1] - prior, ..raw }
         } else {

@@ -29,8 +29,8 @@ impl Clipping {
             let centre = median(&mut values);
             values.iter_mut().for_each(|value| *value = (*value - centre).abs());
             // A channel that is constant most of the time has no median deviation.
-            let (robust, mean) =
-                (median(&mut values), values.iter().sum::<f64>() / values.len() as f64);
+            let robust = median(&mut values);
+            let mean = values.iter().sum::<f64>() / values.len() as f64;
             (centre, if robust > 0.0 { robust / NORMAL_MAD } else { mean })
         };
         Self { channels: some.axis_iter(Axis(1)).map(describe).collect() }

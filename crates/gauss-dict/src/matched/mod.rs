@@ -7,9 +7,12 @@ mod model;
 mod noise;
 mod waveforms;
 
+use std::sync::Arc;
+
 use calibration::Calibration;
 use clipping::Clipping;
 use filter::{Code, Filter, mean_trial};
+use linalg_core::{Observer, ProgressUnit, Watch};
 pub use model::{Atom, GaussMatchedFit};
 use ndarray::{ArrayRef3, Axis};
 use noise::Noise;
@@ -41,11 +44,17 @@ pub struct GaussMatched {
     widths: Vec<f64>,
     patterns: usize,
     threshold: f64,
+    watch: Watch,
 }
 
 impl Default for GaussMatched {
     fn default() -> Self {
-        Self { widths: vec![0.02, 0.04, 0.08, 0.16], patterns: 8, threshold: 1.0 }
+        Self {
+            widths: vec![0.02, 0.04, 0.08, 0.16],
+            patterns: 8,
+            threshold: 1.0,
+            watch: Watch::default(),
+        }
     }
 }
 
@@ -71,6 +80,12 @@ impl GaussMatched {
     /// cannot explain, which suits reading them; 1 classifies better.
     pub fn threshold(mut self, threshold: f64) -> Self {
         self.threshold = threshold;
+        self
+    }
+
+    /// Reports each filter fitted to an observer, which can cancel the fit.
+    pub fn observer(mut self, observer: Arc<dyn Observer>) -> Self {
+        self.watch = Watch::new(observer);
         self
     }
 
@@ -104,7 +119,9 @@ impl GaussMatched {
         parts.retain(|part| !part.concat().is_empty());
         let lags =
             Noise::lags(&residuals, &parts.iter().map(|part| part.concat()).collect::<Vec<_>>())?;
+        let task = self.watch.task("matched filters", ProgressUnit::Steps, 1 + parts.len() as u64);
         let fit_without = |held_out: Option<usize>| {
+            self.watch.check(Error::Cancelled)?;
             let kept: Vec<usize> =
                 (0..parts.len()).filter(|&fold| Some(fold) != held_out).collect();
             let classes = [0, 1].map(|class| {
@@ -115,6 +132,7 @@ impl GaussMatched {
                 .try_fold(lags[kept[0]].clone(), |pooled, &fold| pooled.pool(&lags[fold]))?;
             let noise = Noise::learn(&residuals, &classes.concat(), pooled)?;
             Filter::fit(&clipped, &classes, noise, &waveforms, self.patterns, self.threshold)
+                .inspect(|_| task.advance(1))
         };
         let validate = |fold: usize| {
             let held_out = parts[fold].concat();

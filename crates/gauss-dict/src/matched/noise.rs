@@ -48,7 +48,8 @@ impl Noise {
         lags: BlockToeplitz,
     ) -> Result<(Self, Array2<f64>), Error> {
         let ((_, channels, samples), trials) = (residuals.dim(), used.len());
-        let (coefficients, size) = (channels * memory(residuals.dim()), channels * samples);
+        let coefficients = channels * memory(residuals.dim());
+        let size = channels * samples;
         let covariance = lags.shrink(
             (LEAST_SHRINKAGE + 0.5 * coefficients as f64 / (trials * samples) as f64).min(0.5),
         )?;

@@ -6,6 +6,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
+use super::template::normalise_rows;
 use crate::element::{PARAMETERS, TwoGaussians};
 
 /// Equal increments over each parameter's range.
@@ -36,8 +37,8 @@ impl Candidates {
         // The offset stays fixed, as in the paper.
         for index in 1..PARAMETERS {
             let values = || fits.iter().map(|fit| fit.0[index]);
-            let (low, high) =
-                (values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max));
+            let low = values().fold(f64::MAX, f64::min);
+            let high = values().fold(f64::MIN, f64::max);
             variants.extend((0..=INCREMENTS).map(|step| {
                 let mut variant = mother;
                 variant.0[index] = low + (high - low) * step as f64 / INCREMENTS as f64;
@@ -48,7 +49,7 @@ impl Candidates {
         for (mut row, variant) in elements.rows_mut().into_iter().zip(variants) {
             row.assign(&variant.render(channels, samples).into_flat());
         }
-        super::normalise_rows(&mut elements);
+        normalise_rows(&mut elements);
         Self { coherence: gram(&elements.t()).abs(), elements }
     }
 
@@ -83,7 +84,7 @@ impl Candidates {
 pub(super) fn assemble(classes: &[Candidates; 2], limit: f64, rng: &mut ChaCha8Rng) -> Array2<f64> {
     let [others, targets] = classes.each_ref().map(|class| class.prune(limit));
     let size = others.len().min(targets.len());
-    let (others, targets) =
-        (classes[0].thin(others, size, rng), classes[1].thin(targets, size, rng));
+    let others = classes[0].thin(others, size, rng);
+    let targets = classes[1].thin(targets, size, rng);
     concatenate![Axis(0), others, targets].reversed_axes()
 }

@@ -4,13 +4,15 @@ mod dictionary;
 mod model;
 mod template;
 
+use std::sync::Arc;
+
 use dictionary::Candidates;
-use linalg_core::matmul;
+use linalg_core::{Observer, ProgressUnit, Watch, matmul};
 pub use model::GaussSrcFit;
-use ndarray::{Array2, Array3, ArrayRef3, ArrayView1, Axis, s};
+use ndarray::{Array2, ArrayRef3, ArrayView1, Axis, s};
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
-use template::Templating;
+use template::{Templating, unit_vectors};
 
 use crate::error::{Error, require, require_at_least, split_classes};
 use crate::{Format, Timing};
@@ -42,6 +44,7 @@ pub struct GaussSrc {
     averages: [usize; 2],
     coherence_limits: Vec<f64>,
     seed: u64,
+    watch: Watch,
 }
 
 impl Default for GaussSrc {
@@ -53,6 +56,7 @@ impl Default for GaussSrc {
             averages: [25, 5],
             coherence_limits,
             seed: 0,
+            watch: Watch::default(),
         }
     }
 }
@@ -93,6 +97,12 @@ impl GaussSrc {
         self
     }
 
+    /// Reports each `κ` tried to an observer, which can cancel the fit.
+    pub fn observer(mut self, observer: Arc<dyn Observer>) -> Self {
+        self.watch = Watch::new(observer);
+        self
+    }
+
     /// Builds the dictionary and chooses `λ` and `κ`.
     pub fn fit(
         &self,
@@ -120,24 +130,24 @@ impl GaussSrc {
 
         let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
         let mut best: Option<((bool, f64), GaussSrcFit)> = None;
+        let limits = self.coherence_limits.len() as u64;
+        let task = self.watch.task("coherence limits", ProgressUnit::Steps, limits);
         for &coherence_limit in &self.coherence_limits {
+            self.watch.check(Error::Cancelled)?;
             let dictionary = dictionary::assemble(&candidates, coherence_limit, &mut rng);
             let (merit, lambda) = self.choose_lambda(&dictionary, &templates, is_target)?;
             if best.as_ref().is_none_or(|(best, _)| merit > *best) {
-                let (format, templating, nonnegative) =
-                    (Format::V1, templating.clone(), self.nonnegative);
-                best = Some((
-                    merit,
-                    GaussSrcFit {
-                        format,
-                        templating,
-                        dictionary,
-                        nonnegative,
-                        lambda,
-                        coherence_limit,
-                    },
-                ));
+                let fit = GaussSrcFit {
+                    format: Format::V1,
+                    templating: templating.clone(),
+                    dictionary,
+                    nonnegative: self.nonnegative,
+                    lambda,
+                    coherence_limit,
+                };
+                best = Some((merit, fit));
             }
+            task.advance(1);
         }
         best.map(|(_, fit)| fit).ok_or(Error::TooFew {
             what: "coherence limits",
@@ -195,25 +205,9 @@ impl GaussSrc {
 
 fn balanced_accuracy(scores: ArrayView1<f64>, is_target: &[bool]) -> f64 {
     let recall = |class: bool| {
-        let own = scores.iter().zip(is_target).filter(|(_, label)| **label == class);
-        own.clone().filter(|(score, _)| (**score > 0.0) == class).count() as f64
-            / own.count() as f64
+        let of_class = scores.iter().zip(is_target).filter(|(_, label)| **label == class);
+        of_class.clone().filter(|(score, _)| (**score > 0.0) == class).count() as f64
+            / of_class.count() as f64
     };
     0.5 * (recall(true) + recall(false))
-}
-
-fn unit_vectors(images: Array3<f64>) -> Array2<f64> {
-    let (trials, channels, samples) = images.dim();
-    let mut rows = images.into_shape_clone((trials, channels * samples)).unwrap_or_default();
-    normalise_rows(&mut rows);
-    rows
-}
-
-fn normalise_rows(rows: &mut Array2<f64>) {
-    for mut row in rows.rows_mut() {
-        let norm = row.dot(&row).sqrt();
-        if norm > 0.0 {
-            row /= norm;
-        }
-    }
 }

@@ -2,7 +2,7 @@ use l1ls::{Lasso, LassoFit};
 use linalg_core::{gram, matmul};
 use ndarray::{Array1, Array2, ArrayRef3, ArrayView1, ArrayView2};
 
-use super::template::Templating;
+use super::template::{Templating, unit_vectors};
 use crate::Format;
 use crate::error::{Error, require_finite};
 
@@ -30,7 +30,7 @@ impl GaussSrcFit {
     /// The `(trial, pixel)` unit vectors that are coded over the dictionary.
     pub fn templates(&self, trials: &ArrayRef3<f64>) -> Result<Array2<f64>, Error> {
         require_finite(trials)?;
-        Ok(super::unit_vectors(self.templating.apply(trials)?))
+        Ok(unit_vectors(self.templating.apply(trials)?))
     }
 
     /// `(pixel, element)` with unit columns: the first half non-target, the second target.
@@ -72,7 +72,8 @@ pub(super) fn code(
         &templates.t(),
         lambdas,
     )?;
-    let (products, correlations) = (gram(dictionary), matmul(templates, dictionary)?);
+    let products = gram(dictionary);
+    let correlations = matmul(templates, dictionary)?;
     let shape = (paths.len(), lambdas.len());
     Ok(Coded {
         scores: Array2::from_shape_fn(shape, |(trial, at)| {

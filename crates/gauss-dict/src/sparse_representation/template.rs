@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ndarray::{Array3, ArrayRef3, Axis, s};
+use ndarray::{Array2, Array3, ArrayRef3, Axis, s};
 
 use crate::error::{Error, require_count};
 
@@ -49,6 +49,22 @@ fn median_of_nine(triples: [[f64; 3]; 3]) -> f64 {
     let sorted = triples.map(sort);
     let across = |rank: usize| sort(sorted.map(|triple| triple[rank]));
     sort([across(0)[2], across(1)[1], across(2)[0]])[1]
+}
+
+pub(super) fn unit_vectors(images: Array3<f64>) -> Array2<f64> {
+    let (trials, channels, samples) = images.dim();
+    let mut rows = images.into_shape_clone((trials, channels * samples)).unwrap_or_default();
+    normalise_rows(&mut rows);
+    rows
+}
+
+pub(super) fn normalise_rows(rows: &mut Array2<f64>) {
+    for mut row in rows.rows_mut() {
+        let norm = row.dot(&row).sqrt();
+        if norm > 0.0 {
+            row /= norm;
+        }
+    }
 }
 
 #[cfg(test)]

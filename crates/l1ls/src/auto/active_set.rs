@@ -1,5 +1,5 @@
 //! A primal active-set method in the manner of Lawson and Hanson: minimise on the current signs,
-//! drop coefficients that reach zero on the way, then admit the one that pulls hardest.
+//! drop coefficients that reach zero on the way, then admit the one that correlates most.
 
 use super::Square;
 use super::factor::{DAMPING, Factor};
@@ -19,7 +19,7 @@ pub(super) struct ActiveSet {
     /// In the factor's order.
     members: Vec<Member>,
     step: Vec<f64>,
-    /// `(index, change, pull before)` of each coefficient moved since `pull` was updated.
+    /// `(index, change, correlation before)` of each coefficient moved since `correlations` was updated.
     moves: Vec<(usize, f64, f64)>,
 }
 
@@ -108,40 +108,44 @@ impl ActiveSet {
     ) -> bool {
         self.members.clear();
         self.members.extend(self.factor.indices.iter().map(|&index| {
-            let (value, pull) = (point.x[index], point.pull[index]);
-            let sign = if value == 0.0 { pull.signum() } else { value.signum() };
-            Member { value, sign, slope: pull - sign * penalty.thresholds[index] }
+            let value = point.x[index];
+            let correlation = point.correlations[index];
+            let sign = if value == 0.0 { correlation.signum() } else { value.signum() };
+            Member { value, sign, slope: correlation - sign * penalty.thresholds[index] }
         }));
         self.moves.clear();
         while let Some(position) = self.newton_step(curvatures) {
             let index = self.factor.indices[position];
-            self.moves.push((index, -point.x[index], point.pull[index]));
+            self.moves.push((index, -point.x[index], point.correlations[index]));
             self.members.remove(position);
             self.factor.remove(position);
         }
         for (&index, member) in self.factor.indices.iter().zip(&self.members) {
-            self.moves.push((index, member.value - point.x[index], point.pull[index]));
+            self.moves.push((index, member.value - point.x[index], point.correlations[index]));
         }
         if self.moves.iter().any(|(_, change, _)| !change.is_finite()) {
             return false;
         }
 
-        let shift_pull = |pull: &mut [f64], sign: f64| {
+        let shift_correlation = |correlations: &mut [f64], sign: f64| {
             combine(
-                pull,
+                correlations,
                 self.moves.iter().map(|&(index, change, _)| (sign * change, gram.row(index))),
             );
         };
-        shift_pull(&mut point.pull, -1.0);
-        let (mut fall, mut rise, mut l1) = (0.0, 0.0, 0.0);
+        shift_correlation(&mut point.correlations, -1.0);
+        let mut fall = 0.0;
+        let mut rise = 0.0;
+        let mut l1 = 0.0;
         for &(index, change, before) in &self.moves {
-            let (value, threshold) = (point.x[index], penalty.thresholds[index]);
-            fall += change * (before + point.pull[index]);
+            let value = point.x[index];
+            let threshold = penalty.thresholds[index];
+            fall += change * (before + point.correlations[index]);
             rise += threshold * ((value + change).abs() - value.abs());
             l1 += threshold * value.abs();
         }
         if rise - 0.5 * fall > 1e-12 * (point.energy + l1) {
-            shift_pull(&mut point.pull, 1.0);
+            shift_correlation(&mut point.correlations, 1.0);
             return false;
         }
         self.moves.iter().for_each(|&(index, change, _)| point.x[index] += change);
@@ -155,7 +159,8 @@ impl ActiveSet {
         self.step.clear();
         self.step.extend(self.members.iter().map(|member| member.slope));
         self.factor.solve(&mut self.step);
-        let (mut length, mut blocker) = (1.0, None);
+        let mut length = 1.0;
+        let mut blocker = None;
         for (position, (member, step)) in self.members.iter().zip(&self.step).enumerate() {
             if member.sign * (member.value + length * step) <= 0.0 {
                 length = if *step == 0.0 { 0.0 } else { (-member.value / step).max(0.0) };
@@ -173,6 +178,8 @@ impl ActiveSet {
 
 fn count_violators(penalty: &Penalty, point: &Point) -> usize {
     (0..point.x.len())
-        .filter(|&j| point.x[j] == 0.0 && penalty.strength(point.pull[j]) > penalty.limits[j])
+        .filter(|&j| {
+            point.x[j] == 0.0 && penalty.strength(point.correlations[j]) > penalty.limits[j]
+        })
         .count()
 }

@@ -10,9 +10,9 @@ use crate::objective::{Penalty, Point};
 /// Epochs between extrapolations, and the number of iterates that each combines.
 const CYCLE: usize = 5;
 
-/// The data term, through a state vector that is affine in `x`: the residual or the pull.
+/// The data term, through a state vector that is affine in `x`: the residual or the correlation.
 pub(crate) trait Coordinates {
-    fn pull(&self, index: usize, value: f64, state: &[f64]) -> f64;
+    fn correlation(&self, index: usize, value: f64, state: &[f64]) -> f64;
     /// Accounts for adding `change` to a coefficient.
     fn shift(&self, index: usize, change: f64, state: &mut [f64]);
     fn energy(&self, x: &[f64], state: &[f64]) -> f64;
@@ -47,8 +47,8 @@ pub(crate) fn descend(
             iterates[epoch + 1].copy_from_slice(&point.x);
             states[epoch].copy_from_slice(state);
         }
-        for (index, pull) in point.pull.iter_mut().enumerate() {
-            *pull = form.pull(index, point.x[index], state);
+        for (index, correlation) in point.correlations.iter_mut().enumerate() {
+            *correlation = form.correlation(index, point.x[index], state);
         }
         point.energy = form.energy(&point.x, state);
         let certificate = penalty.certify(point);
@@ -64,7 +64,8 @@ pub(crate) fn descend(
             break;
         }
         if let Some(weights) = anderson_weights(&iterates) {
-            let (x, mixed) = (mix(&weights, &iterates[1..]), mix(&weights, &states));
+            let x = mix(&weights, &iterates[1..]);
+            let mixed = mix(&weights, &states);
             if 0.5 * form.energy(&x, &mixed) + penalty.value(&x) < certificate.primal {
                 (point.x, *state) = (x, mixed);
             }
@@ -81,7 +82,8 @@ fn run_epoch(
     state: &mut [f64],
 ) {
     for (index, (value, &curvature)) in x.iter_mut().zip(curvatures).enumerate() {
-        let shrunk = penalty.shrink(index, *value * curvature + form.pull(index, *value, state));
+        let shrunk =
+            penalty.shrink(index, *value * curvature + form.correlation(index, *value, state));
         if curvature > 0.0 && (shrunk != 0.0 || *value != 0.0) {
             let updated = shrunk / curvature;
             form.shift(index, updated - *value, state);

@@ -12,7 +12,7 @@ use crate::objective::{Penalty, Point};
 /// The Gram matrix of this many members takes 500 MB with its room to grow.
 const LARGEST_GRAM: usize = 6000;
 
-/// If nearly all of so few columns pull too hard, most will be needed: they are admitted at once.
+/// If nearly all of so few columns exceed their thresholds, most will be needed: they are admitted at once.
 const FEW_COLUMNS: usize = 640;
 
 pub(crate) struct DenseSource<'a> {
@@ -43,17 +43,27 @@ impl Source for DenseSource<'_> {
         let nonzeros: Vec<(usize, f64)> = point.nonzeros().collect();
         self.residual.copy_from_slice(self.y);
         if self.matrix.fuses(nonzeros.len()) {
-            self.matrix.subtract_and_correlate(&point.x, &mut self.residual, &mut point.pull);
+            self.matrix.subtract_and_correlate(
+                &point.x,
+                &mut self.residual,
+                &mut point.correlations,
+            );
         } else {
             self.matrix.subtract(&nonzeros, &mut self.residual);
-            self.screen.correlate(self.matrix, &self.residual, members, penalty, &mut point.pull);
+            self.screen.correlate(
+                self.matrix,
+                &self.residual,
+                members,
+                penalty,
+                &mut point.correlations,
+            );
         }
         point.energy = dot(&self.residual, &self.residual);
         point.add_ridge(self.ridge);
         0.0
     }
 
-    fn appetite(&self, size: usize, violating_share: f64) -> usize {
+    fn batch_size(&self, size: usize, violating_share: f64) -> usize {
         let (rows, columns) = self.matrix.view().dim();
         if columns <= FEW_COLUMNS.min(rows) && violating_share > 0.98 {
             return columns;
@@ -110,7 +120,7 @@ impl Members {
 }
 
 impl Coordinates for Members {
-    fn pull(&self, index: usize, value: f64, state: &[f64]) -> f64 {
+    fn correlation(&self, index: usize, value: f64, state: &[f64]) -> f64 {
         dot(self.column(index), state) - self.ridge * value
     }
 

@@ -53,7 +53,8 @@ impl Factor {
     }
 
     pub fn push(&mut self, gram: Square, index: usize) {
-        let (source, start) = (gram.row(index), self.packed.len());
+        let source = gram.row(index);
+        let start = self.packed.len();
         self.packed.extend(self.indices.iter().map(|&other| source[other]));
         let (above, row) = self.packed.split_at_mut(start);
         forward(above, row);
@@ -68,7 +69,8 @@ impl Factor {
         let size = self.indices.len();
         let mut rotations: Vec<(f64, f64)> = Vec::with_capacity(size - position);
         for row in position..size {
-            let (to, from) = (row_start(row), row_start(row + 1));
+            let to = row_start(row);
+            let from = row_start(row + 1);
             self.packed.copy_within(from..from + position, to);
             let mut carried = self.packed[from + position];
             for (column, &(cos, sin)) in (position..).zip(&rotations) {

@@ -2,12 +2,13 @@
 
 use ndarray::{Array2, ArrayRef2, ArrayViewMut2};
 
+use super::rounds::Rounds;
 use super::working_set::Source;
-use super::{Rounds, SmallSolver, Square, WorkingSet};
+use super::{SmallSolver, Square, WorkingSet};
+use crate::engine::Engine;
 use crate::error::{Error, require_length};
 use crate::kernels::combine;
 use crate::objective::{Penalty, Point};
-use crate::session::Engine;
 
 /// Up to this many columns, a working set saves less than it costs.
 const SOLVED_WHOLE: usize = 1024;
@@ -78,21 +79,22 @@ impl Source for GramProblem<'_> {
     fn evaluate(&mut self, _: &[usize], _: &Penalty, point: &mut Point) -> f64 {
         let square = self.gram.square();
         let nonzeros: Vec<_> = point.nonzeros().collect();
-        point.pull.copy_from_slice(self.correlations);
+        point.correlations.copy_from_slice(self.correlations);
         combine(
-            &mut point.pull,
+            &mut point.correlations,
             nonzeros.iter().map(|&(index, value)| (-value, square.row(index))),
         );
-        let (mut fall, mut magnitude) = (0.0, 0.0);
+        let mut fall = 0.0;
+        let mut magnitude = 0.0;
         for (index, value) in nonzeros {
-            fall += value * (self.correlations[index] + point.pull[index]);
+            fall += value * (self.correlations[index] + point.correlations[index]);
             magnitude += value.abs() * self.gram.curvatures[index].sqrt();
         }
         point.energy = (self.energy - fall).max(0.0);
         4.0 * f64::EPSILON * magnitude * (magnitude + self.energy.sqrt())
     }
 
-    fn appetite(&self, size: usize, _: f64) -> usize {
+    fn batch_size(&self, size: usize, _: f64) -> usize {
         size.max(128)
     }
 

@@ -26,7 +26,7 @@ impl Screen {
         screen
     }
 
-    /// Sets `pull` to `Aᵀ residual`, or to an estimate where that is proven within its limit.
+    /// Sets `correlations` to `Aᵀ residual`, or to an estimate where that is proven within its limit.
     /// The entries of `members` are always exact.
     pub fn correlate(
         &mut self,
@@ -34,7 +34,7 @@ impl Screen {
         residual: &[f64],
         members: &[usize],
         penalty: &Penalty,
-        pull: &mut [f64],
+        correlations: &mut [f64],
     ) {
         let mut rest = residual.to_vec();
         let mut weights = Vec::with_capacity(self.known.len());
@@ -43,30 +43,37 @@ impl Screen {
             add_scaled(&mut rest, -weight, direction);
             weights.push(weight);
         }
-        pull.fill(0.0);
-        combine(pull, weights.into_iter().zip(self.known.iter().map(|(_, image)| &image[..])));
+        correlations.fill(0.0);
+        combine(
+            correlations,
+            weights.into_iter().zip(self.known.iter().map(|(_, image)| &image[..])),
+        );
         let radius = dot(&rest, &rest).sqrt();
         if radius <= 16.0 * f64::EPSILON * dot(residual, residual).sqrt() {
             return;
         }
 
-        let mut doubtful: Vec<bool> = (pull.iter().zip(&self.lengths).zip(&penalty.limits))
-            .map(|((&pull, length), &limit)| penalty.strength(pull) + length * radius > limit)
-            .collect();
-        members.iter().for_each(|&column| doubtful[column] = true);
-        if doubtful.iter().filter(|&&doubtful| doubtful).count()
+        let mut is_unscreened: Vec<bool> =
+            (correlations.iter().zip(&self.lengths).zip(&penalty.limits))
+                .map(|((&correlation, length), &limit)| {
+                    penalty.strength(correlation) + length * radius > limit
+                })
+                .collect();
+        members.iter().for_each(|&column| is_unscreened[column] = true);
+        if is_unscreened.iter().filter(|&&is_unscreened| is_unscreened).count()
             <= members.len() + matrix.columns_worth_picking()
         {
-            let columns: Vec<usize> = (0..pull.len()).filter(|&column| doubtful[column]).collect();
-            matrix.correlate_columns(&columns, residual, pull);
+            let columns: Vec<usize> =
+                (0..correlations.len()).filter(|&column| is_unscreened[column]).collect();
+            matrix.correlate_columns(&columns, residual, correlations);
             return;
         }
-        let mut image = vec![0.0; pull.len()];
+        let mut image = vec![0.0; correlations.len()];
         matrix.apply_transpose(&rest, &mut image);
-        add_scaled(pull, 1.0, &image);
+        add_scaled(correlations, 1.0, &image);
         if self.known.len() == self.capacity {
             self.known.clear();
-            self.learn(residual.to_vec(), pull.to_vec());
+            self.learn(residual.to_vec(), correlations.to_vec());
         } else {
             self.learn(rest, image);
         }

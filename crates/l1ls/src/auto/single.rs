@@ -1,6 +1,6 @@
 //! A working set's Gram matrix in single precision.
 //!
-//! That matrix only steers: every round starts from pulls computed in double precision, so its
+//! That matrix only steers: every round starts from correlations computed in double precision, so its
 //! error shrinks with the step, as in iterative refinement. It costs half the time.
 
 use std::ops::Range;
@@ -98,8 +98,10 @@ impl GramRows<'_, '_> {
     /// A tile is `ROWS` rows of the Gram matrix by `VECTORS` vectors of its columns.
     #[inline(always)]
     fn in_tiles<S: Simd, const ROWS: usize>(mut self, simd: S) {
-        let (size, span) = (self.members.len(), VECTORS * S::F32_LANES);
-        let (rows, first_new) = (self.matrix.view().nrows(), size - self.out.nrows());
+        let size = self.members.len();
+        let span = VECTORS * S::F32_LANES;
+        let rows = self.matrix.view().nrows();
+        let first_new = size - self.out.nrows();
         let tops = |side: usize| (first_new.max(side) / ROWS * ROWS..size).step_by(ROWS);
         let tiles: Vec<_> = (0..size)
             .step_by(span)

@@ -4,22 +4,8 @@ use linalg_core::vector::add_scaled;
 
 use super::active_set::ActiveSet;
 use super::coordinate::{Coordinates, Effort, descend};
+use super::square::Square;
 use crate::objective::{Penalty, Point};
-
-/// A symmetric matrix with the ridge term on its diagonal, stored by padded rows.
-#[derive(Clone, Copy)]
-pub(crate) struct Square<'a> {
-    pub entries: &'a [f64],
-    pub stride: usize,
-    pub size: usize,
-}
-
-impl<'a> Square<'a> {
-    #[inline]
-    pub fn row(&self, index: usize) -> &'a [f64] {
-        &self.entries[index * self.stride..][..self.size]
-    }
-}
 
 /// Alternates two methods whose steps cost about the same. An epoch of coordinate descent
 /// changes many signs at once, but it converges slowly on correlated columns. An active-set pivot
@@ -44,7 +30,7 @@ impl SmallSolver {
         }
         let run_descent = |point: &mut Point, effort| {
             let form = GramCoordinates { gram, start: point.clone() };
-            let mut state = point.pull.clone();
+            let mut state = point.correlations.clone();
             descend(&form, curvatures, penalty, point, &mut state, goal, effort)
         };
         let _reached = run_descent(point, Effort::UntilSignsSettle(20 + gram.size / 2))
@@ -53,7 +39,7 @@ impl SmallSolver {
     }
 }
 
-/// Coordinate descent that tracks the pull itself.
+/// Coordinate descent that tracks the correlation itself.
 struct GramCoordinates<'a> {
     gram: Square<'a>,
     start: Point,
@@ -61,7 +47,7 @@ struct GramCoordinates<'a> {
 
 impl Coordinates for GramCoordinates<'_> {
     #[inline]
-    fn pull(&self, index: usize, _: f64, state: &[f64]) -> f64 {
+    fn correlation(&self, index: usize, _: f64, state: &[f64]) -> f64 {
         state[index]
     }
 
@@ -71,8 +57,8 @@ impl Coordinates for GramCoordinates<'_> {
     }
 
     fn energy(&self, x: &[f64], state: &[f64]) -> f64 {
-        let Point { x: x0, pull, energy } = &self.start;
-        let fall: f64 = (0..x.len()).map(|j| (x[j] - x0[j]) * (state[j] + pull[j])).sum();
+        let Point { x: x0, correlations, energy } = &self.start;
+        let fall: f64 = (0..x.len()).map(|j| (x[j] - x0[j]) * (state[j] + correlations[j])).sum();
         (energy - fall).max(0.0)
     }
 }

@@ -29,7 +29,7 @@ impl Source for SparseSource<'_> {
         0.0
     }
 
-    fn appetite(&self, size: usize, _: f64) -> usize {
+    fn batch_size(&self, size: usize, _: f64) -> usize {
         size.max(self.matrix.shape().1 / 50).max(64)
     }
 
@@ -55,14 +55,15 @@ struct Members<'a> {
 }
 
 impl Coordinates for Members<'_> {
-    fn pull(&self, index: usize, value: f64, state: &[f64]) -> f64 {
+    fn correlation(&self, index: usize, value: f64, state: &[f64]) -> f64 {
         let rows = self.source.y.len();
         let sum = state[rows] * rows as f64;
         self.source.matrix.correlate(self.members[index], state, sum) - self.source.ridge * value
     }
 
     fn shift(&self, index: usize, change: f64, state: &mut [f64]) {
-        let (matrix, column) = (self.source.matrix, self.members[index]);
+        let matrix = self.source.matrix;
+        let column = self.members[index];
         matrix.add_column(column, -change, state);
         state[self.source.y.len()] -= change * matrix.mean(column);
     }

@@ -2,12 +2,13 @@
 
 use ndarray::{ArrayViewMut2, s};
 
-use super::{Rounds, SmallSolver, Square};
+use super::rounds::Rounds;
+use super::{SmallSolver, Square};
 use crate::objective::{Penalty, Point, gather};
 
-/// A column whose pull is this share of its threshold may soon matter.
+/// A column whose correlation is this share of its threshold may soon matter.
 const NEAR: f64 = 0.7;
-/// While strong columns wait outside, `λ` is held at this share of their pull. Solving for less
+/// While strong columns wait outside, `λ` is held at this share of their correlation. Solving for less
 /// would only use the members to imitate them.
 const CONTINUATION: f64 = 0.3;
 /// The gap that is good enough while violators wait outside.
@@ -22,7 +23,7 @@ pub(crate) trait Source {
     fn evaluate(&mut self, members: &[usize], penalty: &Penalty, point: &mut Point) -> f64;
 
     /// How many columns to admit to `size` members for about the price of one `evaluate`.
-    fn appetite(&self, size: usize, violating_share: f64) -> usize;
+    fn batch_size(&self, size: usize, violating_share: f64) -> usize;
 
     /// Fills `out` with the Gram matrix's last rows, as far as the diagonal, less the ridge term.
     fn gram_rows(&self, members: &[usize], norms: &[f64], out: ArrayViewMut2<f64>);
@@ -64,15 +65,14 @@ pub(crate) struct WorkingSet<S> {
 impl<S: Source> WorkingSet<S> {
     pub fn new(source: S, norms: Vec<f64>, ridge: f64) -> Self {
         let is_member = vec![false; norms.len()];
-        let (members, gram, solver) = Default::default();
         Self {
             source,
             norms,
             ridge,
-            members,
+            members: Vec::new(),
             is_member,
-            gram,
-            solver,
+            gram: GrowingGram::default(),
+            solver: SmallSolver::default(),
             inflation: 1.0,
             refinements: 0,
         }
@@ -90,12 +90,12 @@ impl<S: Source> WorkingSet<S> {
         self.solver.active_set.forget();
     }
 
-    /// Dismisses zero members whose pull is below `level` times their threshold.
+    /// Dismisses zero members whose correlation is below `level` times their threshold.
     fn prune(&mut self, penalty: &Penalty, point: &Point, level: f64) {
         let is_weak = |&position: &usize| {
             let column = self.members[position];
             point.x[column] == 0.0
-                && penalty.strength(point.pull[column]) < level * penalty.thresholds[column]
+                && penalty.strength(point.correlations[column]) < level * penalty.thresholds[column]
         };
         let weak: Vec<usize> = (0..self.members.len()).rev().filter(is_weak).collect();
         // A few are cheaper to keep than to admit again.
@@ -111,12 +111,14 @@ impl<S: Source> WorkingSet<S> {
         }
     }
 
-    /// The outsiders to admit, and the largest ratio of pull to threshold among those left out.
+    /// The outsiders to admit, and the largest ratio of correlation to threshold among those left out.
     fn candidates(&self, penalty: &Penalty, point: &Point) -> (Vec<usize>, f64) {
         let mut ranked = Vec::new();
 
-        for (column, (&pull, &limit)) in point.pull.iter().zip(&penalty.limits).enumerate() {
-            let strength = penalty.strength(pull);
+        for (column, (&correlation, &limit)) in
+            point.correlations.iter().zip(&penalty.limits).enumerate()
+        {
+            let strength = penalty.strength(correlation);
             if strength > NEAR * limit && !self.is_member[column] && self.norms[column] > 0.0 {
                 let surplus = strength - limit;
                 ranked.push((surplus * surplus.abs() / (self.norms[column] + self.ridge), column));
@@ -128,8 +130,8 @@ impl<S: Source> WorkingSet<S> {
         }
         let support = point.nonzeros().count();
         let outsiders = self.norms.len() - self.members.len();
-        let appetite = self.source.appetite(support, violators as f64 / outsiders as f64);
-        if appetite >= self.norms.len() {
+        let batch_size = self.source.batch_size(support, violators as f64 / outsiders as f64);
+        if batch_size >= self.norms.len() {
             return (
                 (0..self.norms.len())
                     .filter(|&j| !self.is_member[j] && self.norms[j] > 0.0)
@@ -137,12 +139,13 @@ impl<S: Source> WorkingSet<S> {
                 0.0,
             );
         }
-        let count = appetite.max(support / 2).min(2 * violators + 16);
+        let count = batch_size.max(support / 2).min(2 * violators + 16);
         if count < ranked.len() {
             ranked.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         }
         let (taken, left) = ranked.split_at(count.min(ranked.len()));
-        let ratio = |&(_, j): &(f64, usize)| penalty.strength(point.pull[j]) / penalty.limits[j];
+        let ratio =
+            |&(_, j): &(f64, usize)| penalty.strength(point.correlations[j]) / penalty.limits[j];
         (
             taken.iter().map(|&(_, column)| column).collect(),
             left.iter().map(ratio).fold(0.0, f64::max),
@@ -209,7 +212,8 @@ impl GrowingGram {
 
     /// Grows to the length of `diagonal`; `fill` writes the new rows.
     fn grow(&mut self, diagonal: &[f64], fill: impl FnOnce(ArrayViewMut2<f64>)) {
-        let (old, size) = (self.size, diagonal.len());
+        let old = self.size;
+        let size = diagonal.len();
         if size > self.stride {
             // An odd number of cache lines a row keeps a column from crowding one cache set.
             let stride = 8 * ((size + size / 3).div_ceil(8) | 1);

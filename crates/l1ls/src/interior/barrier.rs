@@ -80,8 +80,10 @@ impl Barrier {
             if self.penalty.nonnegative {
                 return t * threshold * step - (step / x).ln_1p();
             }
-            let (z, dz) = (t * threshold * x, t * threshold * step);
-            let (before, after) = ((1.0 + z * z).sqrt(), (1.0 + (z + dz).powi(2)).sqrt());
+            let z = t * threshold * x;
+            let dz = t * threshold * step;
+            let before = (1.0 + z * z).sqrt();
+            let after = (1.0 + (z + dz).powi(2)).sqrt();
             let rise = dz * (2.0 * z + dz) / (before + after);
             rise - (rise / (1.0 + before)).ln_1p()
         };

@@ -1,17 +1,19 @@
 //! The truncated-Newton interior-point method of Kim, Koh, Lustig, Boyd and Gorinevsky (2007).
 
 mod barrier;
+mod data;
 mod newton;
 mod polish;
 
 use barrier::Barrier;
+use data::Data;
 use linalg_core::vector::{add_scaled, dot};
-use linalg_core::{Report, Status};
+use linalg_core::{Observer, Report, Status};
 use newton::NewtonSystem;
 
-use crate::matrix::Matrix;
+use crate::design::Prepared;
+use crate::engine::{Engine, Stop};
 use crate::objective::{Penalty, Point};
-use crate::session::{Engine, Stop};
 use crate::{Error, Solver};
 
 /// The largest factor by which the barrier weight grows in a step.
@@ -30,29 +32,16 @@ pub(crate) struct InteriorPoint<'a> {
     system: NewtonSystem<'a>,
 }
 
-/// The data term.
-struct Data<'a> {
-    matrix: &'a dyn Matrix,
-    y: &'a [f64],
-    ridge: f64,
-    norms: Vec<f64>,
-}
-
-impl Data<'_> {
-    fn evaluate(&self, point: &mut Point) {
-        point.evaluate(self.matrix, self.y, self.ridge, &mut vec![0.0; self.y.len()]);
-    }
-}
-
 impl<'a> InteriorPoint<'a> {
     pub fn new(
-        matrix: &'a dyn Matrix,
+        design: &'a Prepared,
         y: &'a [f64],
         ridge: f64,
         solver: Solver,
     ) -> Result<Self, Error> {
+        let matrix = design.matrix();
         let data = Data { matrix, y, ridge, norms: matrix.checked_norms()? };
-        Ok(Self { data, system: NewtonSystem::new(matrix, solver)? })
+        Ok(Self { data, system: NewtonSystem::new(design, solver)? })
     }
 
     /// One damped Newton step on the barrier problem. Returns its length, or `None` if no length
@@ -65,17 +54,23 @@ impl<'a> InteriorPoint<'a> {
         gap: f64,
     ) -> Option<f64> {
         let Data { matrix, y, ridge, norms } = &self.data;
+        // Newton's system (AᵀA + D) Δx = −∇φ, where D is the barrier's curvature plus the ridge.
         let (mut descent, mut diagonal) = barrier.derivatives(&point.x, norms);
-        descent.iter_mut().zip(&point.pull).for_each(|(slope, pull)| *slope = pull - *slope);
+        for (slope, correlation) in descent.iter_mut().zip(&point.correlations) {
+            *slope = correlation - *slope;
+        }
         diagonal.iter_mut().for_each(|entry| *entry += ridge);
         self.system.solve(norms, &diagonal, &descent, gap, direction);
 
+        // Backtracking: the first s of 1, ½, ¼, … with φ(x + s Δx) − φ(x) ≤ α s ∇φᵀΔx.
+        // The data term is quadratic in s, so one product serves every length.
         let mut image = vec![0.0; y.len()];
         matrix.apply(direction, &mut image);
         let curvature = dot(&image, &image) + ridge * dot(direction, direction);
-        let (gain, predicted) = (dot(&point.pull, direction), dot(&descent, direction));
+        let data_slope = -dot(&point.correlations, direction);
+        let predicted = dot(&descent, direction);
         let length = (0..50).map(|halvings| 0.5f64.powi(halvings)).find(|&length| {
-            let data_change = length * (0.5 * length * curvature - gain);
+            let data_change = length * (0.5 * length * curvature + data_slope);
             let change = data_change + barrier.change(&point.x, direction, length);
             predicted >= 0.0 && change <= -SUFFICIENT_DECREASE * length * predicted
         })?;
@@ -102,21 +97,27 @@ impl Engine for InteriorPoint<'_> {
         self.data.evaluate(&mut point);
         let mut direction = vec![0.0; point.x.len()];
         let mut polish_at = stop.tolerance.max(POLISH_FROM);
-        let (mut smallest_gap, mut idle) = (f64::INFINITY, 0);
+        let mut smallest_gap = f64::INFINITY;
+        let mut idle = 0;
         let mut length = Some(0.0);
         let mut steps = 0;
         loop {
+            // The scaled residual is a dual point, which gives the duality gap.
             let (primal, gap) = barrier.progress(&point);
             idle = if gap < 0.99 * smallest_gap { 0 } else { idle + 1 };
             smallest_gap = smallest_gap.min(gap);
             let stalled = length.is_none() || idle == PATIENCE || gap < 1e-15;
-            let last = stalled || steps == stop.max_iterations;
+            let last = stalled || steps == stop.max_iterations || stop.watch.is_cancelled();
+
+            // An interior point has no zeros, so the answer is its support, solved exactly.
             if gap <= polish_at || last {
                 polish_at = 0.1 * gap;
                 let sparse = polish::polish(&self.data, penalty, &point, stop.tolerance);
-                let (new, old) = (penalty.certify(&sparse), penalty.certify(best));
-                if new.gap <= stop.tolerance || new.primal < old.primal {
-                    (*best, best_gap) = (sparse, new.gap);
+                let polished = penalty.certify(&sparse);
+                if polished.gap <= stop.tolerance || polished.primal < penalty.certify(best).primal
+                {
+                    *best = sparse;
+                    best_gap = polished.gap;
                 }
             }
             if best_gap <= stop.tolerance {
@@ -125,6 +126,8 @@ impl Engine for InteriorPoint<'_> {
                 let status = if stalled { Status::Stalled } else { Status::IterationLimit };
                 return Report::new(status, steps, best_gap);
             }
+
+            // A long step shows that the point is near the central path, so the barrier may tighten.
             if length.is_some_and(|length| length >= LONG_STEP) {
                 barrier.tighten(gap * primal, GROWTH);
             }

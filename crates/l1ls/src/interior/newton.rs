@@ -6,6 +6,7 @@ use linalg_core::vector::dot;
 use linalg_core::{Cholesky, ConjugateGradient, Diagonal, LinearOperator, gram, matvec};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
+use crate::design::Prepared;
 use crate::matrix::Matrix;
 use crate::{Error, Solver};
 
@@ -26,11 +27,12 @@ enum Method<'a> {
 }
 
 impl<'a> NewtonSystem<'a> {
-    pub fn new(matrix: &'a dyn Matrix, solver: Solver) -> Result<Self, Error> {
+    pub fn new(design: &'a Prepared, solver: Solver) -> Result<Self, Error> {
+        let matrix = design.matrix();
         let (rows, columns) = matrix.shape();
         let forced = solver == Solver::InteriorPointDirect;
         let direct = |size| forced || (solver != Solver::InteriorPointCg && size <= DIRECT_SIZE);
-        let method = match matrix.as_dense() {
+        let method = match design.dense() {
             Some(dense) if rows < columns && direct(rows) => Method::Rows(dense.view()),
             Some(dense) if direct(columns) => Method::Columns(Cow::Borrowed(dense.gram())),
             None if direct(columns) => match matrix.gram_of(&Vec::from_iter(0..columns)) {
@@ -58,7 +60,8 @@ impl<'a> NewtonSystem<'a> {
         gap: f64,
         step: &mut [f64],
     ) {
-        let (entries, right) = (ArrayView1::from(diagonal), ArrayView1::from(descent));
+        let entries = ArrayView1::from(diagonal);
+        let right = ArrayView1::from(descent);
         let exact = match &self.method {
             Method::Columns(gram) => by_columns(gram, entries, right).ok(),
             Method::Rows(a) => by_rows(*a, entries, right).ok(),

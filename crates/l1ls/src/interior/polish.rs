@@ -3,7 +3,7 @@
 use linalg_core::vector::{add_scaled, dot};
 use linalg_core::{ConjugateGradient, Diagonal};
 
-use super::Data;
+use super::data::Data;
 use super::newton::Normal;
 use crate::auto::{SmallSolver, Square};
 use crate::objective::{Penalty, Point, gather};
@@ -35,7 +35,7 @@ fn solve_on_support(data: &Data, penalty: &Penalty, from: &Point, tolerance: f64
     let curvatures: Vec<f64> = data.norms.iter().map(|norm| norm + data.ridge).collect();
     // A coefficient belongs to the support if minimising over it alone leaves it non-zero.
     let signs: Vec<f64> = (0..curvatures.len())
-        .map(|j| penalty.shrink(j, from.x[j] * curvatures[j] + from.pull[j]))
+        .map(|j| penalty.shrink(j, from.x[j] * curvatures[j] + from.correlations[j]))
         .zip(&data.norms)
         .map(|(shrunk, &norm)| if shrunk != 0.0 && norm > 0.0 { shrunk.signum() } else { 0.0 })
         .collect();
@@ -46,11 +46,13 @@ fn solve_on_support(data: &Data, penalty: &Penalty, from: &Point, tolerance: f64
 
     match (support.len() <= LARGEST_GRAM).then(|| data.matrix.gram_of(&support)).flatten() {
         Some(mut gram) => {
-            let (curvatures, size) = (gather(&curvatures, &support), support.len());
+            let curvatures = gather(&curvatures, &support);
+            let size = support.len();
             gram.diag_mut().mapv_inplace(|norm| norm + data.ridge);
             let square =
                 Square { entries: gram.as_slice().unwrap_or_default(), stride: size, size };
-            let (penalty, mut part) = (penalty.restrict(&support, 1.0), point.restrict(&support));
+            let penalty = penalty.restrict(&support, 1.0);
+            let mut part = point.restrict(&support);
             SmallSolver::default().solve(square, &curvatures, &penalty, &mut part, 0.1 * tolerance);
             support.iter().zip(part.x).for_each(|(&j, value)| point.x[j] = value);
         }
@@ -75,9 +77,9 @@ fn newton_on_signs(
     let on_support = |value: &dyn Fn(usize) -> f64| -> Vec<f64> {
         (0..size).map(|j| if mask[j] { value(j) } else { 0.0 }).collect()
     };
-    let slope = on_support(&|j| point.pull[j] - signs[j] * penalty.thresholds[j]);
+    let slope = on_support(&|j| point.correlations[j] - signs[j] * penalty.thresholds[j]);
     let inverse = on_support(&|j| curvatures[j].recip());
-    // An error in a pull enters the gap as a share of its threshold.
+    // An error in a correlation enters the gap as a share of its threshold.
     let allowed = |j: usize| match penalty.thresholds[j] {
         0.0 => penalty.limits[j],
         threshold => threshold * tolerance,

@@ -5,12 +5,9 @@ use linalg_core::LinearOperator;
 use linalg_core::vector::dot;
 use ndarray::{Array2, ArrayView2, Axis, ShapeBuilder};
 
-use super::{Matrix, centre};
-use crate::auto::{DenseSource, WorkingSet};
-use crate::design::Prepared;
+use super::{Centred, Matrix, centre};
 use crate::error::{Error, bad_column};
 use crate::kernels::{combine, combine_with_squares, correlate};
-use crate::session::Engine;
 
 /// A matrix stored as contiguous rows or contiguous columns, whichever it came as.
 pub(crate) struct Dense<'a> {
@@ -21,7 +18,7 @@ pub(crate) struct Dense<'a> {
 }
 
 impl<'a> Dense<'a> {
-    pub fn prepare(a: ArrayView2<'a, f64>, centred: bool) -> Result<Prepared<'a>, Error> {
+    pub fn prepare(a: ArrayView2<'a, f64>, centred: bool) -> Result<Centred<Self>, Error> {
         match (a.reversed_axes().to_slice(), a.to_slice()) {
             (Some(columns), _) => Self::from_lines(columns.into(), a.dim(), true, centred),
             (_, Some(rows)) if !centred => Self::from_lines(rows.into(), a.dim(), false, false),
@@ -29,7 +26,7 @@ impl<'a> Dense<'a> {
         }
     }
 
-    pub fn prepare_copy(a: ArrayView2<f64>, centred: bool) -> Result<Prepared<'a>, Error> {
+    pub fn prepare_copy(a: ArrayView2<f64>, centred: bool) -> Result<Centred<Self>, Error> {
         let columns = a.t().as_standard_layout().into_owned().into_raw_vec_and_offset().0;
         Self::from_lines(columns.into(), a.dim(), true, centred)
     }
@@ -39,7 +36,7 @@ impl<'a> Dense<'a> {
         shape: (usize, usize),
         lines_are_columns: bool,
         centred: bool,
-    ) -> Result<Prepared<'a>, Error> {
+    ) -> Result<Centred<Self>, Error> {
         let mut dense = Self { entries, shape, lines_are_columns, gram: OnceLock::new() };
         let mut means = None;
         if centred {
@@ -47,7 +44,7 @@ impl<'a> Dense<'a> {
             dense.checked_norms()?;
             means = Some(dense.entries.to_mut().chunks_mut(shape.0).map(centre).collect());
         }
-        Ok(Prepared { matrix: Box::new(dense), means })
+        Ok((dense, means))
     }
 
     pub fn view(&self) -> ArrayView2<'_, f64> {
@@ -135,13 +132,18 @@ impl<'a> Dense<'a> {
     }
 
     /// [`subtract`](Self::subtract), then `Aᵀ residual`, in one pass over rows.
-    pub fn subtract_and_correlate(&self, x: &[f64], residual: &mut [f64], pull: &mut [f64]) {
-        pull.fill(0.0);
+    pub fn subtract_and_correlate(
+        &self,
+        x: &[f64],
+        residual: &mut [f64],
+        correlations: &mut [f64],
+    ) {
+        correlations.fill(0.0);
         let term = |(entry, row): (&mut f64, _)| {
             *entry -= dot(x, row);
             (*entry, row)
         };
-        combine(pull, residual.iter_mut().zip(self.lines()).map(term));
+        combine(correlations, residual.iter_mut().zip(self.lines()).map(term));
     }
 
     /// Copies of some columns, one a row.
@@ -194,20 +196,5 @@ impl Matrix for Dense<'_> {
 
     fn gram_of(&self, columns: &[usize]) -> Option<Array2<f64>> {
         Some(linalg_core::gram(&self.columns(columns).t()))
-    }
-
-    fn as_dense(&self) -> Option<&Dense<'_>> {
-        Some(self)
-    }
-
-    fn working_set<'s>(
-        &'s self,
-        y: &'s [f64],
-        ridge: f64,
-    ) -> Option<Result<Box<dyn Engine + 's>, Error>> {
-        Some(self.survey(y).map(|(products, norms)| {
-            let source = DenseSource::new(self, y, products, &norms, ridge);
-            Box::new(WorkingSet::new(source, norms, ridge)) as _
-        }))
     }
 }

@@ -4,8 +4,7 @@ use linalg_core::LinearOperator;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::{Matrix, centre};
-use crate::design::Prepared;
+use super::{Centred, Matrix, centre};
 use crate::error::{Error, require_length};
 
 /// A caller's operator, less some rows and its column means.
@@ -20,7 +19,7 @@ impl<'a> MatrixFree<'a> {
         operator: &'a dyn LinearOperator,
         held_out: Range<usize>,
         centred: bool,
-    ) -> Prepared<'a> {
+    ) -> Centred<Self> {
         let mut matrix = Self { operator, held_out, centred: false };
         let (rows, columns) = matrix.shape();
         let means = centred.then(|| {
@@ -29,7 +28,7 @@ impl<'a> MatrixFree<'a> {
             means
         });
         matrix.centred = centred;
-        Prepared { matrix: Box::new(matrix), means }
+        (matrix, means)
     }
 
     /// For random signs `z`, the square of `(Aᵀ z)ⱼ` has the squared norm of column `j` as its mean.

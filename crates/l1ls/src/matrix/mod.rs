@@ -13,7 +13,9 @@ use ndarray::Array2;
 pub(crate) use sparse::Sparse;
 
 use crate::Error;
-use crate::session::Engine;
+
+/// A matrix, and the column means that were removed from it if there is an intercept.
+pub(crate) type Centred<M> = (M, Option<Vec<f64>>);
 
 /// What solvers can ask of a matrix beyond its products.
 pub(crate) trait Matrix: LinearOperator {
@@ -22,19 +24,6 @@ pub(crate) trait Matrix: LinearOperator {
 
     /// The Gram matrix of some columns, if columns can be read.
     fn gram_of(&self, _columns: &[usize]) -> Option<Array2<f64>> {
-        None
-    }
-
-    fn as_dense(&self) -> Option<&Dense<'_>> {
-        None
-    }
-
-    /// The working-set solver for one target, if columns can be read.
-    fn working_set<'s>(
-        &'s self,
-        _y: &'s [f64],
-        _ridge: f64,
-    ) -> Option<Result<Box<dyn Engine + 's>, Error>> {
         None
     }
 }

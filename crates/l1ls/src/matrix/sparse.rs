@@ -3,11 +3,8 @@ use std::ops::Range;
 use linalg_core::LinearOperator;
 use ndarray::{Array2, ArrayViewMut2};
 
-use super::{Matrix, centre};
-use crate::auto::{SparseSource, WorkingSet};
-use crate::design::Prepared;
+use super::{Centred, Matrix, centre};
 use crate::error::{Error, bad_column};
-use crate::session::Engine;
 
 /// Compressed columns. Their means are subtracted on the fly, which keeps them sparse.
 pub(crate) struct Sparse {
@@ -20,16 +17,18 @@ pub(crate) struct Sparse {
 }
 
 impl Sparse {
-    pub fn prepare<'a>(
+    pub fn prepare(
         a: sprs::CsMatView<f64>,
         held_out: Range<usize>,
         centred: bool,
-    ) -> Result<Prepared<'a>, Error> {
+    ) -> Result<Centred<Self>, Error> {
         let converted = a.is_csr().then(|| a.to_csc());
         let a = converted.as_ref().map_or(a.view(), |columns| columns.view());
         let rows = a.rows() - held_out.len();
-        let (mut starts, mut entries) = (vec![0], Vec::with_capacity(a.nnz()));
-        let (mut means, mut norms) = (Vec::new(), Vec::new());
+        let mut starts = vec![0];
+        let mut entries = Vec::with_capacity(a.nnz());
+        let mut means = Vec::new();
+        let mut norms = Vec::new();
         for (index, column) in a.outer_iterator().enumerate() {
             let start = entries.len();
             entries.extend(column.iter().filter(|(row, _)| !held_out.contains(row)).map(
@@ -55,8 +54,7 @@ impl Sparse {
             starts.push(entries.len());
         }
         let removed = centred.then(|| means.clone());
-        let matrix = Box::new(Self { rows, starts, entries, means, norms, centred });
-        Ok(Prepared { matrix, means: removed })
+        Ok((Self { rows, starts, entries, means, norms, centred }, removed))
     }
 
     fn column(&self, column: usize) -> &[(usize, f64)] {
@@ -124,14 +122,5 @@ impl Matrix for Sparse {
         let mut gram = Array2::zeros((columns.len(), columns.len()));
         self.gram_rows(columns, gram.view_mut());
         Some(gram)
-    }
-
-    fn working_set<'s>(
-        &'s self,
-        y: &'s [f64],
-        ridge: f64,
-    ) -> Option<Result<Box<dyn Engine + 's>, Error>> {
-        let source = SparseSource::new(self, y, ridge);
-        Some(Ok(Box::new(WorkingSet::new(source, self.norms.clone(), ridge))))
     }
 }

@@ -103,7 +103,8 @@ pub(crate) fn solve_triangular(
     b: &ArrayRef2<f64>,
 ) -> Option<Array2<f64>> {
     let mut x = column_major_copy(b);
-    let (lower, out) = (view(lower), view_mut(&mut x));
+    let lower = view(lower);
+    let out = view_mut(&mut x);
     if transposed {
         triangular_solve::solve_upper_triangular_in_place(lower.transpose(), out, Par::Seq);
     } else {
@@ -155,9 +156,6 @@ pub(crate) fn qr(a: &ArrayRef2<f64>) -> Option<(Array2<f64>, Array2<f64>)> {
 /// Eigenvalues in ascending order, from the lower triangle.
 pub(crate) fn symmetric_eigen(a: &ArrayRef2<f64>) -> Option<(Array1<f64>, Array2<f64>)> {
     let size = a.nrows();
-    if size <= crate::small::LARGEST {
-        return crate::small::eigen::solve(a);
-    }
     let mut values = vec![0.0; size];
     let mut vectors = Array2::zeros((size, size).f());
     let scratch = evd::self_adjoint_evd_scratch::<f64>(

@@ -45,7 +45,8 @@ impl Workspace<'_> {
     /// Rotates until only the diagonal is left. Returns whether that happened.
     #[inline(always)]
     fn iterate<S: Simd>(&mut self, simd: S, diagonal: &mut [f64], beside: &mut [f64]) -> bool {
-        let (mut first, mut sweeps) = (0, 0);
+        let mut first = 0;
+        let mut sweeps = 0;
         while first < self.size && sweeps < MOST_SWEEPS_EACH * self.size {
             let splits = |&at: &usize| {
                 beside[at].abs()
@@ -70,9 +71,13 @@ impl Workspace<'_> {
         let ratio = (diagonal[first + 1] - diagonal[first]) / (2.0 * beside[first]);
         let shift = diagonal[first]
             - beside[first] / (ratio + (ratio * ratio + 1.0).sqrt().copysign(ratio));
-        let (mut sine, mut cosine, mut moved, mut along) = (1.0, 1.0, 0.0, diagonal[last] - shift);
+        let mut sine = 1.0;
+        let mut cosine = 1.0;
+        let mut moved = 0.0;
+        let mut along = diagonal[last] - shift;
         for row in (first..last).rev() {
-            let (bulge, kept) = (sine * beside[row], cosine * beside[row]);
+            let bulge = sine * beside[row];
+            let kept = cosine * beside[row];
             let square = bulge * bulge + along * along;
             if square < NEGLIGIBLE * NEGLIGIBLE * 1e-80 {
                 (diagonal[row + 1], beside[row + 1], beside[last]) =
@@ -80,7 +85,8 @@ impl Workspace<'_> {
                 return;
             }
             // The root and the division overlap, where one would otherwise wait for the other.
-            let (length, inverse_square) = (square.sqrt(), square.recip());
+            let length = square.sqrt();
+            let inverse_square = square.recip();
             beside[row + 1] = length;
             (sine, cosine) = (bulge * inverse_square * length, along * inverse_square * length);
             let below = diagonal[row + 1] - moved;
@@ -90,8 +96,9 @@ impl Workspace<'_> {
 
             let (upper, lower) =
                 self.matrix[row * self.stride..][..2 * self.stride].split_at_mut(self.stride);
-            let (s, minus_s, c) =
-                (simd.splat_f64s(sine), simd.splat_f64s(-sine), simd.splat_f64s(cosine));
+            let s = simd.splat_f64s(sine);
+            let minus_s = simd.splat_f64s(-sine);
+            let c = simd.splat_f64s(cosine);
             for (x, y) in S::as_mut_simd_f64s(upper).0.iter_mut().zip(S::as_mut_simd_f64s(lower).0)
             {
                 (*x, *y) = (

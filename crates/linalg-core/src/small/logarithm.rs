@@ -54,16 +54,15 @@ pub(crate) fn of(a: &ArrayRef2<f64>, least: f64) -> Option<Array2<f64>> {
     let mut work = Workspace::new(a, &mut memory);
     Arch::new().dispatch(Logarithm(&mut work, least))?;
     let shape = (work.size, work.size).strides((work.stride, 1));
-    let (upper, basis) = (
-        ArrayView2::from_shape(shape, work.matrix).ok()?,
-        ArrayView2::from_shape(shape, work.basis).ok()?,
-    );
+    let upper = ArrayView2::from_shape(shape, work.matrix).ok()?;
+    let basis = ArrayView2::from_shape(shape, work.basis).ok()?;
     let mut logarithm = matmul(&matmul(&basis, &upper).ok()?, &basis.t()).ok()?;
     // That is half of it, and its transpose is the other half.
     let entries = logarithm.as_slice_memory_order_mut()?;
     for row in 0..work.size {
         for column in 0..=row {
-            let (own, mirrored) = (row * work.size + column, column * work.size + row);
+            let own = row * work.size + column;
+            let mirrored = column * work.size + row;
             let sum = entries[own] + entries[mirrored];
             (entries[own], entries[mirrored]) = (sum, sum);
         }
@@ -87,7 +86,9 @@ impl WithSimd for Logarithm<'_, '_> {
         let rule = RULES.get(nodes as usize / PADDING)?;
         work.multiply_reflectors(simd);
 
-        let (size, stride, centre) = (work.size, work.stride, (low * high).sqrt());
+        let size = work.size;
+        let stride = work.stride;
+        let centre = (low * high).sqrt();
         work.matrix.fill(0.0);
         let mut rows = vec![0.0; PADDING * stride];
         for group in rule.as_chunks::<PADDING>().0 {
@@ -137,7 +138,8 @@ fn factor(
         (vec![[0.0; PADDING]; diagonal.len()], vec![[0.0; PADDING]; diagonal.len()]);
     let (nodes, mut carried) = (group.map(|own| own.0), [0.0; PADDING]);
     for index in 0..diagonal.len() {
-        let (own, next) = (diagonal[index] / centre - 1.0, beside[index] / centre);
+        let own = diagonal[index] / centre - 1.0;
+        let next = beside[index] / centre;
         let next = if next.abs() < TINY { 0.0 } else { next };
         for lane in 0..PADDING {
             corners[index][lane] = (1.0 + nodes[lane] * own + carried[lane]).recip();

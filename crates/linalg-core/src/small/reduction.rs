@@ -18,7 +18,8 @@ pub(super) struct Workspace<'a> {
 impl<'a> Workspace<'a> {
     /// Takes the lower triangle.
     pub fn new(a: &ArrayRef2<f64>, memory: &'a mut Vec<f64>) -> Self {
-        let (size, stride) = (a.nrows(), a.nrows().next_multiple_of(PADDING));
+        let size = a.nrows();
+        let stride = a.nrows().next_multiple_of(PADDING);
         *memory = vec![0.0; 2 * stride * stride + 2 * stride + PADDING];
         // A vector that straddles two cache lines costs double.
         let start = memory.as_ptr().align_offset(PADDING * size_of::<f64>()).min(PADDING);
@@ -42,7 +43,8 @@ impl<'a> Workspace<'a> {
             let row = &mut self.matrix[last * self.stride..][..self.stride];
             (diagonal[last], beside[last - 1]) = (row[last], row[last - 1]);
             row[last..].fill(0.0);
-            let (pivot, others) = (row[last - 1], dot(simd, &row[..last - 1], &row[..last - 1]));
+            let pivot = row[last - 1];
+            let others = dot(simd, &row[..last - 1], &row[..last - 1]);
             if others <= NEGLIGIBLE * NEGLIGIBLE {
                 row.fill(0.0);
                 continue;
@@ -58,9 +60,11 @@ impl<'a> Workspace<'a> {
             w[last..].fill(0.0);
             let half = 0.5 * dot(simd, v, w);
             w.iter_mut().zip(&*v).for_each(|(w, v)| *w -= half * v);
-            let (wide_v, wide_w) = (S::as_simd_f64s(v).0, S::as_simd_f64s(w).0);
+            let wide_v = S::as_simd_f64s(v).0;
+            let wide_w = S::as_simd_f64s(w).0;
             for (index, row) in self.matrix.chunks_exact_mut(self.stride).take(last).enumerate() {
-                let (own_v, own_w) = (simd.splat_f64s(-v[index]), simd.splat_f64s(-w[index]));
+                let own_v = simd.splat_f64s(-v[index]);
+                let own_w = simd.splat_f64s(-w[index]);
                 for ((entry, &v), &w) in
                     S::as_mut_simd_f64s(row).0.iter_mut().zip(wide_v).zip(wide_w)
                 {
@@ -79,7 +83,8 @@ impl<'a> Workspace<'a> {
         (0..self.size).for_each(|index| self.basis[index * stride + index] = 1.0);
         for last in 2..self.size {
             let width = last.next_multiple_of(PADDING);
-            let (v, product) = (&self.matrix[last * stride..][..width], &mut self.scratch[..width]);
+            let v = &self.matrix[last * stride..][..width];
+            let product = &mut self.scratch[..width];
             combine_rows(simd, self.basis, stride, v, product);
             for (row, &own) in self.basis.chunks_exact_mut(stride).zip(&v[..last]) {
                 let own = simd.splat_f64s(-own);
@@ -105,10 +110,15 @@ fn combine_rows<S: Simd>(simd: S, matrix: &[f64], stride: usize, weights: &[f64]
     let out = S::as_mut_simd_f64s(out).0;
     for (rows, weights) in matrix.chunks_exact(4 * stride).zip(weights.as_chunks::<4>().0) {
         let row = |index: usize| &S::as_simd_f64s(&rows[index * stride..]).0[..out.len()];
-        let (a, b, c, d) = (row(0), row(1), row(2), row(3));
+        let a = row(0);
+        let b = row(1);
+        let c = row(2);
+        let d = row(3);
         let [p, q, r, s] = *weights;
-        let (p, q, r, s) =
-            (simd.splat_f64s(p), simd.splat_f64s(q), simd.splat_f64s(r), simd.splat_f64s(s));
+        let p = simd.splat_f64s(p);
+        let q = simd.splat_f64s(q);
+        let r = simd.splat_f64s(r);
+        let s = simd.splat_f64s(s);
         for at in 0..out.len() {
             let first = simd.mul_add_e_f64s(p, a[at], simd.mul_f64s(q, b[at]));
             let second = simd.mul_add_e_f64s(r, c[at], simd.mul_add_e_f64s(s, d[at], out[at]));

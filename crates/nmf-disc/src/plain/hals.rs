@@ -27,7 +27,8 @@ impl Momentum {
     }
 
     fn punish(&mut self) {
-        (self.ceiling, self.share) = (self.share, self.share / 1.5);
+        self.ceiling = self.share;
+        self.share /= 1.5;
     }
 
     /// Moves `ahead` on past its own position, away from `previous`, which takes that position.
@@ -47,12 +48,14 @@ pub(super) fn solve(
     history: &mut History,
 ) -> Result<Report, Error> {
     let energy = inner(x, x);
-    let (mut plain_sources, mut ahead) = (sources.clone(), dictionary.clone());
-    let (mut for_sources, mut for_dictionary) =
-        (Array2::zeros(sources.dim()), Array2::zeros(dictionary.dim()));
+    let mut plain_sources = sources.clone();
+    let mut ahead = dictionary.clone();
+    let mut for_sources = Array2::zeros(sources.dim());
+    let mut for_dictionary = Array2::zeros(dictionary.dim());
     let mut momentum = Momentum { share: 0.5, ceiling: 1.0 };
     let mut last = f64::INFINITY;
     loop {
+        // U, a component at a time, against the extrapolated V: it needs X V − β and VᵀV.
         matmul_into(1.0, &ahead, &x.t(), 0.0, &mut for_sources)?;
         if beta > 0.0 {
             for_sources -= beta;
@@ -64,6 +67,7 @@ pub(super) fn solve(
             plain_sources.assign(sources);
         }
 
+        // V likewise, against the extrapolated U: it needs XᵀU and UᵀU.
         matmul_into(1.0, sources, x, 0.0, &mut for_dictionary)?;
         let curvature = gram(&sources.t());
         // With each component's sum fixed at one, the l1 term falls on the dictionary as well.
@@ -81,10 +85,12 @@ pub(super) fn solve(
         let misfit =
             0.5 * (energy + inner(&curvature, &gram(&ahead.t()))) - inner(&for_dictionary, &ahead);
         let objective = misfit + totals.dot(&ahead.sum_axis(Axis(1)));
-        if let Some(report) = history.record(objective, misfit) {
+        if let Some(report) = history.record(objective, misfit)? {
             *dictionary = ahead;
             return Ok(report);
         }
+
+        // Extrapolate on while the objective falls; else restart from the plain factors.
         if objective <= last {
             momentum.extrapolate(&mut ahead, dictionary);
             momentum.reward();

@@ -6,6 +6,9 @@ mod multiplicative;
 mod sweep;
 
 pub use fit::NmfFit;
+use std::sync::Arc;
+
+use linalg_core::{Observer, Watch};
 use ndarray::ArrayRef2;
 
 use crate::error::{Error, require_nonnegative, unit_of};
@@ -45,6 +48,7 @@ pub struct Nmf {
     start: Start,
     tolerance: f64,
     max_iterations: usize,
+    watch: Watch,
 }
 
 impl Nmf {
@@ -57,6 +61,7 @@ impl Nmf {
             start: Start::Nndsvd,
             tolerance: 1e-5,
             max_iterations: 200,
+            watch: Watch::default(),
         }
     }
 
@@ -90,6 +95,12 @@ impl Nmf {
         self
     }
 
+    /// Reports each iteration to an observer, which can cancel the fit.
+    pub fn observer(mut self, observer: Arc<dyn Observer>) -> Self {
+        self.watch = Watch::new(observer);
+        self
+    }
+
     /// Fits to `(observation, feature)` rows.
     pub fn fit(&self, x: &ArrayRef2<f64>) -> Result<NmfFit, Error> {
         self.solve(x, None)
@@ -120,7 +131,8 @@ impl Nmf {
         let difference =
             classes.map(|(is_target, contrast)| contrast.difference(&x, is_target)).transpose()?;
         let (sources, mut dictionary) = self.start.factors(&x, self.rank)?;
-        let mut history = History::new(self.tolerance, self.max_iterations, inner(&x, &x));
+        let mut history =
+            History::new(self.tolerance, self.max_iterations, inner(&x, &x), &self.watch);
 
         let (report, sources) = if self.solver == Solver::Hals && difference.is_none() {
             let [mut by_source, mut by_feature] =
@@ -144,13 +156,12 @@ impl Nmf {
                 None,
             )
         };
-        let (threshold, history) = (self.beta * unit, history.values);
         let fit = NmfFit {
             format: Format::V1,
             dictionary,
             sources: Default::default(),
-            threshold,
-            history,
+            threshold: self.beta * unit,
+            history: history.values,
             report,
         };
         Ok(NmfFit { sources: sources.map_or_else(|| fit.transform(data), Ok)?, ..fit })

@@ -28,37 +28,40 @@ pub(super) fn solve(
     history: &mut History,
 ) -> Result<Report, Error> {
     let energy = inner(x, x);
-    // The contrast's part of the numerator, and its part of the objective.
-    let contrast = |dictionary: &Array2<f64>| match difference {
+    // The contrast's part of the objective, and its part of the numerator, α (K₂ − K₁) (Vᵀ)⁻¹.
+    let contrast_of = |dictionary: &Array2<f64>| match difference {
         Some(difference) => {
             let inverse = inverse_transpose(dictionary)?;
-            let push = matmul(difference, &inverse)?;
-            Ok::<_, Error>((0.5 * inner(&inverse, &push), push))
+            let contrast = matmul(difference, &inverse)?;
+            Ok::<_, Error>((0.5 * inner(&inverse, &contrast), contrast))
         }
         None => Ok((0.0, Array2::zeros(dictionary.dim()))),
     };
-    let (mut push, mut source_overlaps) = (contrast(dictionary)?.1, gram(&sources));
+    let mut contrast = contrast_of(dictionary)?.1;
+    let mut source_gram = gram(&sources);
     loop {
+        // Update 9: V ← V ∘ (XᵀU + α (K₂ − K₁) (Vᵀ)⁻¹) / (V UᵀU).
         let mut next = dictionary.clone();
-        update(
-            &mut next,
-            &(matmul(&x.t(), &sources)? + &push),
-            &matmul(dictionary, &source_overlaps)?,
-        );
+        let numerator = matmul(&x.t(), &sources)? + &contrast;
+        update(&mut next, &numerator, &matmul(dictionary, &source_gram)?);
         fix_scale(&mut next, &mut sources);
-        let (projected, overlaps) = (matmul(x, &next)?, gram(&next));
-        let denominator = matmul(&sources, &overlaps)?;
-        update(&mut sources, &(&projected - beta), &denominator);
-        source_overlaps = gram(&sources);
 
+        // Update 10: U ← U ∘ (X V − β) / (U VᵀV).
+        let projected = matmul(x, &next)?;
+        let dictionary_gram = gram(&next);
+        let denominator = matmul(&sources, &dictionary_gram)?;
+        update(&mut sources, &(&projected - beta), &denominator);
+        source_gram = gram(&sources);
+
+        // ½‖X − U Vᵀ‖² = ½ (‖X‖² + ⟨UᵀU, VᵀV⟩) − ⟨X V, U⟩.
         let misfit =
-            0.5 * (energy + inner(&source_overlaps, &overlaps)) - inner(&projected, &sources);
+            0.5 * (energy + inner(&source_gram, &dictionary_gram)) - inner(&projected, &sources);
         let mut reward = 0.0;
         if misfit.is_finite() {
             *dictionary = next;
-            (reward, push) = contrast(dictionary)?;
+            (reward, contrast) = contrast_of(dictionary)?;
         }
-        if let Some(report) = history.record(misfit - reward + beta * sources.sum(), misfit) {
+        if let Some(report) = history.record(misfit - reward + beta * sources.sum(), misfit)? {
             return Ok(report);
         }
     }

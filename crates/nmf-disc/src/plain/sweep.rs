@@ -60,7 +60,8 @@ impl WithSimd for Sweep<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { factor, linear, curvature, problems, sweeps } = self;
-        let (rank, zero) = (factor.len() / problems, simd.splat_f64s(0.0));
+        let rank = factor.len() / problems;
+        let zero = simd.splat_f64s(0.0);
         let (mut tile, mut right) = (vec![[zero; VECTORS]; rank], vec![[zero; VECTORS]; rank]);
         for first in (0..problems).step_by(VECTORS * S::F64_LANES) {
             let width = (VECTORS * S::F64_LANES).min(problems - first);
@@ -99,7 +100,8 @@ fn sweep_tile<S: Simd>(
     curvature: &[f64],
 ) -> (f64, f64) {
     let zero = simd.splat_f64s(0.0);
-    let (mut change, mut size) = (zero, zero);
+    let mut change = zero;
+    let mut size = zero;
     for (component, row) in curvature.chunks_exact(tile.len()).enumerate() {
         let mut slope = right[component];
         for (&weight, other) in row.iter().zip(&*tile) {

@@ -105,10 +105,8 @@ impl OspEcoc {
             let (test, train): (Vec<usize>, Vec<usize>) = (0..labels.len())
                 .partition(|&trial| ranks[trial] * FOLDS / sizes[labels[trial]] == fold);
             let known: Vec<usize> = train.iter().map(|&trial| labels[trial]).collect();
-            let (classifier, held_out) = (
-                self.classifier.fit(&trials.select(Axis(0), &train), &known)?,
-                trials.select(Axis(0), &test),
-            );
+            let classifier = self.classifier.fit(&trials.select(Axis(0), &train), &known)?;
+            let held_out = trials.select(Axis(0), &test);
             let costs = candidates
                 .par_iter()
                 .map(|subspace| Ok(classifier.costs(&coordinates(subspace, &held_out)?)?));
@@ -116,8 +114,8 @@ impl OspEcoc {
                 merits.rows_mut().into_iter().zip(costs.collect::<Result<Vec<_>, Error>>()?)
             {
                 for (decision, &trial) in costs.rows().into_iter().map(cheapest).zip(&test) {
-                    let (own, others) =
-                        (sizes[decision] as f64, (labels.len() - sizes[decision]) as f64);
+                    let own = sizes[decision] as f64;
+                    let others = (labels.len() - sizes[decision]) as f64;
                     merits[decision] +=
                         if decision == labels[trial] { own.recip() } else { -others.recip() };
                 }

@@ -1,5 +1,6 @@
 //! The greedy search for subspaces, before any re-clustering.
 
+use linalg_core::ProgressUnit;
 use ndarray::Axis;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
@@ -16,9 +17,14 @@ impl Pursuit {
     /// or an atom; any other is what coding one at a time would give.
     pub(super) fn candidates(&self, mut remaining: UnitVectors) -> Result<Vec<Subspace>, Error> {
         let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
-        let (mut found, mut batch) = (Vec::new(), 1);
+        let mut found = Vec::new();
+        let mut batch = 1;
+        let task = self.watch.task("pursuit", ProgressUnit::Steps, self.max_candidates as u64);
         while !remaining.origins.is_empty() && found.len() < self.max_candidates {
-            let (count, before) = (remaining.origins.len(), found.len());
+            self.watch.check(Error::Cancelled)?;
+            // Draw remaining vectors, and code each over the others until its residual is within ε.
+            let count = remaining.origins.len();
+            let before = found.len();
             let chosen: Vec<usize> = (0..batch.min(self.max_candidates - before))
                 .map(|_| rng.random_range(0..count))
                 .collect();
@@ -33,6 +39,7 @@ impl Pursuit {
                 if removed[index] || span.atoms.iter().any(|&atom| removed[atom]) {
                     continue;
                 }
+                // The atoms span a subspace, which takes every vector within ε of it.
                 let near = (0..count).filter(|&other| {
                     other == index || span.distances[other] <= self.tolerance.powi(2)
                 });
@@ -45,6 +52,7 @@ impl Pursuit {
                     span.basis()
                 };
                 found.push((size, Subspace::from_orthonormal(basis)));
+                task.advance(1);
             }
             (0..count)
                 .rev()

@@ -1,6 +1,8 @@
 mod candidates;
 
-use linalg_core::{Report, Status};
+use std::sync::Arc;
+
+use linalg_core::{Observer, ProgressUnit, Report, Status, Watch};
 use ndarray::{ArrayRef2, Axis};
 
 use rayon::prelude::*;
@@ -41,6 +43,7 @@ pub struct Pursuit {
     max_iterations: usize,
     adapt_dimensions: bool,
     pub(crate) seed: u64,
+    watch: Watch,
 }
 
 /// The subspaces that a [`Pursuit`] found.
@@ -64,6 +67,7 @@ impl Default for Pursuit {
             max_iterations: 10,
             adapt_dimensions: true,
             seed: 0,
+            watch: Watch::default(),
         }
     }
 }
@@ -119,6 +123,12 @@ impl Pursuit {
         self
     }
 
+    /// Reports the search and each round of re-clustering to an observer, which can cancel the fit.
+    pub fn observer(mut self, observer: Arc<dyn Observer>) -> Self {
+        self.watch = Watch::new(observer);
+        self
+    }
+
     /// Fits to vectors, one a row.
     pub fn fit(&self, vectors: &ArrayRef2<f64>) -> Result<PursuitFit, Error> {
         require(
@@ -136,23 +146,27 @@ impl Pursuit {
         }
         let mut nearest = assign(unit.view(), &subspaces)?;
         let mut report = Report::new(Status::IterationLimit, 0, 1.0);
-        while report.iterations < self.max_iterations && !report.converged() {
-            let (count, iterations) = (subspaces.len(), report.iterations + 1);
+        let task =
+            self.watch.task("re-clustering", ProgressUnit::Steps, self.max_iterations as u64);
+        for round in 1..=self.max_iterations {
+            self.watch.check(Error::Cancelled)?;
+            // Refit each subspace to its cluster by SVD, and prune the smallest.
+            let count = subspaces.len();
             subspaces = self.refit(&unit, &subspaces, &nearest)?;
-            if iterations >= GRACE_ROUNDS && subspaces.len() > self.max_subspaces {
+            if round >= GRACE_ROUNDS && subspaces.len() > self.max_subspaces {
                 subspaces = by_size(subspaces, &unit, self.max_subspaces)?;
             }
+
+            // Re-cluster: each vector goes to its nearest subspace.
             let before = std::mem::replace(&mut nearest, assign(unit.view(), &subspaces)?);
-            let moved = before.iter().zip(&nearest).filter(|(old, new)| old.0 != new.0).count()
-                as f64
-                / nearest.len() as f64;
-            let settled =
-                moved <= SETTLED && subspaces.len() == count && count <= self.max_subspaces;
-            report = Report::new(
-                if settled { Status::Converged } else { Status::IterationLimit },
-                iterations,
-                moved,
-            );
+            let moves = before.iter().zip(&nearest).filter(|(old, new)| old.0 != new.0).count();
+            let moved = moves as f64 / nearest.len() as f64;
+            task.advance(1);
+            report = Report::new(Status::IterationLimit, round, moved);
+            if moved <= SETTLED && subspaces.len() == count && count <= self.max_subspaces {
+                report.status = Status::Converged;
+                break;
+            }
         }
         let subspaces = by_size(subspaces, &unit, self.max_subspaces)?;
         let mut assignments = vec![None; vectors.nrows()];
@@ -174,8 +188,8 @@ impl Pursuit {
         nearest
             .iter()
             .enumerate()
-            .filter(|(_, own)| counts(own.1))
-            .for_each(|(index, own)| members[own.0].push(index));
+            .filter(|(_, (_, share))| counts(*share))
+            .for_each(|(index, &(subspace, _))| members[subspace].push(index));
         let fit = |(old, members): (&Subspace, &Vec<usize>)| {
             let cluster = unit.view().select(Axis(0), members);
             match self.adapt_dimensions {

@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayView1, Axis};
 use rayon::prelude::*;
 use sparse_svd::{SparseSvd, SparseSvdFit};
 
-use super::MethodName;
+use super::arguments::MethodName;
 use super::signal::{Columns, Signal};
 use crate::output::page::Page;
 use crate::output::plot::{Chart, Series};

@@ -4,14 +4,15 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+use bci_decode::internal::{Name, channels, read_matrix};
 use bci_signal::{Channel, ChannelKind, Recording, Welch};
 use ndarray::{Array1, Array2, Axis, s};
 
 use super::Arguments;
+use crate::commands::console;
+use crate::commands::input::announced;
 use crate::commands::inspect::read_joined;
-use crate::console;
 use crate::study::Study;
-use crate::study::manifest::Name;
 
 /// A window for spectra holds this many cycles of the band's lowest frequency.
 const CYCLES: f64 = 4.0;
@@ -46,11 +47,10 @@ pub fn load(arguments: &Arguments) -> Result<Signal> {
     let (path, options) = match (&arguments.file, &arguments.dataset) {
         (Some(path), _) => (path.clone(), arguments.read.options()),
         (None, name) => {
-            let study = Study::built_in(name.as_deref().unwrap_or_default())?;
+            let study = announced(Study::built_in(name.as_deref().unwrap_or_default())?);
             let [file] = &study.manifest.files[..] else {
                 bail!("{} is not one file; name the file itself", study.manifest.name)
             };
-            study.credit().into_iter().for_each(console::note);
             breaks.extend(&file.breaks);
             study.fetch(&mut Vec::new())?;
             (study.folder.join(&file.path), study.manifest.read.options())
@@ -77,7 +77,7 @@ fn matrix(path: &Path, arguments: &Arguments) -> Result<Signal> {
                 .into()
         ));
     }
-    let scaled = crate::commands::read_matrix(path)?;
+    let scaled = read_matrix(path)?;
     let rows: Vec<usize> = (0..scaled.nrows()).collect();
     let channels =
         rows.iter().map(|row| Channel::new(row.to_string(), ChannelKind::Unknown)).collect();
@@ -98,7 +98,7 @@ fn recording(
     arguments: &Arguments,
 ) -> Result<Signal> {
     let names: Vec<Name> = arguments.channels.iter().cloned().map(Name).collect();
-    let mut rows = crate::channels::choose(joined.channels(), &names)?;
+    let mut rows = channels::choose(joined.channels(), &names)?;
     rows.retain(|&row| {
         arguments.sensors.is_none_or(|sensors| sensors.include(joined.channels()[row].kind))
     });
@@ -150,7 +150,9 @@ fn amplitudes(recording: &Recording, [low, high]: [f64; 2]) -> Result<(Array2<f6
         .segment(window)
         .sliding(window, (window / 8.0).max(rate.recip()))
         .band(low, high);
-    let (mut parts, mut times, mut frequencies) = (Vec::new(), Vec::new(), Array1::zeros(0));
+    let mut parts = Vec::new();
+    let mut times = Vec::new();
+    let mut frequencies = Array1::zeros(0);
     for segment in recording
         .segments()
         .into_iter()

@@ -9,7 +9,8 @@ use anyhow::{Context, Result, bail};
 use message::Message;
 use serde_json::json;
 
-use crate::{Model, Output, Stream, StreamOptions, console};
+use crate::commands::console;
+use crate::{Model, Output, Stream, StreamOptions};
 
 const LONGEST_LINE: u64 = 256 << 20;
 
@@ -18,13 +19,13 @@ pub struct Arguments {
     /// A file that `fit --causal` wrote
     model: PathBuf,
     /// Decide on a sliding window this often [default for imagery: 0.25]
-    #[arg(long, value_name = "SECONDS", value_parser = super::positive)]
+    #[arg(long, value_name = "SECONDS", value_parser = super::values::positive)]
     every: Option<f64>,
     /// Decide once for each marker [default for other jobs]
     #[arg(long, conflicts_with = "every")]
     at_markers: bool,
     /// Average the scores of sliding windows, with this time constant
-    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = super::nonnegative)]
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = super::values::nonnegative)]
     smooth: f64,
     /// For a model fitted with --align: the decisions that its running alignment remembers
     #[arg(long, value_name = "N", default_value_t = 240, value_parser = clap::value_parser!(u32).range(1..))]
@@ -48,7 +49,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Err(error)
             if error
                 .downcast_ref()
-                .is_some_and(|own: &std::io::Error| own.kind() == ErrorKind::BrokenPipe) =>
+                .is_some_and(|cause: &std::io::Error| cause.kind() == ErrorKind::BrokenPipe) =>
         {
             Ok(())
         }
@@ -58,8 +59,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 fn decode(model: &Model, options: &StreamOptions) -> Result<()> {
     let mut stream = Stream::new(model.clone(), options)?;
-    let (mut input, mut line) = (std::io::stdin().lock(), Vec::new());
-    let (mut width, mut has_begun, mut unreadable) = (model.channel_names().len(), false, 0);
+    let mut input = std::io::stdin().lock();
+    let mut line = Vec::new();
+    let mut width = model.channel_names().len();
+    let mut has_begun = false;
+    let mut unreadable = 0;
     for number in 1u64.. {
         line.clear();
         match input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line)? as u64 {
@@ -107,20 +111,23 @@ fn decode(model: &Model, options: &StreamOptions) -> Result<()> {
 fn write(model: &Model, outputs: Vec<Output>) -> Result<()> {
     for output in outputs {
         let line = match output {
-            Output::Decision(own) => {
+            Output::Decision(decision) => {
                 let classes = model.class_names();
-                let mut line = json!({ "predicted": classes[own.class], "scores": own.scores, "sample": own.sample, "end": own.end });
-                super::predict::score(&classes, ndarray::aview1(&own.scores))
+                let mut line = json!({ "predicted": classes[decision.class], "scores": decision.scores, "sample": decision.sample, "end": decision.end });
+                super::predict::score(&classes, ndarray::aview1(&decision.scores))
                     .into_iter()
                     .for_each(|score| line["score"] = score.into());
-                own.marker.into_iter().for_each(|label| line["marker"] = label.into());
+                decision.marker.into_iter().for_each(|label| line["marker"] = label.into());
                 line
             }
-            Output::Skipped { sample, reason } => json!({ "sample": sample, "skipped": reason }),
+            Output::Skipped { sample, reason, .. } => {
+                json!({ "sample": sample, "skipped": reason })
+            }
             Output::Warning(text) => {
                 console::warn(text);
                 continue;
             }
+            other => bail!("the stream gave {other:?}, which this program cannot write"),
         };
         let mut out = std::io::stdout().lock();
         out.write_all(format!("{line}\n").as_bytes())?;

@@ -3,11 +3,11 @@
 
 mod signature;
 
+use bci_decode::internal::purge;
 use ndarray::Axis;
 use rayon::prelude::*;
 use signature::{Layout, Match};
 
-use super::overlap::purge;
 use super::split::Fold;
 use crate::statistics::evidence::Obstacle;
 use crate::statistics::intervals::upper_tail;

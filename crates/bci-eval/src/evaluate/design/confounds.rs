@@ -1,6 +1,6 @@
 //! Finds what, other than the brain, could tell a decoder the class.
 
-use super::partition;
+use super::units::partition;
 use crate::statistics::association::Association;
 use crate::subject::Subject;
 

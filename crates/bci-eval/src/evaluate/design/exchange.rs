@@ -4,9 +4,9 @@ use anyhow::{Result, bail};
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
-use statrs::function::factorial::ln_factorial;
 
-use super::{Design, Unit, partition};
+use super::Design;
+use super::units::{Unit, partition};
 use crate::statistics::association::Association;
 use crate::subject::Subject;
 
@@ -90,14 +90,4 @@ fn kept_share(subject: &Subject, other: &[usize]) -> f64 {
         Association::of(other.iter().copied().zip(is_member)).strength()
     };
     (0..subject.classes.len()).map(of_class).fold(0.0, f64::max)
-}
-
-/// The logarithm of the product of each cell's multinomial coefficient.
-pub(super) fn log_arrangements(subject: &Subject, cells: &[Vec<Unit>]) -> f64 {
-    let of_cell = |cell: &Vec<Unit>| {
-        let sizes = subject.class_sizes(cell.iter().map(|unit| unit[0]));
-        let alike: f64 = sizes.into_iter().map(|size| ln_factorial(size as u64)).sum();
-        ln_factorial(cell.len() as u64) - alike
-    };
-    cells.iter().map(of_cell).sum()
 }

@@ -3,20 +3,15 @@
 
 mod confounds;
 mod exchange;
+mod units;
 
 pub use confounds::Confound;
 use confounds::Groupings;
+use units::{Unit, block_length, come_in_stretches, log_arrangements, partition, worth};
 
 use crate::statistics::evidence::Obstacle;
 use crate::statistics::precision::LEAST_STRETCHES;
 use crate::subject::Subject;
-
-/// Labels change too seldom for a random order if they are this many standard deviations short of
-/// it. One random order in a thousand is.
-const TOO_SELDOM: f64 = 3.09;
-
-/// Trials of one class that were given it together: one trial, a stretch, a run or a session.
-type Unit = Vec<usize>;
 
 pub struct Design {
     /// Labels may be exchanged between the units of one cell.
@@ -32,6 +27,8 @@ struct Person {
     confounds: Vec<Confound>,
     /// The mean length of the stretches, if the classes come in stretches.
     stretch_length: Option<f64>,
+    /// The length of the blocks that those are made of, if they were drawn at random.
+    block_length: Option<usize>,
     /// Whether some class has too few stretches or runs to tell their spread.
     has_few_units: bool,
     /// The logarithm of the number of ways to exchange labels.
@@ -44,14 +41,19 @@ impl Design {
         let everyone = Vec::from_iter(0..subject.labels.len());
         let mut cells = Vec::new();
         let mut people = Vec::new();
+        let mut unit_of = everyone.clone();
         for trials in partition(&everyone, &groupings.person) {
             let (person, cells_of_person) = Person::of(subject, &groupings, &trials);
+            for unit in cells_of_person.iter().flatten() {
+                unit.iter().for_each(|&trial| unit_of[trial] = unit[0]);
+            }
+            // Blocks that met by chance make one stretch, but are exchanged singly, as they were drawn.
+            let length = person.block_length.unwrap_or(trials.len());
+            let blocks = |cell: &Vec<Unit>| {
+                cell.iter().flat_map(|unit| unit.chunks(length)).map(Vec::from).collect()
+            };
+            cells.extend(cells_of_person.iter().map(blocks));
             people.push(person);
-            cells.extend(cells_of_person);
-        }
-        let mut unit_of = everyone;
-        for unit in cells.iter().flatten() {
-            unit.iter().for_each(|&trial| unit_of[trial] = unit[0]);
         }
         Self { cells, unit_of, groupings, people }
     }
@@ -104,7 +106,9 @@ impl Person {
 
         // A short run can hold one class by chance, and is then no unit.
         let is_pure = |group: &[usize]| group.iter().all(|&at| labels[at] == labels[group[0]]);
-        let cells = if confounds.is_empty() && !runs.iter().all(|run| is_pure(run)) {
+        let mixes_within_runs = confounds.is_empty() && !runs.iter().all(|run| is_pure(run));
+        let block_length = block_length(subject, &within_runs).filter(|_| mixes_within_runs);
+        let cells = if mixes_within_runs {
             within_runs
         } else {
             let (pure_sessions, mixed_sessions): (Vec<Unit>, Vec<Unit>) =
@@ -126,8 +130,9 @@ impl Person {
             name: subject.origins[trials[0]].person.clone(),
             confounds,
             stretch_length: in_stretches.then(|| trials.len() as f64 / stretch_count as f64),
+            block_length,
             has_few_units: has_long_units && units_of_class.iter().any(|&n| n < LEAST_STRETCHES),
-            log_arrangements: exchange::log_arrangements(subject, &cells),
+            log_arrangements: log_arrangements(subject, &cells),
         };
         (person, cells)
     }
@@ -146,36 +151,4 @@ impl Person {
             if self.name.is_empty() { String::new() } else { format!("subject {}: ", self.name) };
         warnings.into_iter().map(|warning| format!("{place}{warning}")).collect()
     }
-}
-
-/// The trials of each group that has any, in order of the groups' numbers.
-fn partition(trials: &[usize], group_of: &[usize]) -> Vec<Vec<usize>> {
-    let mut sorted = trials.to_vec();
-    sorted.sort_by_key(|&trial| group_of[trial]);
-    sorted.chunk_by(|&a, &b| group_of[a] == group_of[b]).map(Vec::from).collect()
-}
-
-/// Kish: units of lengths ℓ are worth (Σ ℓ)² / Σ ℓ² independent trials.
-fn worth(cells: &[Vec<Unit>]) -> f64 {
-    let lengths = || cells.iter().flatten().map(|unit| unit.len() as f64);
-    lengths().sum::<f64>().powi(2) / lengths().map(|length| length * length).sum::<f64>()
-}
-
-/// Wald and Wolfowitz's runs test for any number of classes, summed over the recording's runs.
-fn come_in_stretches(subject: &Subject, runs: &[Vec<usize>]) -> bool {
-    let mut surplus = 0.0;
-    let mut variance = 0.0;
-    for run in runs.iter().filter(|run| run.len() > 2) {
-        let n = run.len() as f64;
-        let sizes = subject.class_sizes(run.iter().copied());
-        let sizes = || sizes.iter().map(|&size| size as f64);
-        // Ordered pairs and triples of trials of one class.
-        let pairs: f64 = sizes().map(|size| size * (size - 1.0)).sum();
-        let triples: f64 = sizes().map(|size| size * (size - 1.0) * (size - 2.0)).sum();
-        let is_repeat = |pair: &&[usize]| subject.labels[pair[0]] == subject.labels[pair[1]];
-        surplus += run.windows(2).filter(is_repeat).count() as f64 - pairs / n;
-        // Barton and David's variance of the number of repeats.
-        variance += (pairs * (n - 3.0) + pairs * pairs / n - 2.0 * triples) / (n * (n - 1.0));
-    }
-    variance > 1e-9 && surplus > TOO_SELDOM * variance.sqrt()
 }

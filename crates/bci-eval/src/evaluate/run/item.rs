@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 
 use anyhow::Result;
+use bci_decode::internal::pipelines;
+use linalg_core::{Observer, ProgressUnit, Task};
 use rayon::prelude::*;
 
-use super::{Item, Notes, Runner};
-use crate::console::{self, Progress};
+use super::runner::{Item, Notes, Runner};
 use crate::evaluate::design::Design;
 use crate::evaluate::plan::Plan;
 use crate::evaluate::score::Fit;
@@ -14,7 +15,7 @@ use crate::evaluate::settings::built_in;
 use crate::evaluate::split::Fold;
 use crate::evaluate::{copies, fold, overlap};
 use crate::study::{self, Unit};
-use crate::{Subject, pipelines};
+use crate::{Error, Subject};
 
 /// The report shows what was learnt in the first fold of this many subjects.
 const SUBJECTS_SHOWN: usize = 6;
@@ -53,8 +54,8 @@ impl Runner<'_> {
 
     fn cross_validate(&self, item: &Item, notes: &mut Notes) {
         let folds = Vec::from_iter(item.plan.folds.iter().enumerate());
-        let fits = (0..folds.len()).map(|at| self.fits_of_fold(item, at).len()).sum();
-        let progress = Progress::of_steps(item.subject.name.clone(), fits);
+        let fits = (0..folds.len()).map(|at| self.fits_of_fold(item, at).len()).sum::<usize>();
+        let progress = self.options.watch.task(&item.subject.name, ProgressUnit::Fits, fits as u64);
         for group in folds.chunks(self.at_once(folds.len())) {
             let run = |&(at, fold): &(usize, &Fold)| self.fold(item, at, fold, &progress);
             let all: Vec<Notes> = group.par_iter().with_max_len(1).map(run).collect();
@@ -72,14 +73,13 @@ impl Runner<'_> {
         all.filter(|&fit| self.options.shard.has_fit(fit, self.items)).collect()
     }
 
-    fn fold(&self, item: &Item, at: usize, fold: &Fold, progress: &Progress) -> Notes {
+    fn fold(&self, item: &Item, at: usize, fold: &Fold, progress: &Task) -> Notes {
         let fits = self.fits_of_fold(item, at);
-        if fits.is_empty() {
+        if fits.is_empty() || self.options.watch.is_cancelled() {
             return Notes::default();
         }
-        let manifest = &self.study.manifest;
         let sides =
-            match fold::sides(item.subject, fold, item.overlaps, manifest, self.options.seed) {
+            match fold::sides(item.subject, fold, item.overlaps, self.study, self.options.seed) {
                 Ok(sides) => sides,
                 Err(error) => {
                     return Notes { failures: vec![format!("{error:#}")], ..Notes::default() };
@@ -91,7 +91,7 @@ impl Runner<'_> {
             let fit = Fit { is_shown, ..self.fit(item.subject, &item.plan, fold, pipeline) };
             let outcome = self.reuse_or_fit(item, &fit, number, || fit.row(&sides));
             progress.advance(1);
-            outcome.err().map(|error| format!("{}: {error:#}", pipeline.name))
+            outcome.err().map(|error| format!("{}: {error:#}", pipeline.name()))
         };
         let failures = fits.par_iter().with_max_len(1).filter_map(run).collect();
         Notes { warnings: sides.warnings, failures }
@@ -99,20 +99,20 @@ impl Runner<'_> {
 
     fn load(&self, unit: &Unit, warnings: &mut Vec<String>) -> Result<Cow<'_, Subject>> {
         let subject = self.study.load(unit, self.options.seed, warnings)?;
-        console::note(format_args!("subject {}: {}", subject.name, subject.describe()));
-        subject
-            .source
-            .describe()
-            .into_iter()
-            .filter(|_| self.study.assumes)
-            .for_each(console::note);
+        let watch = &self.options.watch;
+        watch.check(Error::Cancelled)?;
+        watch.note(&format!("subject {}: {}", subject.name, subject.describe()));
+        if let Some(steps) = subject.source.describe().filter(|_| self.study.assumes) {
+            watch.note(&steps);
+        }
         Ok(subject)
     }
 
     fn pool(&self, units: &[&Unit], notes: &mut Notes) -> Result<Cow<'_, Subject>> {
         let mut people = Vec::new();
         for unit in units {
-            let (name, mut warnings) = (unit.name(), Vec::new());
+            let name = unit.name();
+            let mut warnings = Vec::new();
             match self.load(unit, &mut warnings) {
                 Ok(subject) => people.push(subject),
                 Err(error) => notes.failures.push(format!("subject {name}: {error:#}")),

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use anyhow::Result;
+use linalg_core::ProgressUnit;
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rayon::prelude::*;
 
-use super::{Item, Notes, Runner};
+use super::runner::{Item, Notes, Runner};
 use crate::checksum::sha256;
-use crate::console::Progress;
 use crate::evaluate::fold;
 use crate::evaluate::plan::Plan;
 use crate::evaluate::score::Brief;
@@ -18,7 +18,7 @@ use crate::evaluate::split::Fold;
 use crate::results::{Permuted, method};
 use crate::statistics::evidence::Obstacle;
 use crate::statistics::mean;
-use crate::{Pipeline, Subject};
+use crate::{Error, Pipeline, Subject};
 
 /// Permutations are stored, and dealt out to shards, so many at a time.
 const AT_A_TIME: usize = 10;
@@ -56,13 +56,14 @@ impl Runner<'_> {
         let is_this_shards =
             |(_, number): &(_, usize)| self.options.shard.has_fit(*number, self.items);
         let jobs: Vec<_> = numbered.filter(is_this_shards).map(|(job, _)| job).collect();
-        let steps = jobs.iter().map(|(range, _)| range.len()).sum();
-        let progress = Progress::of_steps(format!("{}, permutations", item.subject.name), steps);
+        let steps = jobs.iter().map(|(range, _)| range.len() as u64).sum();
+        let name = format!("{}, permutations", item.subject.name);
+        let progress = self.options.watch.task(&name, ProgressUnit::Fits, steps);
         let run = |(range, pipeline): &(Range<usize>, &Pipeline)| {
             let work = || self.permuted_scores(item, pipeline, range.clone(), &people);
             let outcome = self.reuse_or_permute(item, pipeline, range, work);
             progress.advance(range.len() as u64);
-            outcome.err().map(|error| format!("permutations of {}: {error:#}", pipeline.name))
+            outcome.err().map(|error| format!("permutations of {}: {error:#}", pipeline.name()))
         };
         for group in jobs.chunks(self.at_once(jobs.len())) {
             notes.failures.par_extend(group.par_iter().with_max_len(1).filter_map(run));
@@ -77,8 +78,10 @@ impl Runner<'_> {
         people: &[&str],
     ) -> Result<Vec<Permuted>> {
         let mut all: BTreeMap<Tested, Vec<Option<f64>>> = BTreeMap::new();
+        let watch = &self.options.watch;
         let mut subject = item.subject.clone();
         for number in range.clone() {
+            watch.check(Error::Cancelled)?;
             if number > 0 {
                 let mut rng = generator(self.options.seed, &subject.name, number)?;
                 subject.labels = item.plan.design.permuted(&item.subject.labels, &mut rng);
@@ -88,6 +91,8 @@ impl Runner<'_> {
                 scores[number - range.start] = statistic(&folds);
             }
         }
+        // A cancelled fold looks like one that failed, and must not be stored.
+        watch.check(Error::Cancelled)?;
         all.retain(|(subject, _), _| people.contains(&&**subject));
         let permuted = |((subject, pipeline), scores)| Permuted {
             dataset: self.study.manifest.name.clone(),
@@ -114,12 +119,12 @@ impl Runner<'_> {
             return all;
         };
         for fold in &plan.folds {
-            let sides = fold::sides(subject, fold, item.overlaps, manifest, self.options.seed);
+            let sides = fold::sides(subject, fold, item.overlaps, self.study, self.options.seed);
             let fit = self.fit(subject, &plan, fold, pipeline);
             if let Ok(brief) = sides.and_then(|sides| fit.brief(&sides)) {
                 let options = self.options;
                 let name =
-                    method(&pipeline.name, options.align, options.shuffle_labels, fold.limit);
+                    method(pipeline.name(), options.align, options.shuffle_labels, fold.limit);
                 all.entry((fold.subject.clone(), name)).or_default().push(brief);
             }
         }

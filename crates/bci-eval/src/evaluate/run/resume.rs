@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use anyhow::Result;
 
-use super::{Item, Runner, Shared};
+use super::runner::{Item, Runner, Shared};
 use crate::checksum::{Hasher, sha256};
 use crate::evaluate::journal::Entry;
 use crate::evaluate::score::Fit;
@@ -30,8 +30,8 @@ impl Runner<'_> {
 
     /// `None` if the program or the pipeline cannot say what it is. `work` names the piece of work.
     fn key(&self, item: &Item, pipeline: &Pipeline, work: impl Debug) -> Option<String> {
-        let code = self.build.as_ref().zip(pipeline.settings.as_ref())?;
-        let all = (code, &self.settings, &item.fingerprint, &pipeline.name, work);
+        let code = self.build.as_ref().zip(pipeline.described_settings())?;
+        let all = (code, &self.settings, &item.fingerprint, pipeline.name(), work);
         Some(sha256(format!("{all:?}")))
     }
 

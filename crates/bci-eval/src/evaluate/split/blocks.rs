@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 
-use super::Layout;
+use super::layout::Layout;
 
 const BLOCKS: usize = 5;
 /// A gap between onsets of this many typical gaps is a pause between blocks.

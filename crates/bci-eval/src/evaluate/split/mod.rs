@@ -1,13 +1,16 @@
 //! Folds are whole sessions, runs or blocks. Trials are never shuffled: neighbours in time are alike.
 
 mod blocks;
+mod layout;
 
 use anyhow::{Result, bail};
+use bci_decode::internal::number;
 use blocks::blocks;
+use layout::Layout;
 
+use crate::manifest::{Split, SplitRules};
 use crate::statistics::evidence::{Obstacle, Sharing};
-use crate::study::manifest::{Split, SplitRules};
-use crate::subject::{Origin, Subject, number};
+use crate::subject::Subject;
 
 pub struct Fold {
     /// Whose row it gives.
@@ -31,22 +34,6 @@ impl Fold {
     }
 }
 
-/// The trials that are split together: a subject's, or one session's.
-struct Layout<'a> {
-    name: &'a str,
-    classes: usize,
-    labels: Vec<usize>,
-    origins: Vec<&'a Origin>,
-}
-
-impl Layout<'_> {
-    fn class_sizes(&self, trials: impl Iterator<Item = usize>) -> Vec<usize> {
-        let mut sizes = vec![0; self.classes];
-        trials.for_each(|trial| sizes[self.labels[trial]] += 1);
-        sizes
-    }
-}
-
 /// With `limits`, the folds are the points of a learning curve. `None` is all earlier trials.
 pub fn folds(
     subject: &Subject,
@@ -57,8 +44,10 @@ pub fn folds(
     if rules.by == Some(Split::Subject) {
         return across_people(subject, rules);
     }
-    let scopes =
-        subject.origins.iter().map(|own| if rules.within_session { &*own.session } else { "" });
+    let scopes = subject
+        .origins
+        .iter()
+        .map(|origin| if rules.within_session { &*origin.session } else { "" });
     let (sessions, session_of) = number(scopes);
     let mut all = Vec::new();
     for (index, session) in sessions.iter().enumerate() {
@@ -74,7 +63,8 @@ pub fn folds(
             [] => leave_out(&layout, rules, warnings)?,
             limits => learning_curve(&layout, rules, limits, warnings)?,
         };
-        let in_subject = |own: Vec<usize>| own.into_iter().map(|at| trials[at]).collect();
+        let in_subject =
+            |in_session: Vec<usize>| in_session.into_iter().map(|at| trials[at]).collect();
         all.extend(folds.into_iter().map(|fold| Fold {
             name: if sessions.len() > 1 {
                 format!("session {session}, {}", fold.name)
@@ -174,7 +164,8 @@ fn learning_curve(
         &groups[groups.len() - if by_session { 1 } else { (2 * groups.len()).div_ceil(5) }..];
     let mut test: Vec<usize> = later.iter().flat_map(|group| group.test.clone()).collect();
     test.sort_unstable();
-    let (earlier, name) = (test[0], format!("from {}", later[0].name));
+    let earlier = test[0];
+    let name = format!("from {}", later[0].name);
     if earlier == 0 {
         bail!("no trial comes before the test trials, so there is no learning curve");
     }

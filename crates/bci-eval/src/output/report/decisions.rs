@@ -16,7 +16,7 @@ const MOST_MATRICES: usize = 4;
 
 pub fn add(page: &mut Page, summary: &Summary) -> Result<()> {
     let pipelines = grouped(&summary.rows, Row::method);
-    let of = |line: &Line| pipelines.iter().find(|own| own.0 == line.pipeline);
+    let of = |line: &Line| pipelines.iter().find(|group| group.0 == line.pipeline);
     let ranked: Vec<&(String, Vec<&Row>)> = summary.ranking().into_iter().filter_map(of).collect();
     let curves: Vec<Series> =
         ranked.iter().take(MOST_CURVES).map(|(name, rows)| roc(name, rows)).collect();
@@ -31,7 +31,7 @@ pub fn add(page: &mut Page, summary: &Summary) -> Result<()> {
         plots.extend(
             grouped(rows, |row| row.details.classes.join("\n"))
                 .iter()
-                .filter_map(|own| matrix(name, &own.1)),
+                .filter_map(|group| matrix(name, &group.1)),
         );
     }
     if !plots.is_empty() {
@@ -64,10 +64,8 @@ fn matrix(name: &str, rows: &[&Row]) -> Option<String> {
     };
     let headings: Vec<&str> =
         std::iter::once("").chain(classes.iter().map(String::as_str)).collect();
-    let (table, sizes) = (
-        Table::new(&headings, 1, classes.iter().zip(&sum.0).map(cells)),
-        Vec::from_iter(sum.sizes()),
-    );
+    let table = Table::new(&headings, 1, classes.iter().zip(&sum.0).map(cells));
+    let sizes = Vec::from_iter(sum.sizes());
     Some(captioned(
         &shaded(&table, |row, column| sum.0[row][column] as f64 / sizes[row].max(1.0)),
         name,

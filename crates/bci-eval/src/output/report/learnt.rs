@@ -1,13 +1,14 @@
 //! What each model learnt.
 
 use anyhow::Result;
+use bci_decode::internal::Figure;
 use ndarray::Array1;
 
 use crate::Row;
 use crate::output::page::{Page, captioned};
 use crate::output::plot::{Chart, Series};
 use crate::output::sensors::map_or_bars;
-use crate::pipeline::{Figure, Learnt};
+use crate::results::Learnt;
 use crate::results::line::grouped;
 use crate::results::summary::Summary;
 
@@ -31,7 +32,7 @@ pub fn add(page: &mut Page, summary: &Summary) -> Result<()> {
             |page| {
                 for row in &rows {
                     let chosen =
-                        row.chosen.as_ref().map_or(String::new(), |own| format!(" ({own})"));
+                        row.chosen.as_ref().map_or(String::new(), |choice| format!(" ({choice})"));
                     page.element("h4", &format!("{}{chosen}", row.method()));
                     page.figure(&row.details.learnt.as_ref().map_or(Ok(Vec::new()), plots)?);
                 }
@@ -57,7 +58,7 @@ fn plots(learnt: &Learnt) -> Result<Vec<String>> {
                     values
                         .iter()
                         .enumerate()
-                        .map(|(at, &own)| (start + step * at as f64, own.into())),
+                        .map(|(at, &value)| (start + step * at as f64, value.into())),
                 )
             };
             Chart::new(title, axis, "", (460, 260)).draw(&Vec::from_iter(series.iter().map(line)))

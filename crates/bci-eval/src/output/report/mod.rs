@@ -42,7 +42,8 @@ pub fn page(results: &Results, summaries: &[Summary]) -> Result<String> {
         comparisons(&mut page, summary)?;
         decisions::add(&mut page, summary)?;
         // In the order of the other plots, so that a pipeline keeps its colour.
-        let (ranking, mut rows) = (summary.ranking(), summary.rows.clone());
+        let ranking = summary.ranking();
+        let mut rows = summary.rows.clone();
         rows.sort_by_cached_key(|row| {
             ranking.iter().position(|line| line.pipeline == row.method())
         });
@@ -72,15 +73,18 @@ pub fn page(results: &Results, summaries: &[Summary]) -> Result<String> {
 }
 
 fn scores(page: &mut Page, summary: &Summary) -> Result<()> {
-    let (subjects, ranking) = (summary.subjects(), summary.ranking());
+    let subjects = summary.subjects();
+    let ranking = summary.ranking();
     let pipelines = grouped(&subjects, |line| line.pipeline.clone());
     let classes =
         summary.rows.iter().map(|row| row.details.classes.len()).max().unwrap_or(0).max(2);
     let dots = |measure: &str, chance: f64, value: fn(&Line) -> Option<f64>| {
         let of = |ranked: &&Line| {
-            let own =
-                pipelines.iter().filter(|own| own.0 == ranked.pipeline).flat_map(|own| &own.1);
-            (ranked.pipeline.clone(), own.filter_map(|line| value(line)).collect())
+            let lines = pipelines
+                .iter()
+                .filter(|group| group.0 == ranked.pipeline)
+                .flat_map(|group| &group.1);
+            (ranked.pipeline.clone(), lines.filter_map(|line| value(line)).collect())
         };
         plot::dots(measure, [chance, 1.0], &Vec::from_iter(ranking.iter().map(of)))
     };
@@ -111,11 +115,11 @@ fn scores(page: &mut Page, summary: &Summary) -> Result<()> {
 }
 
 fn comparisons(page: &mut Page, summary: &Summary) -> Result<()> {
-    let own = tables::against_best(summary);
-    let Some(first) = own.first() else { return Ok(()) };
+    let pairs = tables::against_best(summary);
+    let Some(first) = pairs.first() else { return Ok(()) };
     let best = &summary.ranking()[0].pipeline;
     page.element("h3", "Paired comparisons");
-    let tests = if own.iter().any(|pair| pair.test == "corrected t") {
+    let tests = if pairs.iter().any(|pair| pair.test == "corrected t") {
         "These people train each other's decoders, so the tests are two-sided t-tests that allow for that"
     } else {
         "The tests are two-sided and exact: a permutation test for up to 20 people, and Wilcoxon's for more"
@@ -125,14 +129,14 @@ fn comparisons(page: &mut Page, summary: &Summary) -> Result<()> {
          an interval is for its pair alone. The effect size is the mean lead in standard deviations.",
         summary.comparisons.len()
     ));
-    let lead = |own: &&crate::Comparison| match own.first == *best {
-        true => (own.second.clone(), own.differences.clone()),
-        false => (own.first.clone(), own.differences.iter().map(|lead| -lead).collect()),
+    let lead = |pair: &&crate::Comparison| match pair.first == *best {
+        true => (pair.second.clone(), pair.differences.clone()),
+        false => (pair.first.clone(), pair.differences.iter().map(|lead| -lead).collect()),
     };
     let measure = if first.measure == "auc" { "lead in AUC" } else { "lead in balanced accuracy" };
-    page.figure(&[plot::dots(measure, [0.0, 0.0], &Vec::from_iter(own.iter().map(lead)))?]);
-    page.table(&tables::comparisons(&own));
-    if summary.comparisons.len() > own.len() {
+    page.figure(&[plot::dots(measure, [0.0, 0.0], &Vec::from_iter(pairs.iter().map(lead)))?]);
+    page.table(&tables::comparisons(&pairs));
+    if summary.comparisons.len() > pairs.len() {
         let all = tables::comparisons(&Vec::from_iter(&summary.comparisons));
         page.folded("All pairs", false, |page| page.table(&all));
     }

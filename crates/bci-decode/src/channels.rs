@@ -1,0 +1,93 @@
+//! Finding channels by name, whatever their order, case or padding.
+
+use anyhow::{Context, Result, bail};
+use bci_signal::Channel;
+
+use crate::name::Name;
+
+/// Without case, and without the spaces and dots that pad a label.
+fn plain(name: &str) -> String {
+    name.trim().trim_end_matches(['.', ' ', '_']).to_lowercase()
+}
+
+/// The electrode alone: `cz` of `EEG Cz-Ref`, `eeg:Cz` or `Cz (µV)`.
+fn electrode(name: &str) -> String {
+    let name = plain(name.split(['(', '[']).next().unwrap_or_default());
+    let name = ["eeg ", "eeg:", "eeg-"]
+        .iter()
+        .find_map(|prefix| name.strip_prefix(prefix))
+        .unwrap_or(&name);
+    plain(name.trim_end_matches("-ref"))
+}
+
+/// The row of a channel. A looser spelling counts only if it fits one channel.
+pub fn position(channels: &[Channel], name: &str) -> Option<usize> {
+    let first = |name: &str| channels.iter().position(|channel| channel.name == name);
+    let only = |key: fn(&str) -> String| {
+        let wanted = key(name);
+        let mut rows = (0..channels.len()).filter(|&row| key(&channels[row].name) == wanted);
+        rows.next().filter(|_| rows.next().is_none())
+    };
+    // Channels that share a name are numbered, and the name alone means the first.
+    first(name)
+        .or_else(|| only(plain))
+        .or_else(|| only(electrode))
+        .or_else(|| first(&format!("{name}-0")))
+}
+
+pub fn names(channels: &[Channel]) -> String {
+    channels.iter().map(|channel| &*channel.name).collect::<Vec<_>>().join(", ")
+}
+
+/// The rows of these channels. Where no channel is named by a number, a number is a row from 0.
+pub fn find(channels: &[Channel], wanted: &[Name]) -> Result<Vec<usize>> {
+    let has_numbers = channels.iter().any(|channel| channel.name.parse::<usize>().is_ok());
+    let row = |name: &str| name.parse().ok().filter(|&row| !has_numbers && row < channels.len());
+    let find = |Name(name): &Name| {
+        (position(channels, name).or_else(|| row(name)))
+            .with_context(|| format!("there is no channel {name}, only: {}", names(channels)))
+    };
+    wanted.iter().map(find).collect()
+}
+
+/// The named channels, or else the good data channels.
+pub fn choose(channels: &[Channel], wanted: &[Name]) -> Result<Vec<usize>> {
+    if !wanted.is_empty() {
+        return find(channels, wanted);
+    }
+    let good: Vec<usize> =
+        (0..channels.len()).filter(|&row| channels[row].is_good_data()).collect();
+    if good.is_empty() {
+        bail!(
+            "there is no good data channel among [{}]; name some with --channels",
+            names(channels)
+        );
+    }
+    Ok(good)
+}
+
+/// The channels that every set has, in the order of the first, and a warning if any is left out.
+/// Each set comes with the name of its file or subject.
+pub fn common(sets: &[(&str, &[Channel])]) -> Result<(Vec<Name>, Option<String>)> {
+    let first = sets[0].1;
+    let widest = sets.iter().map(|set| set.1.len()).max().unwrap_or(0);
+    let lacking =
+        |channel: &Channel| sets.iter().find(|set| position(set.1, &channel.name).is_none());
+    let shared = first.iter().filter(|channel| lacking(channel).is_none());
+    let shared: Vec<Name> = shared.map(|channel| Name(channel.name.clone())).collect();
+    let mut gaps: Vec<String> = Vec::new();
+    for channel in sets.iter().filter(|set| set.1.len() > shared.len()).flat_map(|set| set.1) {
+        let gap = lacking(channel).map(|set| format!("{} (not in {})", channel.name, set.0));
+        gaps.extend(gap.filter(|gap| !gaps.contains(gap)));
+    }
+    if 2 * shared.len() <= widest {
+        bail!(
+            "only {} of {widest} channels are common to all; choose some with --channels. The others: {}",
+            shared.len(),
+            gaps.join(", ")
+        );
+    }
+    let warning =
+        format!("channels that are missing or bad somewhere are left out: {}", gaps.join(", "));
+    Ok((shared, (!gaps.is_empty()).then_some(warning)))
+}

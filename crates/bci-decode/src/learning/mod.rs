@@ -1,0 +1,14 @@
+//! What a pipeline is given, and what it returns.
+
+#[doc(hidden)]
+mod figure;
+#[doc(hidden)]
+mod scorer;
+mod training;
+pub(crate) mod tuning;
+
+pub use figure::Figure;
+pub use scorer::FittedPipeline;
+pub(crate) use scorer::{Custom, SavableScorer, Scorer, contained};
+pub(crate) use training::Target;
+pub use training::{Grouping, Training};

@@ -1,0 +1,114 @@
+//! What a pipeline has learnt.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use anyhow::{Result, anyhow, bail};
+use bci_signal::Epochs;
+use ndarray::Array2;
+use serde::{Serialize, Serializer};
+
+use super::Figure;
+use crate::Failure;
+
+/// Scores trials that are preprocessed already. A [`Model`](crate::Model) adds the preprocessing.
+pub(crate) trait Scorer: Send + Sync {
+    /// `(trial, class)`; the highest score is the decision.
+    fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>>;
+
+    /// Pictures of what it learnt, for the report. `like` shows the trials' shape and timing.
+    fn figures(&self, _like: &Epochs) -> Vec<Figure> {
+        Vec::new()
+    }
+
+    /// The hyperparameters that it chose on its training trials.
+    fn chosen(&self) -> Option<String> {
+        None
+    }
+}
+
+/// A scorer that can be put in a model file.
+pub(crate) trait SavableScorer: Scorer {
+    fn to_bytes(&self) -> Result<Vec<u8>>;
+}
+
+impl<T: Scorer + Serialize> SavableScorer for T {
+    fn to_bytes(&self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        ciborium::into_writer(self, &mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+impl Scorer for Box<dyn SavableScorer> {
+    fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>> {
+        self.as_ref().scores(epochs)
+    }
+
+    fn figures(&self, like: &Epochs) -> Vec<Figure> {
+        self.as_ref().figures(like)
+    }
+
+    fn chosen(&self) -> Option<String> {
+        self.as_ref().chosen()
+    }
+}
+
+/// A pipeline's scorer, with the choices that led to it.
+pub struct FittedPipeline {
+    pub(crate) scorer: Box<dyn SavableScorer>,
+    /// The line of the table of pipelines that can load it again.
+    pub built_in: Option<&'static str>,
+    pub chosen: Option<String>,
+}
+
+impl FittedPipeline {
+    pub(crate) fn new(scorer: Box<dyn SavableScorer>, built_in: Option<&'static str>) -> Self {
+        Self { chosen: scorer.chosen(), scorer, built_in }
+    }
+
+    pub fn figures(&self, like: &Epochs) -> Vec<Figure> {
+        self.scorer.figures(like)
+    }
+
+    pub fn scores(&self, epochs: &Epochs, classes: usize) -> Result<Array2<f64>> {
+        checked_scores(&self.scorer, epochs, classes)
+    }
+}
+
+/// One finite score for each trial and class, or an error.
+pub(super) fn checked_scores(
+    scorer: &impl Scorer,
+    epochs: &Epochs,
+    classes: usize,
+) -> Result<Array2<f64>> {
+    let scores = contained(|| scorer.scores(epochs))?;
+    if scores.dim() != (epochs.len(), classes) {
+        bail!("the scores have the shape {:?}, not ({}, {classes})", scores.dim(), epochs.len());
+    } else if scores.iter().any(|score| !score.is_finite()) {
+        bail!("some scores are not finite; are the data's values extreme?");
+    }
+    Ok(scores)
+}
+
+/// A caller's own function.
+pub(crate) struct Custom<D>(pub D);
+
+impl<D: Fn(&Epochs) -> Result<Array2<f64>, Failure> + Send + Sync> Scorer for Custom<D> {
+    fn scores(&self, epochs: &Epochs) -> Result<Array2<f64>> {
+        self.0(epochs).map_err(|cause| anyhow!(cause))
+    }
+}
+
+impl<D> Serialize for Custom<D> {
+    fn serialize<S: Serializer>(&self, _: S) -> Result<S::Ok, S::Error> {
+        Err(serde::ser::Error::custom("only built-in pipelines can be saved"))
+    }
+}
+
+/// Turns a panic into an error, so that one pipeline cannot end a long run.
+pub(crate) fn contained<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        Err(anyhow!("it panicked: {}", text.or(payload.downcast_ref().copied()).unwrap_or("")))
+    })
+}

@@ -1,0 +1,74 @@
+#![doc = include_str!("../README.md")]
+
+#[doc(hidden)]
+mod align;
+#[doc(hidden)]
+mod channels;
+#[doc(hidden)]
+mod checksum;
+#[doc(hidden)]
+mod classes;
+mod detector;
+mod error;
+#[doc(hidden)]
+mod groups;
+#[doc(hidden)]
+mod job;
+mod learning;
+mod model;
+#[doc(hidden)]
+mod name;
+mod pipeline;
+#[doc(hidden)]
+mod pipelines;
+#[doc(hidden)]
+mod preprocess;
+#[doc(hidden)]
+mod read;
+#[doc(hidden)]
+mod scores;
+#[doc(hidden)]
+mod source;
+#[doc(hidden)]
+mod spectra;
+mod stream;
+
+pub use bci_classify;
+pub use bci_io;
+pub use bci_signal;
+pub use detector::ErrorDetector;
+pub use error::{Error, Failure};
+pub use learning::Training;
+pub use linalg_core::{Observer, Progress, ProgressUnit};
+pub use model::{Model, Prediction};
+pub use ndarray;
+pub use pipeline::Pipeline;
+pub use stream::{Decision, Output, Stream, StreamOptions};
+
+/// What `bci-eval` needs to make training sets and models. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::align::align_sessions;
+    pub use crate::checksum::hexadecimal;
+    pub use crate::classes::{Class, Tally, class_of, is_wanted, sorted_labels, tally, tally_text};
+    pub use crate::error::public;
+    pub use crate::groups::{number, purge};
+    pub use crate::job::{Assumed, Job};
+    pub use crate::learning::{Figure, FittedPipeline, Grouping};
+    pub use crate::model::{Description, Onsets, TrialShape, extension};
+    pub use crate::name::Name;
+    pub use crate::preprocess::{Preprocess, dropped, picked};
+    pub use crate::read::Read;
+    pub use crate::scores::{best, class_odds, log_odds, wins};
+    pub use crate::source::Source;
+    pub use crate::spectra::{read_matrix, require_powers};
+
+    pub mod channels {
+        pub use crate::channels::{choose, common, find, position};
+    }
+
+    pub mod pipelines {
+        pub use crate::pipelines::features::flattened;
+        pub use crate::pipelines::{defaults, names, names_without_aliases};
+    }
+}

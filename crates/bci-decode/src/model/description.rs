@@ -1,0 +1,140 @@
+//! All of a model but its decoder. It is stored as text, so its keys never change.
+
+use anyhow::{Result, bail, ensure};
+use bci_signal::{Channel, ChannelKind};
+use serde::{Deserialize, Serialize};
+
+use crate::channels;
+use crate::classes::Class;
+use crate::job::Job;
+use crate::read::Read;
+use crate::source::Source;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Description {
+    pub program: String,
+    pub pipeline: String,
+    /// The name that it was asked for by, which may be an alias.
+    pub asked_for: String,
+    pub chosen: Option<String>,
+    pub job: Job,
+    /// Text, because TOML's integers are signed.
+    pub seed: String,
+    pub dataset: String,
+    pub simulated: bool,
+    /// Whether each session was standardised from its own trials.
+    pub aligned: bool,
+    pub warnings: Vec<String>,
+    pub classes: Vec<Class>,
+    pub trials: TrialShape,
+    pub source: Source,
+    /// The training files' extension, and how they were read. Files like them are read alike.
+    pub extension: String,
+    pub read: Read,
+}
+
+/// What the decoder was trained on, and so expects.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct TrialShape {
+    pub class_sizes: Vec<usize>,
+    pub samples: usize,
+    pub sample_rate: f64,
+    pub tmin: f64,
+    /// Each channel's median range in a trial, before any alignment. Zero for a dead one.
+    pub ranges: Vec<f64>,
+    /// Whether the channels are the columns of power spectra.
+    pub spectra: bool,
+}
+
+impl Description {
+    /// The number of channels that are decoded.
+    pub fn kept(&self) -> usize {
+        self.trials.ranges.len()
+    }
+
+    /// Guards what the rest of the code takes for granted.
+    pub fn check(&self) -> Result<()> {
+        let source = &self.source;
+        let trials = &self.trials;
+        let fits = (1..=source.channels.len()).contains(&self.kept())
+            && source.positions.len() == source.channels.len()
+            && self.classes.len() >= 2
+            && trials.class_sizes.len() == self.classes.len()
+            && (1..1 << 28).contains(&trials.samples.saturating_mul(self.kept()))
+            && [trials.sample_rate, source.sample_rate]
+                .iter()
+                .all(|rate| (1e-6..1e7).contains(rate))
+            && (trials.tmin * trials.sample_rate).abs() < 1e9;
+        ensure!(fits, "its description contradicts itself");
+        Ok(())
+    }
+
+    /// The channels as they were in training, positions included.
+    pub fn channels(&self) -> Vec<Channel> {
+        let channel = |(name, position): (&String, &Vec<f64>)| {
+            let mut channel = Channel::new(name, ChannelKind::Unknown);
+            channel.position = position[..].try_into().ok();
+            channel
+        };
+        self.source.channels.iter().zip(&self.source.positions).map(channel).collect()
+    }
+
+    /// The row of each of the model's first `count` channels. Channels without names go by order.
+    pub fn rows(
+        &self,
+        offered: &[Channel],
+        count: usize,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<usize>> {
+        let wanted = &self.source.channels[..count];
+        let is_numbered = |(row, name): (usize, &String)| *name == row.to_string();
+        let have_names = [
+            !wanted.iter().enumerate().all(is_numbered),
+            !offered.iter().map(|channel| &channel.name).enumerate().all(is_numbered),
+        ];
+        let good: Vec<usize> =
+            (0..offered.len()).filter(|&row| offered[row].is_good_data()).collect();
+        let found: Vec<Option<usize>> =
+            wanted.iter().map(|name| channels::position(offered, name)).collect();
+        match found.iter().copied().collect::<Option<Vec<usize>>>() {
+            Some(_)
+                if !have_names[1]
+                    && ![self.source.file_channels, count].contains(&offered.len()) =>
+            {
+                bail!(
+                    "there are {} channels without names, and the model was trained on {}",
+                    offered.len(),
+                    self.source.file_channels
+                )
+            }
+            Some(rows) => Ok(rows),
+            None if have_names[0] != have_names[1] && good.len() == count => {
+                warnings.push(
+                    "the channels or the model's have no names, so they are matched by order"
+                        .into(),
+                );
+                Ok(good)
+            }
+            None => {
+                let missing = wanted
+                    .iter()
+                    .zip(found)
+                    .filter(|(_, row)| row.is_none())
+                    .map(|(name, _)| &**name);
+                bail!(
+                    "the model needs {count} channels, and channel {} is missing; there are only: {}",
+                    Vec::from_iter(missing).join(", "),
+                    channels::names(offered)
+                )
+            }
+        }
+    }
+
+    pub fn require_rate(offered: f64, needed: f64) -> Result<()> {
+        // Rates that differ by less are the same one, rounded by some format.
+        if !(0.0..1e-6).contains(&(offered / needed - 1.0).abs()) {
+            bail!("the sample rate is {offered} Hz, and the model was trained at {needed} Hz");
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,87 @@
+//! A fitted decoder with all that it needs to work on new recordings.
+
+#[doc(hidden)]
+mod description;
+mod file;
+#[doc(hidden)]
+mod on_file;
+mod predict;
+mod prediction;
+#[doc(hidden)]
+mod warnings;
+
+use std::fmt;
+use std::sync::Arc;
+
+use bci_signal::Epochs;
+pub use description::{Description, TrialShape};
+use ndarray::Array2;
+pub use on_file::extension;
+pub use predict::Onsets;
+pub(crate) use predict::step_in_samples;
+pub use prediction::Prediction;
+
+use crate::learning::FittedPipeline;
+use crate::pipelines;
+
+/// A decoder with its preprocessing, channels, rate and classes. `bci-eval fit`, or that crate's
+/// `Trainer`, makes one.
+///
+/// Cloning is cheap. Loaded from a file, it gives the very scores that it gave before saving.
+#[derive(Clone)]
+pub struct Model {
+    pub(crate) description: Arc<Description>,
+    pub(crate) fitted: Arc<FittedPipeline>,
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.description.fmt(formatter)
+    }
+}
+
+impl Model {
+    #[doc(hidden)]
+    pub fn assemble(description: Description, mut fitted: FittedPipeline) -> anyhow::Result<Self> {
+        // Loading lays arrays out anew, which changes rounding. So a model is always the loaded one.
+        if let Some(name) = fitted.built_in {
+            fitted.scorer = (pipelines::find(name)?.load)(&fitted.scorer.to_bytes()?)?;
+        }
+        Ok(Self { description: Arc::new(description), fitted: Arc::new(fitted) })
+    }
+
+    #[doc(hidden)]
+    pub fn is_simulated(&self) -> bool {
+        self.description.simulated
+    }
+
+    /// The pipeline that was fitted: never an alias, and of a tuned one its choice.
+    pub fn pipeline(&self) -> &str {
+        &self.description.pipeline
+    }
+
+    /// The classes, in the order of the scores.
+    pub fn class_names(&self) -> Vec<&str> {
+        self.description.classes.iter().map(|class| &*class.name.0).collect()
+    }
+
+    /// The channels that it needs: those that it decodes, then any of its reference.
+    pub fn channel_names(&self) -> &[String] {
+        &self.description.source.channels
+    }
+
+    /// The samples a second that it needs.
+    pub fn sample_rate(&self) -> f64 {
+        self.description.source.sample_rate
+    }
+
+    /// Guesses and omissions in its training data.
+    pub fn warnings(&self) -> &[String] {
+        &self.description.warnings
+    }
+
+    /// `(trial, class)` scores of trials that already have the model's channels and timing.
+    pub(crate) fn scores(&self, epochs: &Epochs) -> anyhow::Result<Array2<f64>> {
+        self.fitted.scores(epochs, self.description.classes.len())
+    }
+}

@@ -1,0 +1,70 @@
+//! A model on a file of any kind.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use bci_io::{Contents, ReadOptions};
+
+use super::{Description, Model, Onsets, Prediction};
+use crate::groups::number;
+use crate::read::Read;
+use crate::spectra;
+
+impl Model {
+    /// `read` holds the caller's flags. A file like those in training is otherwise read as they were.
+    #[doc(hidden)]
+    pub fn on_file(
+        &self,
+        path: &Path,
+        read: &Read,
+        labels: Option<&Path>,
+        onsets: &Onsets,
+    ) -> Result<Prediction> {
+        let Description { trials, source, .. } = &*self.description;
+        let place = || path.display().to_string();
+        if trials.spectra && !["npz", "mat"].contains(&&*extension(path)) {
+            let recording = spectra::recording(path, self.description.kept(), source.sample_rate);
+            let whole = Onsets::Every(trials.samples as f64 / trials.sample_rate);
+            let onsets = if matches!(onsets, Onsets::Every(_)) { onsets } else { &whole };
+            return recording
+                .and_then(|recording| self.on_recording(recording, onsets))
+                .with_context(place);
+        }
+        let is_alike = extension(path) == self.description.extension;
+        let stored = if is_alike { self.description.read.clone() } else { Read::default() };
+        let load = |sample_rate| {
+            let read =
+                read.clone().over(Read { sample_rate, labels_for: Vec::new(), ..stored.clone() });
+            bci_io::read(path, &labels.into_iter().fold(read.options(), ReadOptions::labels))
+        };
+        // The stored rate must not hide a file's own.
+        let mut loaded = match (load(None), stored.sample_rate) {
+            (Err(bci_io::Error::NeedsOption { option: "sample_rate", .. }), Some(rate)) => {
+                let mut loaded = load(Some(rate))?;
+                loaded
+                    .warnings
+                    .push(format!("there is no sample rate, so the model's {rate} Hz is assumed"));
+                loaded
+            }
+            (loaded, _) => loaded?,
+        };
+        let mut prediction = match loaded.contents {
+            Contents::Recording(recording) => self.on_recording(recording, onsets),
+            Contents::Trials(cut) => {
+                let sessions = cut.sessions.unwrap_or(vec![String::new(); cut.epochs.len()]);
+                let prediction =
+                    self.on_epochs(&cut.epochs, &number(sessions.iter().map(String::as_str)).1);
+                prediction
+                    .map(|scored| Prediction { labels: cut.labels.unwrap_or_default(), ..scored })
+            }
+            _ => bail!("{} holds neither a recording nor epochs", path.display()),
+        }
+        .with_context(place)?;
+        prediction.warnings.append(&mut loaded.warnings);
+        Ok(prediction)
+    }
+}
+
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

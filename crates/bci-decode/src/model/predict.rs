@@ -1,0 +1,205 @@
+//! A model on recordings and epochs.
+
+use anyhow::{Result, bail};
+use bci_signal::{Epochs, Recording};
+use ndarray::{Array2, s};
+
+use super::warnings::typical_ranges;
+use super::{Description, Model, Prediction};
+use crate::Error;
+use crate::align::align_sessions;
+use crate::classes::{self, Class};
+use crate::error::public;
+use crate::preprocess::{dropped, picked};
+
+/// Where a recording is cut.
+pub enum Onsets<'a> {
+    /// At the events with these labels, or if there are none at those of the model's classes.
+    Events(&'a [String]),
+    /// Sliding windows, this many seconds apart.
+    Every(f64),
+}
+
+impl Model {
+    /// Preprocesses a recording and scores the events of the model's classes, or all events if it
+    /// has none of those. Channels are found by name.
+    pub fn predict_recording(&self, recording: Recording) -> Result<Prediction, Error> {
+        self.on_recording(recording, &Onsets::Events(&[])).map_err(public)
+    }
+
+    /// Preprocesses a recording and scores windows that start every `seconds` within each unbroken stretch.
+    pub fn predict_windows(&self, recording: Recording, seconds: f64) -> Result<Prediction, Error> {
+        self.on_recording(recording, &Onsets::Every(seconds)).map_err(public)
+    }
+
+    /// Scores trials that are already cut, and filtered as the model's training files were.
+    pub fn predict_epochs(&self, epochs: &Epochs) -> Result<Prediction, Error> {
+        self.on_epochs(epochs, &vec![0; epochs.len()]).map_err(public)
+    }
+
+    pub(super) fn on_recording(
+        &self,
+        mut recording: Recording,
+        onsets: &Onsets,
+    ) -> Result<Prediction> {
+        let description = &*self.description;
+        let mut warnings = Vec::new();
+        let Description { trials, source, .. } = description;
+        let rows = description.rows(recording.channels(), source.channels.len(), &mut warnings)?;
+        if source.preprocess.resample.is_none() {
+            Description::require_rate(recording.sample_rate(), source.sample_rate)?;
+        }
+        if !source.continuous && !trials.spectra {
+            warnings.push("the model was trained on trials that came already cut, and lacks whatever filter they had".into());
+        }
+        recording = picked(recording, &rows)?.with_channels(description.channels())?;
+        let recording = source.preprocess.apply(recording, description.kept())?;
+        Description::require_rate(recording.sample_rate(), trials.sample_rate)?;
+
+        let start = trials.tmin;
+        let rate = recording.sample_rate();
+        let (samples, labels, start) = match *onsets {
+            Onsets::Events(wanted) => {
+                let (samples, labels) = self.events(&recording, wanted, &mut warnings)?;
+                (samples, labels, start)
+            }
+            Onsets::Every(seconds) => {
+                let step = step_in_samples(seconds, rate)?;
+                let starts = |part: std::ops::Range<usize>| {
+                    (part.start..(part.end + 1).saturating_sub(trials.samples)).step_by(step)
+                };
+                (recording.segments().into_iter().flat_map(starts).collect(), Vec::new(), 0.0)
+            }
+        };
+        let cut =
+            |onsets: &[usize]| recording.cut(onsets, start, start + trials.samples as f64 / rate);
+        // Windows overlap, so all at once they could take many times the recording's memory.
+        let at_once = if description.aligned { samples.len().max(1) } else { 256 };
+        let mut scores = Array2::zeros((0, description.classes.len()));
+        let mut kept = Vec::new();
+        for (index, onsets) in samples.chunks(at_once).enumerate() {
+            let cut = cut(onsets)?;
+            kept.extend(cut.kept.iter().map(|at| index * at_once + at));
+            if !cut.epochs.is_empty() {
+                let of_chunk = self.checked(cut.epochs, &vec![0; cut.kept.len()], &mut warnings)?;
+                scores.append(ndarray::Axis(0), of_chunk.view())?;
+            }
+        }
+        if kept.is_empty() {
+            bail!("no whole trial of {:.3} s fits in the recording", trials.samples as f64 / rate);
+        }
+        warnings.extend(dropped(samples.len(), kept.len()));
+        let in_file = |&at: &usize| {
+            (samples[at] as f64 * source.sample_rate / trials.sample_rate).round() as usize
+        };
+        let labels = kept.iter().filter_map(|&at| labels.get(at).cloned()).collect();
+        Ok(Prediction { scores, samples: kept.iter().map(in_file).collect(), labels, warnings })
+    }
+
+    fn events(
+        &self,
+        recording: &Recording,
+        wanted: &[String],
+        warnings: &mut Vec<String>,
+    ) -> Result<(Vec<usize>, Vec<String>)> {
+        let of = |chosen: &[Class]| -> (Vec<usize>, Vec<String>) {
+            let events =
+                recording.events().iter().filter(|event| classes::is_wanted(chosen, &event.label));
+            events.map(|event| (event.sample, event.label.clone())).unzip()
+        };
+        let named: Vec<Class> = wanted.iter().map(|label| Class::of_label(label)).collect();
+        let mut events = of(if named.is_empty() { &self.description.classes } else { &named });
+        let all = of(&[]);
+        if events.0.is_empty() && named.is_empty() {
+            warnings.push(
+                "no event has a label of the model's classes, so all events are decoded".into(),
+            );
+            events = all.clone();
+        }
+        let labels = classes::tally_text(&classes::tally(&all.1));
+        if all.0.is_empty() {
+            bail!(
+                "there are no events; give some with --events or --labels, or decode windows with --every"
+            );
+        } else if events.0.is_empty() {
+            bail!("no event has a label that was asked for; the labels are: {labels}");
+        } else if events.0.len() < all.0.len() && named.is_empty() {
+            let used = events.0.len();
+            let count = all.0.len();
+            warnings.push(format!("{used} of {count} events have the model's labels; --classes chooses among: {labels}"));
+        }
+        Ok(events)
+    }
+
+    pub(super) fn on_epochs(&self, epochs: &Epochs, sessions: &[usize]) -> Result<Prediction> {
+        let description = &*self.description;
+        let mut warnings = Vec::new();
+        let Description { trials, source, .. } = description;
+        let mut epochs = epochs.pick(&description.rows(
+            epochs.channels(),
+            description.kept(),
+            &mut warnings,
+        )?)?;
+        Description::require_rate(epochs.sample_rate(), trials.sample_rate)?;
+        if !source.continuous {
+            epochs = source.preprocess.apply_to_trials(epochs, None)?;
+        }
+        let rate = trials.sample_rate;
+        let samples = epochs.data().dim().2;
+        let first = ((trials.tmin - epochs.tmin()) * rate).round();
+        if first < 0.0 || first + trials.samples as f64 > samples as f64 || epochs.is_empty() {
+            bail!(
+                "the {} trials have {samples} samples from {} s, and the model needs {} samples from {} s",
+                epochs.len(),
+                epochs.tmin(),
+                trials.samples,
+                trials.tmin
+            );
+        } else if samples > trials.samples {
+            if source.window.is_none() {
+                warnings.push(format!(
+                    "the trials have {samples} samples, of which the model uses {}",
+                    trials.samples
+                ));
+            }
+            let data = epochs
+                .data()
+                .slice(s![.., .., first as usize..first as usize + trials.samples])
+                .to_owned();
+            epochs = Epochs::with_channels(data, rate, trials.tmin, epochs.channels().to_vec())?;
+        }
+        let scores = self.checked(epochs, sessions, &mut warnings)?;
+        Ok(Prediction { scores, samples: Vec::new(), labels: Vec::new(), warnings })
+    }
+
+    /// Scores, with warnings for what differs from training.
+    fn checked(
+        &self,
+        mut epochs: Epochs,
+        sessions: &[usize],
+        warnings: &mut Vec<String>,
+    ) -> Result<Array2<f64>> {
+        let Description { trials, aligned, job, .. } = &*self.description;
+        let new = self.description.differences(&typical_ranges(&epochs), true);
+        warnings.extend(Vec::from_iter(new.into_iter().filter(|text| !warnings.contains(text))));
+        if *aligned {
+            if epochs.len() < 10 {
+                warnings.push(format!(
+                    "a session is aligned from its own trials, and {} are few",
+                    epochs.len()
+                ));
+            }
+            epochs = align_sessions(&epochs, sessions, *job, trials.spectra)?;
+        }
+        self.scores(&epochs)
+    }
+}
+
+pub(crate) fn step_in_samples(seconds: f64, sample_rate: f64) -> Result<usize> {
+    match (seconds * sample_rate).round() {
+        step @ 1.0..1e15 => Ok(step as usize),
+        _ => bail!(Error::WrongCall(format!(
+            "windows {seconds} s apart are not at least a sample apart"
+        ))),
+    }
+}

@@ -1,0 +1,231 @@
+//! A model on a signal that is still arriving.
+
+mod history;
+mod intake;
+mod options;
+mod output;
+mod running;
+
+use std::collections::VecDeque;
+
+use anyhow::Result;
+use bci_signal::{Channel, Epochs};
+use history::History;
+use intake::Intake;
+use ndarray::{ArrayRef2, Axis};
+pub use options::StreamOptions;
+use options::Trigger;
+pub use output::{Decision, Output};
+use running::{Aligner, Smoother};
+
+use crate::error::public;
+use crate::job::Job;
+use crate::model::{Description, step_in_samples};
+use crate::scores::best;
+use crate::{Error, Model, classes};
+
+/// How long after its trial's end a marker may arrive, in seconds.
+const LATEST_MARKER: f64 = 10.0;
+/// Markers that wait for their samples.
+const MOST_WAITING: usize = 10_000;
+/// Seconds between windows for imagery, unless the caller says.
+const USUAL_STEP: f64 = 0.25;
+/// A trial of so few samples may hold spike counts, which are often flat without being dead.
+const LONGEST_COUNTS: usize = 30;
+
+/// Decodes samples and markers as they arrive, in chunks of any size and in constant memory.
+///
+/// Without smoothing or alignment, its scores are those of [`Model::predict_recording`] or
+/// [`Model::predict_windows`] on the whole signal. After a dropout or a sample that is not finite,
+/// the filters start afresh, and decisions resume with the first whole window.
+#[derive(Debug, Clone)]
+pub struct Stream {
+    model: Model,
+    channels: Vec<Channel>,
+    intake: Intake,
+    history: History,
+    /// Samples between sliding windows. `None` decides at markers.
+    step: Option<u64>,
+    /// In order of their samples.
+    waiting: VecDeque<(u64, String)>,
+    smoother: Smoother,
+    aligner: Option<Aligner>,
+    /// Those that have been told already.
+    warnings: Vec<String>,
+}
+
+impl Stream {
+    /// Fails for a model whose preprocessing looks ahead in time.
+    pub fn new(model: Model, options: &StreamOptions) -> Result<Self, Error> {
+        Self::start(model, options).map_err(public)
+    }
+
+    fn start(model: Model, options: &StreamOptions) -> Result<Self> {
+        let description = model.description.clone();
+        let Description { source, trials, .. } = &*description;
+        let rate = source.sample_rate;
+        let kept = description.kept();
+        let mut warnings = Vec::new();
+        let intake = Intake::new(&description, options.channels.as_deref(), &mut warnings)?;
+        options
+            .sample_rate
+            .into_iter()
+            .try_for_each(|stated| Description::require_rate(stated, rate))?;
+        let step = match options.trigger {
+            Trigger::Every(seconds) => Some(seconds),
+            Trigger::ByJob if description.job == Job::Imagery => Some(USUAL_STEP.max(rate.recip())),
+            Trigger::ByJob | Trigger::Markers => None,
+        };
+        let step = step.map(|seconds| step_in_samples(seconds, rate)).transpose()?;
+        let reach =
+            trials.samples + if step.is_some() { 0 } else { (LATEST_MARKER * rate) as usize };
+        Ok(Self {
+            intake,
+            history: History::new(kept, reach),
+            step: step.map(|step| step as u64),
+            waiting: VecDeque::new(),
+            smoother: Smoother::new(options.smoothing, step.map(|step| step as f64 / rate))?,
+            aligner: description.aligned.then(|| Aligner::new(options.alignment_memory)),
+            warnings,
+            channels: description.channels()[..kept].to_vec(),
+            model,
+        })
+    }
+
+    /// The number of the next sample.
+    pub fn position(&self) -> u64 {
+        self.history.end
+    }
+
+    /// Takes the next `(channel, sample)` chunk, in the unit of the model's training files.
+    pub fn push(&mut self, chunk: &ArrayRef2<f64>) -> Result<Vec<Output>, Error> {
+        if chunk.nrows() != self.intake.width && chunk.ncols() > 0 {
+            return Err(Error::Data(format!(
+                "a sample has {} channels, not {}",
+                chunk.nrows(),
+                self.intake.width
+            )));
+        }
+        let mut outputs = Vec::new();
+        for sample in chunk.axis_iter(Axis(1)) {
+            let frame = self.intake.step(sample).map_err(public)?;
+            if frame.iter().all(|value| value.is_finite()) {
+                self.history.push(frame);
+                self.decide_due(&mut outputs);
+                continue;
+            }
+            if self.history.unbroken() > 0 || self.position() == 0 {
+                let name = &self.model.channel_names()[self.intake.non_finite(sample).unwrap_or(0)];
+                let at = self.position();
+                outputs.push(Output::Warning(format!(
+                    "channel {name} is not finite at sample {at}; starting afresh after it"
+                )));
+            }
+            outputs.extend(self.skip(1));
+        }
+        Ok(outputs)
+    }
+
+    /// Says that this many samples were lost. With 0 it marks a break of unknown length.
+    pub fn skip(&mut self, samples: u64) -> Vec<Output> {
+        self.history.restart(samples);
+        self.intake.reset();
+        self.smoother.reset();
+        let mut outputs = Vec::new();
+        self.decide_markers(&mut outputs);
+        outputs
+    }
+
+    /// Notes an event at a sample, which may lie ahead, or so far back that its trial ended up to
+    /// 10 s ago. Sliding windows ignore markers.
+    pub fn mark(&mut self, sample: u64, label: impl Into<String>) -> Vec<Output> {
+        let label = label.into();
+        let mut outputs = Vec::new();
+        if self.step.is_some() || !classes::is_wanted(&[], &label) {
+            return outputs;
+        } else if self.waiting.len() == MOST_WAITING {
+            return vec![Output::Skipped {
+                sample,
+                reason: format!("{MOST_WAITING} markers are waiting already"),
+            }];
+        }
+        self.waiting
+            .insert(self.waiting.partition_point(|marker| marker.0 <= sample), (sample, label));
+        self.decide_markers(&mut outputs);
+        outputs
+    }
+
+    /// Ends the stream, and names the markers whose trials never arrived.
+    pub fn finish(self) -> Vec<Output> {
+        let skipped = |(sample, _)| Output::Skipped {
+            sample,
+            reason: "the stream ended within its trial".into(),
+        };
+        self.waiting.into_iter().map(skipped).collect()
+    }
+
+    fn decide_due(&mut self, outputs: &mut Vec<Output>) {
+        let length = self.model.description.trials.samples as u64;
+        match (self.step, self.history.unbroken().checked_sub(length)) {
+            (None, _) => self.decide_markers(outputs),
+            (Some(step), Some(beyond)) if beyond % step == 0 => {
+                let first = self.position() - length;
+                self.decide(first, first.into(), None, outputs);
+            }
+            _ => {}
+        }
+    }
+
+    fn decide_markers(&mut self, outputs: &mut Vec<Output>) {
+        let trials = &self.model.description.trials;
+        let offset = (trials.tmin * trials.sample_rate).round() as i128;
+        let length = trials.samples as i128;
+        while let Some(&(sample, _)) = self.waiting.front()
+            && i128::from(sample) + offset + length <= self.position().into()
+        {
+            let marker = self.waiting.pop_front().map(|marker| marker.1);
+            self.decide(sample, i128::from(sample) + offset, marker, outputs);
+        }
+    }
+
+    fn decide(
+        &mut self,
+        sample: u64,
+        first: i128,
+        marker: Option<String>,
+        outputs: &mut Vec<Output>,
+    ) {
+        let end = (first + self.model.description.trials.samples as i128) as u64;
+        let output = match self.scores(first, outputs) {
+            Ok(scores) => Output::Decision(Decision {
+                sample,
+                end,
+                marker,
+                class: best(ndarray::aview1(&scores)),
+                scores,
+            }),
+            Err(error) => Output::Skipped { sample, reason: format!("{error:#}") },
+        };
+        outputs.push(output);
+    }
+
+    fn scores(&mut self, first: i128, outputs: &mut Vec<Output>) -> Result<Vec<f64>> {
+        let description = &*self.model.description;
+        let (mut window, ranges) = self.history.window(first, description.trials.samples)?;
+        for warning in description.differences(&ranges, description.trials.samples > LONGEST_COUNTS)
+        {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning.clone());
+                outputs.push(Output::Warning(warning));
+            }
+        }
+        if let Some(aligner) = &mut self.aligner {
+            window = aligner.apply(window.view(), description)?;
+        }
+        let rate = description.trials.sample_rate;
+        let tmin = description.trials.tmin;
+        let trial =
+            Epochs::with_channels(window.insert_axis(Axis(0)), rate, tmin, self.channels.clone())?;
+        Ok(self.smoother.apply(self.model.scores(&trial)?.row(0).to_vec()))
+    }
+}

@@ -1,0 +1,129 @@
+use std::borrow::Cow;
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Result, bail};
+use bci_decode::internal::{
+    Class, Description, Name, TrialShape, align_sessions, extension, number, public,
+};
+use linalg_core::{Observer, Watch};
+
+use crate::evaluate::{fold, overlap};
+use crate::study::{self, Unit};
+use crate::{Error, Model, Pipeline, Study};
+
+/// Fits a pipeline to all of a study's trials but their artefacts, as a fold of an
+/// [`Evaluation`](crate::Evaluation) would.
+#[derive(Debug, Clone)]
+pub struct Trainer {
+    pipeline: Pipeline,
+    align: bool,
+    pool: bool,
+    seed: u64,
+    watch: Watch,
+}
+
+impl Trainer {
+    /// With no alignment and seed 0, for one subject.
+    pub fn new(pipeline: Pipeline) -> Self {
+        Self { pipeline, align: false, pool: false, seed: 0, watch: Watch::default() }
+    }
+
+    /// Standardises each session from its own unlabelled trials, now and whenever the model is used.
+    pub fn align_sessions(mut self, align: bool) -> Self {
+        self.align = align;
+        self
+    }
+
+    /// Lets a study of several subjects give one model for them all.
+    pub fn pool_subjects(mut self, pool: bool) -> Self {
+        self.pool = pool;
+        self
+    }
+
+    /// Sets the seed of everything random.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Reports progress and warnings to an observer, which can cancel the fit.
+    pub fn observer(mut self, observer: Arc<dyn Observer>) -> Self {
+        self.watch = Watch::new(observer);
+        self
+    }
+
+    /// Reads the study and fits the model.
+    pub fn fit(&self, study: &Study) -> Result<Model, Error> {
+        let mut study = study.clone();
+        study.job = study.job.or(Some(self.pipeline.job()));
+        study.watch = self.watch.clone();
+        self.fit_to(&study).map_err(public)
+    }
+
+    fn fit_to(&self, study: &Study) -> Result<Model> {
+        let manifest = &study.manifest;
+        let job = self.pipeline.job();
+        let mut warnings = Vec::new();
+        let units = study.fetch(&mut warnings)?;
+        if number(units.iter().map(Unit::task_name)).0.len() > 1 || units.len() > 1 && !self.pool {
+            let names = Vec::from_iter(units.iter().map(Unit::name)).join(", ");
+            bail!(Error::WrongCall(format!(
+                "a model is for one task, and one subject unless they are pooled; choose with --subject, --task or --pool among: {names}"
+            )));
+        }
+        let people = units.iter().map(|unit| study.load(unit, self.seed, &mut warnings));
+        let mut people = people.collect::<Result<Vec<_>>>()?;
+        let mut failures = Vec::new();
+        let subject = match people.len() {
+            1 => people.remove(0),
+            _ => Cow::Owned(study::pool(people, &mut warnings, &mut failures)?),
+        };
+        if let Some(failure) = failures.first() {
+            bail!("{failure}");
+        }
+        self.watch.note(&subject.describe());
+        subject.source.describe().iter().for_each(|text| self.watch.note(text));
+
+        let all = Vec::from_iter(0..subject.labels.len());
+        let overlaps = overlap::pairs(&subject, manifest.split.gap);
+        let mut training = fold::training(&subject, &all, &overlaps, study, self.seed)?;
+        if training.labels.len() < all.len() {
+            let count = all.len() - training.labels.len();
+            warnings.push(format!("dropped {count} of {} trials as artefacts", all.len()));
+        }
+        warnings.iter().for_each(|text| self.watch.warning(text));
+        let trials = TrialShape::of(&training);
+        if self.align {
+            training.epochs =
+                align_sessions(&training.epochs, &training.sessions, job, trials.spectra)?;
+        }
+        let fitted = self.pipeline.fit_training(&training)?;
+
+        let class = |(name, labels): (&String, &Vec<Name>)| Class {
+            name: Name(name.clone()),
+            labels: labels.clone(),
+        };
+        let description = Description {
+            program: concat!("bci-eval ", env!("CARGO_PKG_VERSION")).into(),
+            pipeline: fitted.built_in.unwrap_or(self.pipeline.name()).into(),
+            asked_for: self.pipeline.name().into(),
+            chosen: fitted.chosen.clone(),
+            job,
+            seed: self.seed.to_string(),
+            dataset: manifest.name.clone(),
+            simulated: study.is_simulated(),
+            aligned: self.align,
+            warnings,
+            classes: subject.classes.iter().zip(&subject.class_labels).map(class).collect(),
+            trials,
+            source: subject.source.clone(),
+            extension: manifest
+                .files
+                .first()
+                .map_or(String::new(), |file| extension(Path::new(&file.path))),
+            read: manifest.read.clone(),
+        };
+        Model::assemble(description, fitted)
+    }
+}
