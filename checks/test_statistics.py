@@ -20,6 +20,16 @@ def write_trials(path, classes, seed):
     return labels
 
 
+def inflation(row, deviations, independent, weights=None):
+    """Of one fold of 150 trials that are not alike, from its eight batches."""
+    assert row["evidence"]["serial_correlation"] < 0.15
+    starts = np.ceil(np.arange(8) * 150 / 8).astype(int)
+    shares = np.add.reduceat(np.full(150, 1 / 150) if weights is None else weights, starts)
+    between = ((np.add.reduceat(deviations, starts) / 150) ** 2 / (1 - shares)).sum()
+    price = (stats.t.ppf(0.975, 7) / stats.norm.ppf(0.975)) ** 2
+    return 1 + price * max(0, between / independent - 1)
+
+
 @pytest.mark.parametrize("classes", [2, 3])
 def test_one_fold(classes, tmp_path):
     train, test, model = tmp_path / "train.npz", tmp_path / "test.npz", tmp_path / "model"
@@ -37,10 +47,15 @@ def test_one_fold(classes, tmp_path):
     assert row["kappa"] == pytest.approx(metrics.cohen_kappa_score(truth, predicted))
     balanced = metrics.balanced_accuracy_score(truth, predicted)
     assert row["balanced_accuracy"] == pytest.approx(balanced)
-    exact = stats.binomtest(int((truth == predicted).sum()), 150).proportion_ci()
-    assert row["accuracy_interval"] == pytest.approx(list(exact))
-    threshold = stats.binom.ppf(0.95, 150, np.bincount(truth).max() / 150) / 150
-    assert row["chance_threshold"] == pytest.approx(threshold)
+    hits = (truth == predicted).astype(float)
+    trials = 150 / inflation(row, hits - hits.mean(), hits.var() / 150)
+    right, wrong = hits.mean() * trials, (1 - hits.mean()) * trials
+    exact = [stats.beta.ppf(0.025, right, wrong + 1), stats.beta.ppf(0.975, right + 1, wrong)]
+    assert row["accuracy_interval"] == pytest.approx(exact)
+    majority = np.bincount(truth).max() / 150
+    if trials == 150:
+        assert row["chance_threshold"] == pytest.approx(stats.binom.ppf(0.95, 150, majority) / 150)
+    assert stats.binom.sf(round(150 * row["chance_threshold"]), 150, majority) <= 0.05
     if classes > 2:
         chances = special.softmax(scores, axis=1)
         assert row["auc"] == pytest.approx(metrics.roc_auc_score(truth, chances, multi_class="ovr"))
@@ -48,20 +63,32 @@ def test_one_fold(classes, tmp_path):
     auc = metrics.roc_auc_score(truth, scores[:, 0])
     wins = (np.sign(scores[truth == 1] - scores[truth == 0].T) + 1) / 2
     delong = np.sqrt(sum(wins.mean(axis).var(ddof=1) / wins.shape[1 - axis] for axis in (0, 1)))
-    ends = stats.norm.interval(0.95, special.logit(auc), delong / (auc * (1 - auc)))
-    assert [row["auc"], *row["auc_interval"]] == pytest.approx([auc, *special.expit(ends)])
+    assert [row["auc"], row["auc_error"]] == pytest.approx([auc, delong])
+    ties = stats.tiecorrect(stats.rankdata(scores[:, 0]))
+    at_chance = ties * 151 / (12 * wins.size)
+    assert row["evidence"]["auc_null_variance"] == pytest.approx(at_chance)
+    trials = min(0.25 / at_chance, auc * (1 - auc) / delong**2)
+    weights, influences = np.zeros(150), np.zeros(150)
+    for label in (0, 1):
+        weights[truth == label] = 0.5 / (truth == label).sum()
+        influences[truth == label] = 150 * (wins.mean(label) - auc) / (truth == label).sum()
+    trials /= inflation(row, influences, auc * (1 - auc) / trials, weights)
+    # Wilson's ends are the shares that lie 1.96 of their own standard errors away.
+    ends = np.array(row["auc_interval"])
+    distances = (ends - auc) / np.sqrt(ends * (1 - ends) / trials)
+    assert distances == pytest.approx(stats.norm.interval(0.95))
     false_alarms, hits, _ = metrics.roc_curve(truth, scores[:, 0], drop_intermediate=False)
     curve = [hits[false_alarms <= rate + 1e-12].max() for rate in np.linspace(0, 1, 51)]
     assert row["roc"] == pytest.approx(curve, abs=6e-4)
 
 
-def report(folder, aucs):
+def report(folder, aucs, fold="1"):
     """Summarises `(person, task, pipeline)` scores."""
     counts = dict.fromkeys(["train_trials", "test_trials", "purged_trials", "rejected_trials"], 1)
     shares = dict.fromkeys(["balanced_accuracy", "accuracy", "majority_rate"], 0.5)
     rest = {"simulated": True, "seed": 0, "fit_seconds": 0, "score_seconds": 0, **counts, **shares}
     rows = [
-        {"dataset": "d", "subject": f"{person}/{task}", "fold": "1", "pipeline": str(pipeline)}
+        {"dataset": "d", "subject": f"{person}/{task}", "fold": fold, "pipeline": str(pipeline)}
         | {"auc": auc, **rest}
         for (person, task, pipeline), auc in np.ndenumerate(aucs)
     ]
@@ -95,6 +122,16 @@ def test_comparisons(people, tmp_path):
     assert holm == pytest.approx(np.minimum(np.maximum.accumulate(raw * np.arange(6, 0, -1)), 1))
     ends = stats.ttest_1samp(means[:, 3], 0).confidence_interval()
     assert results["summary"][-1]["auc_interval"] == pytest.approx(np.clip(ends, 0, 1).tolist())
+
+
+def test_people_who_train_each_other(tmp_path):
+    aucs = np.random.default_rng(0).normal(0.7, 0.05, (9, 1, 2)) + np.array([0.08, 0])
+    [found] = report(tmp_path, aucs, fold="subject 1")["comparisons"]
+    leads = aucs[:, 0, 0] - aucs[:, 0, 1]
+    student = stats.t(8, scale=stats.sem(leads) * np.sqrt(2 * 8 / 7))
+    assert found["interval"] == pytest.approx(leads.mean() + np.array(student.interval(0.95)))
+    assert found["test"] == "corrected t"
+    assert found["p_value"] == pytest.approx(2 * student.sf(leads.mean()))
 
 
 def test_wilcoxon_with_ties_and_zeros(tmp_path):

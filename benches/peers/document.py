@@ -29,15 +29,13 @@ compilation, and without file reading unless that is the job. `cargo xtask bench
 
 @dataclass
 class Ratio:
-    """How many times faster we are, and what was aimed for."""
+    """How many times faster we are."""
 
     label: str
     value: float
-    target: float
 
-    def cells(self) -> list[str]:
-        verdict = "met" if self.value >= self.target else "**missed**"
-        return [f"**{self.value:.1f}x**", f"{self.target:g}x, {verdict}"]
+    def __str__(self) -> str:
+        return f"**{self.value:.1f}x**"
 
 
 @dataclass
@@ -74,17 +72,14 @@ def plot(name: str, ratios: list[Ratio]) -> None:
     labels = [ratio.label for ratio in ratios]
     axes.barh(labels, [ratio.value - 1 for ratio in ratios], left=1, height=0.6)
     for row, ratio in enumerate(ratios):
-        axes.text(1.05 * max(ratio.value, ratio.target), row, f"{ratio.value:.1f}x", va="center")
-    targets = [ratio.target for ratio in ratios]
-    axes.scatter(targets, labels, marker="|", s=260, color="#d55e00", label="target", zorder=3)
-    values = [ratio.value for ratio in ratios] + targets
+        axes.text(1.05 * max(ratio.value, 1), row, f"{ratio.value:.1f}x", va="center")
+    values = [ratio.value for ratio in ratios]
     axes.set(xscale="log", xlim=(min(1, *values), (2 * max(values)) ** 1.05))
     axes.set_xlabel("times faster than the peer")
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")
     axes.invert_yaxis()
-    figure.legend(loc="outside right upper", frameon=False, markerscale=0.7)
     (PAGE.parent / "benchmarks").mkdir(parents=True, exist_ok=True)
     figure.savefig(
         PAGE.parent / "benchmarks" / f"{name}.svg", metadata={"Date": None, "Creator": None}
@@ -94,7 +89,8 @@ def plot(name: str, ratios: list[Ratio]) -> None:
 def replace(name: str, section: Section, order: Sequence[str]) -> None:
     """Rewrites one suite's section and keeps the others."""
     picture = ""
-    if section.ratios:
+    # One bar would add nothing to the text.
+    if len(section.ratios) > 1:
         plot(name, section.ratios)
         picture = f"![Speed against peers](benchmarks/{name}.svg)\n\n"
     versions = ", ".join(f"{p} {importlib.metadata.version(p)}" for p in section.packages)

@@ -1,13 +1,13 @@
 """ERP decoders against three Python peers, trained on earlier flashes and tested on later ones."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 from pyriemann.estimation import XdawnCovariances
-from pyriemann.tangentspace import TangentSpace
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
@@ -15,17 +15,17 @@ from sklearn.pipeline import make_pipeline
 from toeplitzlda.classification import ToeplitzLDA
 
 from .document import Ratio, Section, duration, table
-from .harness import Array, epochs, evaluate, log, ours, scratch, timed
+from .harness import Array, epochs, log, ours, scratch, timed
+from .recordings import Trials, wadsworth_p300
+from .scores import Aucs, comparison, our_rows, pooled, training_trials
+from .treatment import AUC_SLACK, MEAN_TOLERANCES, clipped, slowed, tangent_space
 
-DATASETS = ("gtec-p300", "muse-p300", "uam-p300")
+DESIGNED_ON = ("gtec-p300", "muse-p300", "uam-p300")
 OURS = ("slda", "toeplitz-lda", "xdawn-tangent", "erp")
 LIMITS = (240, None)
-MARGINS = (0.02, 0.005)
 XDAWN = "pyRiemann xDAWN + tangent space"
 
 Peer = Callable[[Array, Any, Array], Any]
-# The AUC and seconds of each subject, by method, limit and data set.
-Outcomes = dict[tuple[str, int | None, str], list[tuple[float, float]]]
 
 
 def by_time(trials: Array) -> Array:
@@ -44,91 +44,117 @@ def toeplitz(train: Array, labels: Any, test: Array) -> Any:
     return by_time(test) @ (model.coef_[1] - model.coef_[0])
 
 
-def xdawn(train: Array, labels: Any, test: Array) -> Any:
+def xdawn(train: Array, labels: Any, test: Array, tolerance: float = MEAN_TOLERANCES[-1]) -> Any:
     covariances = XdawnCovariances(min(4, train.shape[1] // 2), estimator="oas")
-    model = make_pipeline(covariances, TangentSpace(), LogisticRegression())
+    model = make_pipeline(covariances, tangent_space(tolerance), LogisticRegression())
     return model.fit(train, labels).decision_function(test)
 
 
-PEERS: dict[str, Peer] = {
+def with_clipping(peer: Peer) -> Peer:
+    def run(train: Array, labels: Any, test: Array) -> Any:
+        train, test = clipped(train, test)
+        return peer(train, labels, test)
+
+    return run
+
+
+PLAIN: dict[str, Peer] = {
     "scikit-learn shrinkage LDA": shrinkage_lda,
     "toeplitzlda": toeplitz,
     XDAWN: xdawn,
 }
+PEERS = PLAIN | {f"{name}, clipped": with_clipping(peer) for name, peer in PLAIN.items()}
 
 
-def slowed(data: dict[str, Any]) -> Array:
-    """The means over bins that `erp` uses too, at about 32 Hz."""
-    trials = data["X"] / data["X"].std()
-    starts = np.arange(0, trials.shape[2], max(1, int(data["sample_rate"] / 31)))
-    return np.asarray(np.add.reduceat(trials, starts, axis=2) / np.diff([*starts, trials.shape[2]]))
+@dataclass
+class Fold:
+    """One person and number of training flashes."""
+
+    data: Trials
+    # Ours, by pipeline.
+    rows: dict[str, dict[str, Any]]
+
+    def run(self, peer: Peer) -> tuple[float, float]:
+        """The AUC and the seconds. Like ours, they include the means over bins."""
+        row = self.rows["erp"]
+        trials = self.data["X"] / self.data["X"].std()
+        labels = self.data["y"]
+        first_test = len(labels) - row["test_trials"]
+        kept = training_trials(self.data, np.arange(row["train_limit"] or first_test), row)
+        train = trials[kept]
+        slow = partial(slowed, sample_rate=self.data["sample_rate"])
+        scores, seconds = timed(lambda: peer(slow(train), labels[kept], slow(trials[first_test:])))
+        return roc_auc_score(labels[first_test:], scores), seconds
 
 
-def measure(dataset: str, outcomes: Outcomes) -> None:
-    rows = evaluate(
-        "--dataset", dataset, "--learning-curve", "240,all", "--pipeline", ",".join(OURS)
-    )
-    for row in rows:
-        seconds = row["fit_seconds"] + row["score_seconds"]
-        outcomes[row["pipeline"], row["train_limit"], dataset].append((row["auc"], seconds))
-    for subject, data in epochs(dataset).items():
-        trials, labels = slowed(data), data["y"]
-        first_test = len(labels) - next(
-            row["test_trials"] for row in rows if row["subject"] == subject
-        )
-        for name, peer in PEERS.items():
-            for limit in LIMITS:
-                end = limit or first_test
-                scores, seconds = timed(
-                    partial(peer, trials[:end], labels[:end], trials[first_test:])
-                )
-                outcomes[name, limit, dataset].append(
-                    (roc_auc_score(labels[first_test:], scores), seconds)
-                )
-        log(f"{dataset} {subject}")
+def folds_of(people: Iterable[Trials]) -> dict[int | None, list[Fold]]:
+    folds = defaultdict(list)
+    for data in people:
+        rows = our_rows(data, OURS, "--learning-curve", "240,all")
+        for limit in LIMITS:
+            of_limit = {row["pipeline"]: row for row in rows if row["train_limit"] == limit}
+            folds[limit].append(Fold(data, of_limit))
+    return folds
+
+
+def aucs(folds: list[Fold]) -> Aucs:
+    log(f"{len(folds)} people")
+    of_peers = {name: [fold.run(peer)[0] for fold in folds] for name, peer in PEERS.items()}
+    return of_peers | {name: [fold.rows[name]["auc"] for fold in folds] for name in OURS}
+
+
+def speed(folds: list[Fold]) -> tuple[str, list[Ratio]]:
+    def run(peer: Peer) -> tuple[float, float]:
+        areas, seconds = zip(*(fold.run(peer) for fold in folds), strict=True)
+        return float(np.mean(areas)), sum(seconds)
+
+    outcomes = {name: run(peer) for name, peer in PLAIN.items()}
+    least = outcomes[XDAWN][0] - AUC_SLACK
+    looser = (run(partial(xdawn, tolerance=tolerance)) for tolerance in MEAN_TOLERANCES)
+    outcomes[XDAWN] = next(outcome for outcome in looser if outcome[0] >= least)
+    rows = [fold.rows["erp"] for fold in folds]
+    our_seconds = sum(row["fit_seconds"] + row["score_seconds"] for row in rows)
+    ratios = [Ratio(name, seconds / our_seconds) for name, (_, seconds) in outcomes.items()]
+    lines = [[ratio.label, duration(outcomes[ratio.label][1]), ratio] for ratio in ratios]
+    headings = ["fitting and scoring", "time", "`erp` is faster by"]
+    return table(headings, [*lines, ["`erp`", duration(our_seconds), ""]]), ratios
 
 
 def run() -> Section:
-    outcomes: Outcomes = defaultdict(list)
-    for dataset in DATASETS:
-        measure(dataset, outcomes)
+    seen = epochs("uam-p300")
+    others = [data for name, data in epochs("uam-people").items() if name not in seen]
+    new = {"uam-people": folds_of(others), "wadsworth-p300": folds_of([wadsworth_p300()])}
+    old = [folds_of(epochs(dataset).values()) for dataset in DESIGNED_ON]
 
-    def aucs(name: str, limit: int | None) -> list[float]:
-        each = [float(np.mean([auc for auc, _ in outcomes[name, limit, d]])) for d in DATASETS]
-        return [*each, float(np.mean(each))]
+    def block(limit: int | None) -> str:
+        columns = {name: aucs(folds[limit]) for name, folds in new.items()}
+        columns["**all new**"] = pooled(columns.values())
+        columns["designed on"] = pooled(aucs(folds[limit]) for folds in old)
+        return comparison(f"AUC, {limit or 'all'} training flashes", columns, list(PEERS), OURS)
 
-    def seconds(name: str) -> float:
-        return sum(time for d in DATASETS for _, time in outcomes[name, None, d])
-
-    def block(limit: int | None, target: float) -> str:
-        rows = [
-            [n if n in PEERS else f"`{n}`", *(f"{a:.3f}" for a in aucs(n, limit))]
-            for n in (*PEERS, *OURS)
-        ]
-        margin = aucs("erp", limit)[-1] - max(aucs(name, limit)[-1] for name in PEERS)
-        heading = f"AUC, {limit or 'all'} training flashes"
-        verdict = f"`erp` is {margin:+.3f} from the best peer; the target is +{target}."
-        return f"{table([heading, *DATASETS, 'mean'], rows)}\n\n{verdict}"
-
-    ratio = Ratio("erp : xDAWN + tangent space", seconds(XDAWN) / seconds("erp"), 3)
+    times, ratios = speed([fold for folds in old for fold in folds[None]])
     wide, wider = (ours("erp", scratch("erp"), channels=channels) for channels in (64, 273))
     text = f"""
-Every decoder gets the same epochs, as `--learning-curve 240,all` splits them: gtec-p300's last two
-blocks are the test, and the other sets' second session. Our pipelines, baselines included, also drop
-[artefacts](evaluation.md#artefacts) from training, which the peers do not.
+Every decoder gets the same epochs, as `--learning-curve 240,all` splits them, less the same
+[artefacts](evaluation.md#artefacts). The peers get `erp`'s means over bins, and run both without and with its clipping.
+Figures are means over people, and a lead has its 95% interval over them.
 
-{block(LIMITS[0], MARGINS[0])}
+- **New:** no decoder was designed on these. uam-people is the 11 people who are not in uam-p300, tested on their
+  last 7 of 16 characters. wadsworth-p300 has 64 channels, and its third session is the test.
+- **Designed on:** gtec-p300's last two blocks, and the second sessions of muse-p300 and uam-p300.
 
-{block(LIMITS[1], MARGINS[1])}
+{block(LIMITS[0])}
 
-Fitting on all flashes and scoring, for all seven subjects and timed once, takes \
-{duration(seconds(XDAWN))} with pyRiemann and
-{duration(seconds("erp"))} with `erp`: {" against a target of ".join(ratio.cells())}.
+{block(LIMITS[1])}
+
+The times are for all flashes of the seven people that `erp` was designed on, without clipping for the peers, and taken once.
+pyRiemann's mean stops at the loosest tolerance that costs it at most {AUC_SLACK} of AUC.
+
+{times}
 
 Fitting 1000 simulated trials of 32 samples takes {duration(wide["seconds"])} and \
-{wide["megabytes"]:.0f} MB with 64 channels, where the target is a
-second and 300 MB, and {duration(wider["seconds"])} and {wider["megabytes"]:.0f} MB with 273.
+{wide["megabytes"]:.0f} MB with 64 channels, and
+{duration(wider["seconds"])} and {wider["megabytes"]:.0f} MB with 273.
 """
-    return Section(
-        "Event-related potentials", text, [ratio], ["pyriemann", "toeplitzlda", "scikit-learn"]
-    )
+    packages = ["pyriemann", "toeplitzlda", "scikit-learn"]
+    return Section("Event-related potentials", text, ratios, packages)

@@ -1,93 +1,135 @@
 """Motor-imagery decoders against pyRiemann, on the same epochs and folds."""
 
+from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyriemann.estimation import Covariances
+from pyriemann.estimation import Covariances, Shrinkage
 from pyriemann.spatialfilters import CSP
 from pyriemann.tangentspace import TangentSpace
-from scipy.signal import welch
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer
 
-from .document import Section, table
-from .harness import Array, epochs, evaluate, scratch
+from .document import Section
+from .harness import Array, epochs, log
+from .recordings import Trials, feedback_imagery
+from .scores import Aucs, comparison, our_rows, pooled, training_trials
+from .treatment import BANDS, in_band
 
-SUBJECTS = ("--subject", "S001,S002,S003")
 OURS = ("bandpower-lda", "csp-lda", "tangent-lr", "imagery")
 # Rows of eegmmidb's 64: C3, Cz and C4.
 THREE = [8, 10, 12]
+# The tasks that the figures rest on, whatever else the cache holds.
+LEFT_RIGHT = "imagined-left-right,executed-left-right"
+DESIGNED_ON = {"S001": f"{LEFT_RIGHT},imagined-fists-feet", "S002": LEFT_RIGHT, "S003": LEFT_RIGHT}
+NEW = {"S004": LEFT_RIGHT, "S015": f"{LEFT_RIGHT},imagined-fists-feet,executed-fists-feet"}
 
 
-def band_power(trials: Array) -> Array:
-    frequencies, power = welch(trials, fs=160, nperseg=80)
-    bands = [(frequencies >= low) & (frequencies <= high) for low, high in ((8, 12), (14, 30))]
-    return np.asarray(np.log(np.hstack([power[..., band].sum(-1) for band in bands])))
+def oas(trials: Array) -> Array:
+    return np.asarray(Covariances("oas").transform(trials))
 
 
-PEERS: dict[str, Callable[[], Any]] = {
-    "scikit-learn band power + LDA": lambda: make_pipeline(
-        FunctionTransformer(band_power), LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
-    ),
-    "pyRiemann CSP + LDA": lambda: make_pipeline(
-        Covariances("oas"), CSP(6), LinearDiscriminantAnalysis()
-    ),
-    "pyRiemann tangent space + LR": lambda: make_pipeline(
-        Covariances("oas"), TangentSpace(), LogisticRegression()
-    ),
+def barely_shrunk(trials: Array) -> Array:
+    """The covariances that `imagery` takes."""
+    return np.asarray(Shrinkage(1e-4).transform(Covariances("scm").transform(trials)))
+
+
+def log_power(trials: Array) -> Array:
+    return np.asarray(np.log(trials.var(axis=2)))
+
+
+def shrinkage_lda() -> Any:
+    return LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
+
+
+def csp_lda() -> Any:
+    return make_pipeline(CSP(6), LinearDiscriminantAnalysis())
+
+
+def tangent_lr() -> Any:
+    return make_pipeline(TangentSpace(), LogisticRegression())
+
+
+@dataclass
+class Peer:
+    features: Callable[[Array], Array]
+    model: Callable[[], Any]
+    # Whether it adds the scores of a model for each of `imagery`'s bands.
+    has_bands: bool
+
+
+PEERS = {
+    "scikit-learn log power + LDA, three bands": Peer(log_power, shrinkage_lda, True),
+    "pyRiemann CSP + LDA": Peer(oas, csp_lda, False),
+    "CSP + LDA, three bands": Peer(oas, csp_lda, True),
+    "CSP + LDA, three bands, our shrinkage": Peer(barely_shrunk, csp_lda, True),
+    "pyRiemann tangent space + LR": Peer(oas, tangent_lr, False),
+    "tangent space + LR, three bands": Peer(oas, tangent_lr, True),
+    "tangent space + LR, three bands, our shrinkage": Peer(barely_shrunk, tangent_lr, True),
 }
 
 
-def peer_auc(make: Callable[[], Any], data: dict[str, Any], channels: Any) -> float:
-    trials, labels, runs = 1e6 * data["X"][:, channels], data["y"], data["run"]
+def task_aucs(data: Trials, split: str, *test: str) -> dict[str, float]:
+    """`split` names the groups that are left out."""
+    rows = our_rows(data, OURS, "--split", split, *test)
+    trials = data["X"] / data["X"].std()
+    labels = data["y"]
+    in_bands = [in_band(trials, band, float(data["sample_rate"])) for band in BANDS]
 
-    def fold(run: int) -> float:
-        model = make().fit(trials[runs != run], labels[runs != run])
-        return float(
-            roc_auc_score(labels[runs == run], model.decision_function(trials[runs == run]))
+    def fold_auc(peer: Peer, features: list[Array], row: dict[str, Any]) -> float:
+        is_test = data[split] == int(row["fold"].replace("/", " ").split()[-1])
+        kept = training_trials(data, np.flatnonzero(~is_test), row)
+        scores = sum(
+            peer.model().fit(of_band[kept], labels[kept]).decision_function(of_band[is_test])
+            for of_band in features
         )
+        return float(roc_auc_score(labels[is_test], scores))
 
-    return float(np.mean([fold(run) for run in np.unique(runs)]))
+    aucs = {}
+    for name, peer in PEERS.items():
+        features = [peer.features(signal) for signal in (in_bands if peer.has_bands else [trials])]
+        folds = [row for row in rows if row["pipeline"] == "imagery"]
+        aucs[name] = float(np.mean([fold_auc(peer, features, row) for row in folds]))
+    for name in OURS:
+        aucs[name] = float(np.mean([row["auc"] for row in rows if row["pipeline"] == name]))
+    return aucs
 
 
-def our_aucs(data: dict[str, Any], channels: Any) -> list[float]:
-    path = scratch("imagery") / "task.npz"
-    np.savez(path, X=data["X"][:, channels], y=data["y"], run=data["run"], sample_rate=160)
-    rows = evaluate(path, "--split", "run", "--pipeline", ",".join(OURS))
-    return [
-        float(np.mean([row["auc"] for row in rows if row["pipeline"] == name])) for name in OURS
-    ]
+def eegmmidb(people: dict[str, str], channels: Any = slice(None)) -> Aucs:
+    """A person's tasks are averaged."""
+    aucs = defaultdict(list)
+    for person, names in people.items():
+        tasks = epochs("eegmmidb", "--subject", person, "--task", names).values()
+        found = [task_aucs(data | {"X": data["X"][:, channels]}, "run") for data in tasks]
+        log(f"{person}: {found}")
+        for name in found[0]:
+            aucs[name].append(float(np.mean([of_task[name] for of_task in found])))
+    return aucs
 
 
 def run() -> Section:
-    tasks = epochs("eegmmidb", *SUBJECTS)
-
-    def aucs(channels: Any) -> Array:
-        def of(data: dict[str, Any]) -> list[float]:
-            return [peer_auc(make, data, channels) for make in PEERS.values()] + our_aucs(
-                data, channels
-            )
-
-        return np.array([of(data) for data in tasks.values()])
-
-    full, three = aucs(slice(None)), aucs(THREE).mean(0)
-    labelled = [
-        *zip(tasks, full, strict=True),
-        ("**mean**", full.mean(0)),
-        ("mean, C3 Cz C4 only", three),
-    ]
-    rows = [[name.replace("_", " "), *(f"{auc:.3f}" for auc in row)] for name, row in labelled]
-    margin = full.mean(0)[-1] - full.mean(0)[: len(PEERS)].max()
+    feedback = task_aucs(feedback_imagery(), "session", "--test", "1")
+    columns = {
+        "eegmmidb, new": eegmmidb(NEW),
+        "feedback-imagery": {name: [auc] for name, auc in feedback.items()},
+    }
+    columns["**all new**"] = pooled(columns.values())
+    columns["designed on"] = eegmmidb(DESIGNED_ON)
+    columns["eegmmidb, all, C3 Cz C4 only"] = eegmmidb(DESIGNED_ON | NEW, THREE)
     text = f"""
-AUC on the eegmmidb tasks of subjects 1 to 3 that the cache holds, leaving out one run of 15 trials in
-turn. Every decoder gets the same epochs: 8 to 32 Hz, 0.5 to 3.5 s.
+Every decoder gets the same epochs at 8 to 32 Hz, less the same [artefacts](evaluation.md#artefacts). The peers also
+run with what `imagery` has around its classifier: scores added over three bands, and covariances that are barely
+shrunk. Figures are means over a person's tasks and then over people, and a lead has its 95% interval over them.
 
-{table(["task", *PEERS, *(f"`{name}`" for name in OURS)], rows)}
+- **New:** no decoder was designed on these. eegmmidb is six tasks of S004 and S015, at 0.5 to 3.5 s, leaving out one
+  run of 15 trials in turn. feedback-imagery has 13 channels, at 0 to 2 s; it trains on 80 trials without feedback and
+  tests on 120 with.
+- **Designed on:** seven tasks of eegmmidb's S001 to S003.
 
-`imagery` is {margin:+.3f} from the best peer; the target is +0.01.
+{comparison("AUC", columns, list(PEERS), OURS)}
 """
     return Section("Motor imagery", text, [], ["pyriemann", "scikit-learn"])

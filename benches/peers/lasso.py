@@ -25,7 +25,6 @@ TOLERANCES = [10 ** (-step / 2) for step in range(2, 29)]
 class Case:
     label: str
     problem: Problem
-    target: float
     peers: Sequence[Callable[[Problem], Iterator[Variant]]] = FIRST_ORDER
     interior_point: bool = False
 
@@ -62,12 +61,12 @@ def real_dictionary() -> Problem:
 def cases() -> list[Case]:
     small = simulated((500, 2000), 0, 50, 1e-2)
     return [
-        Case("1024 x 4096", simulated((1024, 4096), 0, 160, 1e-2), 2),
-        Case("500 x 5000, correlated", simulated((500, 5000), 0.9, 50, 1e-2), 2),
-        Case("5000 x 500, correlated", simulated((5000, 500), 0.6, 50, 1e-3), 2),
-        Case("path of 100", simulated((500, 5000), 0.9, 50, 1e-2, 100), 2),
-        Case("3000 real epochs", real_dictionary(), 1.5),
-        Case("interior point, 500 x 2000", small, 10, [clarabel_variants], True),
+        Case("1024 x 4096", simulated((1024, 4096), 0, 160, 1e-2)),
+        Case("500 x 5000, correlated", simulated((500, 5000), 0.9, 50, 1e-2)),
+        Case("5000 x 500, correlated", simulated((5000, 500), 0.6, 50, 1e-3)),
+        Case("path of 100", simulated((500, 5000), 0.9, 50, 1e-2, 100)),
+        Case("3000 real epochs", real_dictionary()),
+        Case("interior point, 500 x 2000", small, [clarabel_variants], True),
     ]
 
 
@@ -131,33 +130,23 @@ def run() -> Section:
         times = peer_times[case.label] = time_peers(case)
         seconds, peer = min((time, peer) for peer, time in times.items() if math.isfinite(time))
         by_column, by_row = time_ours(case), time_ours(case, "C")
-        ratios.append(Ratio(case.label, seconds / by_column, case.target))
+        ratios.append(Ratio(case.label, seconds / by_column))
         passes = f"{by_column / one_pass(case.problem):.1f}" if case.problem.y.shape[1] == 1 else ""
         row_major = f"{duration(by_row)} ({seconds / by_row:.1f}x)"
         fastest = f"{peer}, {duration(seconds)}"
-        rows.append(
-            [case.label, fastest, duration(by_column), *ratios[-1].cells(), passes, row_major]
-        )
+        rows.append([case.label, fastest, duration(by_column), ratios[-1], passes, row_major])
 
     batch = everything[4]
     one, two = (min(time_ours(batch, threads=threads) for _ in range(3)) for threads in (1, 2))
-    scaling = Ratio("", one / two, 1.7)
+    scaling = Ratio("", one / two)
     alone = f"ours on one thread, {duration(one)}"
-    rows.insert(5, ["the same on two threads", alone, duration(two), *scaling.cells(), "", ""])
+    rows.insert(5, ["the same on two threads", alone, duration(two), scaling, "", ""])
     million = ours("lasso-million", scratch("lasso-million"))
     peers = list(dict.fromkeys(peer for times in peer_times.values() for peer in times))
     by_peer = [
         [label, *(shown(times.get(p)) for p in peers)] for label, times in peer_times.items()
     ]
-    headings = [
-        "problem",
-        "fastest peer",
-        "l1ls",
-        "ratio",
-        "target",
-        "passes over A",
-        "l1ls, row-major",
-    ]
+    headings = ["problem", "fastest peer", "l1ls", "ratio", "passes over A", "l1ls, row-major"]
     text = f"""
 Every answer reaches a relative duality gap of {GAP:g}, which the harness recomputes.
 
@@ -178,8 +167,7 @@ without a Gram matrix), and the loosest tolerance, in half decades, that reaches
 **A million unknowns.** From {million["rows"]:,} simulated cosine-transform coefficients with noise 0.001,
 the interior-point solver finds {million["found"]:,} of {million["planted"]:,} planted entries \
 (relative error {million["error"]:.3f}, gap {million["gap"]:.0e}) in
-{million["steps"]} Newton steps, {duration(million["seconds"])} and {million["megabytes"]:.0f} MB. \
-The target is 500 MB.
+{million["steps"]} Newton steps, {duration(million["seconds"])} and {million["megabytes"]:.0f} MB.
 """
     packages = ["scikit-learn", "celer", "skglm", "spams-bin", "clarabel"]
     return Section("Lasso", text, ratios, packages)

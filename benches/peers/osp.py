@@ -70,19 +70,19 @@ def run() -> Section:
         )
     peer_seconds, seconds, their_distance, own_distance = np.mean(runs, axis=0)
     many = ours("osp", scratch("osp", vectors=everything), seed=0, threads=2)
-    ratio = Ratio("2560 vectors of 250 samples", peer_seconds / seconds, 5)
+    ratio = Ratio("2560 vectors of 250 samples", peer_seconds / seconds)
     text = f"""
 The vectors are channels of simulated direction trials. Both sides run the published pursuit, with
 ε = {TOLERANCE}, up to {MAX_DIMENSION} dimensions, {MAX_SUBSPACES} subspaces kept and up to {ROUNDS} \
 rounds of re-clustering.
 
 On 2560 vectors of 250 samples, NumPy takes {duration(peer_seconds)} and `osp` \
-{duration(seconds)}: {" against a target of ".join(ratio.cells())}.
+{duration(seconds)}: {ratio}.
 The root mean square distance to the nearest subspace is {their_distance:.2f} for NumPy and \
 {own_distance:.2f} for `osp`.
 These are means over {SEEDS} seeds; the distance varies widely with the order in which vectors are drawn.
 
 All {len(everything):,} vectors take {duration(many["seconds"])} and {many["megabytes"]:.0f} MB on two \
-threads. The target is a minute and 1 GB.
+threads.
 """
     return Section("Subspace pursuit", text, [ratio], ["numpy"])

@@ -62,11 +62,10 @@ def run() -> Section:
         hours = 1 if name == "csp-lda" else HOURS
         memory = ours("stream", folder, chunk=CHUNK, between=BETWEEN, hours=hours)["memory"]
         seconds = np.load(folder / "seconds.npy")
-        verdict = "met" if np.percentile(seconds, 99) < 1e-3 else "**missed**"
         piped = percentiles(through_pipes(model, signal))
         used = f"{memory[0]:.1f}, {memory[-1]:.1f}" if hours == HOURS else ""
-        rows.append([f"`{name}`", *percentiles(seconds), verdict, *piped, used])
-    headings = ["model", "median", "99th percentile", "under 1 ms", "piped median", "piped 99th"]
+        rows.append([f"`{name}`", *percentiles(seconds), *piped, used])
+    headings = ["model", "median", "99th percentile", "piped median", "piped 99th"]
     text = f"""
 Milliseconds from the last chunk of a trial to its decision, on 64 channels of eegmmidb at 160 Hz. Chunks
 have {CHUNK} samples, and there is a decision every 0.25 s, on 0.8 s for `erp` and 3 s for the others. `Stream` gets

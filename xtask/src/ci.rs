@@ -1,8 +1,9 @@
 use crate::{Outcome, cargo, root, run};
 
-const STEPS: [&str; 5] = [
+const STEPS: [&str; 6] = [
     "fmt --all --check",
     "clippy --workspace --all-targets --locked -- -D warnings",
+    "clippy --package bci-eval --no-default-features --locked -- -D warnings",
     "doc --no-deps --locked --config build.rustdocflags=['-Dwarnings']",
     "test --workspace --locked",
     // OpenBLAS does the arithmetic, so this build needs no optimisation. It is linked directly,

@@ -125,7 +125,7 @@ fn array(dataset: &Dataset, name: String, depth: usize, found: &mut Collector) -
     Ok(())
 }
 
-/// MATLAB's own types are decoded here, so that the library is fast enough without being optimised.
+/// MATLAB's own types are decoded here, so that the library is fast with little optimisation.
 fn numbers(dataset: &Dataset) -> Parsed<Vec<f64>> {
     let little_endian_bits = match dataset.datatype()? {
         Datatype::FixedPoint { byte_order: DatatypeByteOrder::LittleEndian, layout, .. } => {
