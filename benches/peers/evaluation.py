@@ -91,7 +91,7 @@ def run() -> Section:
 {sum(map(len, tasks))} files of eegmmidb ({len(tasks)} tasks of subjects 1 to 3) are read, filtered to 8 to 32 Hz and cut, and
 CSP + LDA and tangent space + logistic regression each leave out one run in turn. Our time includes
 checksums and writing the report. The peer's leaves out its imports. Memory is the peak of the whole
-process. The peer's Riemannian mean stops at a tolerance of {tolerance:g}, the loosest power of ten that costs it
+process. The peer's Riemannian mean stops at a tolerance of {tolerance:g}, the loosest tried that costs it
 at most {AUC_SLACK} of AUC; ours runs at its default.
 
 {table(["", "time", "memory", "AUC, CSP", "AUC, tangent space"], lines)}
