@@ -64,6 +64,9 @@ fn a_mixed_design_gets_intervals_and_no_warning() {
     assert!(!stderr.contains("warning") && line["no_interval"].is_null(), "{stderr}");
     assert!(line["auc_interval"][0].as_f64() > Some(0.8) && line["p_value"] == 0.05);
     assert!(desk.read("out/report.html").contains("That is clearly above chance."));
+    assert!(desk.read("out/report.html").contains("19 permutations give p = 0.050."));
+    evaluate(&desk, "--permutations 19 --pipeline toeplitz-lda");
+    assert!(desk.read("out/report.html").contains("19 permutations are too few"));
 }
 
 #[test]

@@ -29,7 +29,7 @@ pub fn page(results: &Results, summaries: &[Summary]) -> Result<String> {
     summaries.iter().for_each(|summary| page.paragraph(&verdict::of(summary)));
     if !results.warnings.is_empty() {
         page.alert(&format!(
-            "There are {} warning(s), listed at the end. Read them before you trust a score.",
+            "{} warning(s) are listed at the end. Read them before you trust a score.",
             results.warnings.len()
         ));
     }

@@ -70,8 +70,13 @@ fn permutations(subjects: &[&Line], pipelines: usize, noun: &str) -> Option<Stri
     let corrected = |line: &&Line| Some((line.p_value? * pipelines as f64).min(1.0));
     let p_values: Vec<f64> = subjects.iter().filter_map(corrected).collect();
     let remark = if pipelines > 1 { ", corrected for the choice of pipeline" } else { "" };
+    let most = subjects.iter().map(|line| line.permutations).max().unwrap_or(0);
+    let can_be_significant = pipelines as f64 / (most + 1) as f64 <= LEVEL;
     match p_values[..] {
         [] => None,
+        _ if !can_be_significant => {
+            Some(format!("{most} permutations are too few to reach p ≤ {LEVEL}{remark}."))
+        }
         [only] if subjects.len() == 1 => {
             let count = subjects[0].permutations;
             Some(format!("{count} permutations give p = {}{remark}.", p_value(only)))
