@@ -15,7 +15,7 @@ pub trait Observer: Send + Sync {
     /// What the work has understood or done, in words for a person.
     fn note(&self, _text: &str) {}
 
-    /// A guess or an omission, as soon as it is known.
+    /// A guess or an omission. The results or the model keep most of these too.
     fn warning(&self, _text: &str) {}
 
     /// Asked between steps. Once this is true it must stay so, and the work then ends with its
