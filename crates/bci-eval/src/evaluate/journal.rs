@@ -102,10 +102,13 @@ mod tests {
 
     #[test]
     fn frozen_lines_of_each_kind_are_read() {
-        let entry = |text: &str| serde_json::from_str::<Line>(text).unwrap().entry;
-        let row = entry(include_str!("../../tests/frozen/progress-v1.jsonl"));
+        let entry = |name: &str| {
+            let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen").join(name);
+            serde_json::from_slice::<Line>(&std::fs::read(path).unwrap()).unwrap().entry
+        };
+        let row = entry("progress-v1.jsonl");
         assert!(matches!(row, Entry::Row(row) if row.accuracy == 0.95));
-        let permuted = entry(include_str!("../../tests/frozen/progress-v1-permuted.jsonl"));
+        let permuted = entry("progress-v1-permuted.jsonl");
         assert!(matches!(permuted, Entry::Permuted(parts) if parts[0].scores.len() == 10));
     }
 }
