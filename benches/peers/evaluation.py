@@ -52,7 +52,7 @@ def scores(tasks: list[list[Path]], picks: slice, tolerance: float) -> Array:
 
 def files(names: list[str]) -> list[list[Path]]:
     """The recordings of each `subject/task`."""
-    study = tomllib.loads((ROOT / "crates/bci-eval/datasets/eegmmidb.toml").read_text())
+    study = tomllib.loads((ROOT / "crates/bci-study/datasets/eegmmidb.toml").read_text())
     runs, folder = {task["name"]: task["runs"] for task in study["tasks"]}, cached("eegmmidb")
     return [
         [

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arguments import Path
-from ._flags import words_of
+from ._options import EVALUATION, READING, STUDY, checked, open_study
 from ._report import Report, report
 from ._trials import trials_of
 
@@ -80,13 +80,12 @@ def evaluate(
             _write_trials(paths[0], data, y, {"session": sessions, "run": runs}, flags)
         elif not (y is None and sessions is None and runs is None):
             raise ValueError("y, sessions and runs describe trials, and files state their own")
-        for path in paths:
-            # For the usual OSError.
-            os.stat(path)
         flags = {"pipeline": pipelines, "out": scratch if out is None else out} | flags
-        rows, failures = _native.evaluate(
-            ["bci-eval", "eval", *words_of(flags), "--", *map(os.fspath, paths)], _native.__file__
-        )
+        settings = checked(flags, EVALUATION | STUDY | READING)
+        if settings["all_pipelines"] and settings["pipeline"]:
+            raise ValueError("give either `pipelines` or `all_pipelines`")
+        study = open_study(paths, settings)
+        rows, failures = _native.evaluate(study, settings, _command(paths, flags), _native.__file__)
         table = Rows(dict(row) for row in json.loads(rows))
         table.report = report(flags["out"]) if table else Report("")
     if failures and not table:
@@ -94,6 +93,16 @@ def evaluate(
     for failure in failures:
         warnings.warn(f"failed: {failure}", stacklevel=2)
     return table
+
+
+def _command(paths: Sequence[Path], flags: dict[str, Any]) -> list[str]:
+    """The shell's words that repeat the call, for its report."""
+    arguments = [repr([os.fspath(path) for path in paths])]
+    for name, value in flags.items():
+        if value is not None:
+            shown = os.fspath(value) if isinstance(value, os.PathLike) else value
+            arguments.append(f"{name}={shown!r}")
+    return ["python", "-c", f"import sparse_bci; sparse_bci.evaluate({', '.join(arguments)})"]
 
 
 def _write_trials(

@@ -7,7 +7,7 @@ from typing import Any
 
 from . import _native
 from ._arguments import Path
-from ._flags import words_of
+from ._options import READING, checked
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,7 @@ def report(path: Path, **flags: Any) -> Report:
     if not os.path.isdir(path):
         # For the usual OSError.
         os.stat(path)
-        words = ["bci-eval", "info", *words_of(flags), "--", os.fspath(path)]
-        return Report(_native.first_look(words))
+        return Report(_native.first_look(path, checked(flags, READING)))
     if flags:
         raise ValueError("flags are for reading a recording, and this is a folder of results")
     with open(os.path.join(path, "report.html"), encoding="utf-8") as file:

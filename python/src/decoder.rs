@@ -56,7 +56,8 @@ pub struct Labels {
 impl Labels {
     fn subjects(&self, epochs: &Epochs) -> PyResult<Vec<Subject>> {
         let subject = |name: &str, trials: Vec<usize>| {
-            let of = |values: &[usize]| Vec::from_iter(trials.iter().map(|&trial| values[trial]));
+            let of =
+                |values: &[usize]| trials.iter().map(|&trial| values[trial]).collect::<Vec<_>>();
             let sessions = of(&self.sessions);
             Subject::new(name, epochs.select(&trials).map_err(value_error)?, &of(&self.classes))
                 .and_then(|subject| {
@@ -69,7 +70,12 @@ impl Labels {
         };
         let trials_of =
             |name: &String| (0..people.len()).filter(|&trial| people[trial] == *name).collect();
-        BTreeSet::from_iter(people).into_iter().map(|name| subject(name, trials_of(name))).collect()
+        people
+            .iter()
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .map(|name| subject(name, trials_of(name)))
+            .collect()
     }
 }
 
@@ -88,13 +94,14 @@ impl Model {
         prior: Option<&Self>,
         seed: u64,
     ) -> PyResult<Self> {
-        let trainer = Trainer::new(Pipeline::built_in(pipeline).map_err(exception)?)
+        let mut trainer = Trainer::new(Pipeline::built_in(pipeline).map_err(exception)?)
             .align_sessions(align == Some("session"))
             .align_running(align == Some("running"))
             .pool_subjects(labels.people.is_some())
             .seed(seed);
-        let trainer =
-            prior.into_iter().fold(trainer, |trainer, prior| trainer.prior(prior.0.clone()));
+        if let Some(prior) = prior {
+            trainer = trainer.prior(prior.0.clone());
+        }
         let fit = |observer: Arc<_>| {
             let study = Study::from_subjects("trials", labels.subjects(&trials.0)?);
             trainer.observer(observer).fit(&study).map_err(exception)
@@ -127,7 +134,9 @@ impl Model {
     fn scores<'py>(&self, py: Python<'py>, trials: &Trials) -> PyResult<Bound<'py, PyArray2<f64>>> {
         let scores = run(py, |observer| {
             let prediction = self.0.predict_epochs(&trials.0).map_err(exception)?;
-            prediction.warnings().iter().for_each(|text| observer.warning(text));
+            for text in prediction.warnings().iter() {
+                observer.warning(text);
+            }
             Ok(prediction.scores().to_owned())
         });
         Ok(scores?.into_pyarray(py))

@@ -122,7 +122,9 @@ pub fn lasso_paths<'py>(
     for (target, step) in ndarray::indices(shape) {
         let fit = &fits[target][step];
         let mut row = coefficients.slice_mut(s![target, step, ..]);
-        fit.support().iter().zip(fit.values()).for_each(|(&column, &value)| row[column] = value);
+        for (&column, &value) in fit.support().iter().zip(fit.values()) {
+            row[column] = value;
+        }
     }
     fn each<T>(fits: &[Vec<LassoFit>], shape: (usize, usize), of: fn(&LassoFit) -> T) -> Array2<T> {
         Array2::from_shape_fn(shape, |(target, step)| of(&fits[target][step]))

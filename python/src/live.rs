@@ -22,6 +22,25 @@ pub struct SpellerSettings {
     pause: Option<f64>,
 }
 
+impl SpellerSettings {
+    fn options(&self) -> SpellerOptions {
+        let mut options = SpellerOptions::new().frozen(self.frozen);
+        if let Some(count) = self.repetitions {
+            options = options.repetitions(count);
+        }
+        if let Some(probability) = self.stop {
+            options = options.stop_at(probability);
+        }
+        if let Some(count) = self.flashes {
+            options = options.flashes(count);
+        }
+        if let Some(seconds) = self.pause {
+            options = options.pause(seconds);
+        }
+        options
+    }
+}
+
 #[derive(IntoPyObject)]
 pub struct Selection {
     symbol: String,
@@ -58,15 +77,11 @@ impl Speller {
         } else if settings.columns_first {
             grid = grid.columns_first();
         }
-        let options = SpellerOptions::new().frozen(settings.frozen);
-        let options = settings.repetitions.into_iter().fold(options, SpellerOptions::repetitions);
-        let options = settings.stop.into_iter().fold(options, SpellerOptions::stop_at);
-        let options = settings.flashes.into_iter().fold(options, SpellerOptions::flashes);
-        let options = settings.pause.into_iter().fold(options, SpellerOptions::pause);
+        let options = settings.options();
         let channel = |name: &String| bci_eval::bci_io::internal::by_name(name, "");
         let offered = offered
             .filter(|_| !settings.frozen)
-            .map(|names| Vec::from_iter(names.iter().map(channel)));
+            .map(|names| names.iter().map(channel).collect::<Vec<_>>());
         let speller = run(py, |observer| {
             let narrowed = offered.and_then(|offered| model.0.narrowed(&offered));
             if let Some(narrowed) = &narrowed {
@@ -93,7 +108,9 @@ impl Speller {
             let mut speller = self.0.clone().observer(observer.clone());
             let spelled =
                 speller.spell_epochs(&trials.0, &codes, &selections).map_err(exception)?;
-            speller.take_warnings().iter().for_each(|text| observer.warning(text));
+            for text in speller.take_warnings().iter() {
+                observer.warning(text);
+            }
             self.0 = speller;
             Ok(spelled.into_iter().map(Selection::from).collect())
         })
@@ -121,10 +138,16 @@ pub struct StreamSettings {
 
 impl StreamSettings {
     fn options(self) -> StreamOptions {
-        let options = StreamOptions::new().smoothing(self.smooth);
-        let options = self.channel_names.into_iter().fold(options, StreamOptions::channels);
-        let options = self.sample_rate.into_iter().fold(options, StreamOptions::sample_rate);
-        let options = self.every.into_iter().fold(options, StreamOptions::every);
+        let mut options = StreamOptions::new().smoothing(self.smooth);
+        if let Some(names) = self.channel_names {
+            options = options.channels(names);
+        }
+        if let Some(sample_rate) = self.sample_rate {
+            options = options.sample_rate(sample_rate);
+        }
+        if let Some(seconds) = self.every {
+            options = options.every(seconds);
+        }
         if self.at_markers { options.at_markers() } else { options }
     }
 }

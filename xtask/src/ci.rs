@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use crate::{Outcome, cargo, command, root, run};
+use crate::{Outcome, cargo, command, root, run, target};
 
 const STEPS: [&str; 6] = [
     "fmt --all --check",
@@ -28,12 +28,11 @@ fn run_examples() -> Outcome {
     let entries = |folder: PathBuf| {
         std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
     };
-    let target = std::env::var_os("CARGO_TARGET_DIR").map_or(root().join("target"), PathBuf::from);
     let files = entries(root().join("crates")).flat_map(|folder| entries(folder.join("examples")));
     for source in files.filter(|path| path.extension().is_some_and(|extension| extension == "rs")) {
         let name = source.file_stem().unwrap_or_default();
         eprintln!("==> the example {}", name.display());
-        run(&mut command(target.join("debug/examples").join(name), ""))?;
+        run(&mut command(target().join("debug/examples").join(name), ""))?;
     }
     Ok(())
 }

@@ -1,8 +1,9 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::{Outcome, cargo, run};
+use crate::{Outcome, cargo, run, target};
 
+const RELEASE: &str = "--release";
 const SIMULATED: &str = "simulated-p300";
 
 /// The release build, selected as `cargo build --release` selects it so that the two share work.
@@ -10,8 +11,17 @@ pub fn bci_eval() -> Command {
     cargo("run --release --bin bci-eval --")
 }
 
+/// The program as `cargo test --workspace` builds it, so that whichever runs second builds little.
+pub fn bci_eval_of_tests() -> Result<Command, u8> {
+    // Cargo turns on the features that tests need only if a test or an example is built too.
+    run(&mut cargo("build --workspace --bin bci-eval --example train_and_save"))?;
+    Ok(Command::new(target().join("debug/bci-eval")))
+}
+
 /// `bci-eval eval`, with simulated data and `results/NAME` as defaults.
 pub fn evaluate(arguments: &[String]) -> Outcome {
+    let is_release = arguments.iter().any(|word| word == RELEASE);
+    let arguments: Vec<&String> = arguments.iter().filter(|word| *word != RELEASE).collect();
     let value_of = |flag: &str| {
         let joined = arguments.iter().find_map(|word| word.strip_prefix(flag)?.strip_prefix('='));
         joined.or(arguments.windows(2).find(|pair| pair[0] == flag).map(|pair| pair[1].as_str()))
@@ -26,8 +36,8 @@ pub fn evaluate(arguments: &[String]) -> Outcome {
     let has_data = value_of("--dataset").or(value_of("--study")).is_some()
         || (0..arguments.len()).any(is_file);
 
-    let mut command = bci_eval();
-    command.arg("eval").args(arguments);
+    let mut command = if is_release { bci_eval() } else { bci_eval_of_tests()? };
+    command.arg("eval").args(&arguments);
     if !has_data {
         command.args(["--dataset", SIMULATED]);
     }

@@ -6,11 +6,12 @@ mod eval;
 mod results;
 
 use std::ffi::OsStr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 const USAGE: &str = "\
-cargo xtask eval [--dataset NAME] [ARGS]  evaluate pipelines; without data, on simulated recordings
+cargo xtask eval [--dataset NAME] [ARGS]  evaluate pipelines; without data, on simulated recordings.
+                                          It uses the tests' build, or with --release a faster one
 cargo xtask fetch NAME                    download a data set into the cache that BCI_DATA names
 cargo xtask bench [ARGS]                  run the criterion benches
 cargo xtask bench --peers [SUITE]...      time other tools too, and rewrite docs/benchmarks.md
@@ -26,7 +27,9 @@ fn main() -> ExitCode {
         std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
     let outcome = match arguments.split_first().map(|(task, rest)| (task.as_str(), rest)) {
         Some(("eval", rest)) => eval::evaluate(rest),
-        Some(("fetch", rest)) => run(eval::bci_eval().arg("fetch").args(rest)),
+        Some(("fetch", rest)) => {
+            eval::bci_eval_of_tests().and_then(|mut program| run(program.arg("fetch").args(rest)))
+        }
         Some(("bench", rest)) => bench::bench(rest),
         Some(("papers", rest)) => bench::papers(rest),
         Some(("results", [])) => results::regenerate(),
@@ -46,6 +49,10 @@ fn main() -> ExitCode {
 fn root() -> &'static Path {
     let own = Path::new(env!("CARGO_MANIFEST_DIR"));
     own.parent().unwrap_or(own)
+}
+
+fn target() -> PathBuf {
+    std::env::var_os("CARGO_TARGET_DIR").map_or(root().join("target"), PathBuf::from)
 }
 
 fn command(program: impl AsRef<OsStr>, words: &str) -> Command {

@@ -8,7 +8,7 @@ use rand_distr::StandardNormal;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut random = ChaCha8Rng::seed_from_u64(0);
-    let labels = Vec::from_iter((0..120).map(|trial| trial % 2));
+    let labels: Vec<_> = (0..120).map(|trial| trial % 2).collect();
     // Each class weakens one channel.
     let trials = Array3::from_shape_fn((120, 8, 200), |(trial, channel, _)| {
         random.sample::<f64, _>(StandardNormal) * if channel == labels[trial] { 0.85 } else { 1.0 }

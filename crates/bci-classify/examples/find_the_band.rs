@@ -10,7 +10,7 @@ use rand_distr::StandardNormal;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut random = ChaCha8Rng::seed_from_u64(0);
-    let labels = Vec::from_iter((0..200).map(|trial| trial % 2));
+    let labels: Vec<_> = (0..200).map(|trial| trial % 2).collect();
     // Two seconds at 128 Hz. Each class has a faint rhythm of 17 Hz on its own channel.
     let trials = Array3::from_shape_fn((200, 6, 256), |(trial, channel, sample)| {
         let rhythm = (TAU * 17.0 * sample as f64 / 128.0 + trial as f64).sin();

@@ -76,7 +76,7 @@ impl LowRankTangent {
         let space = TangentSpace::new().max_iterations(0).floor(FLOOR).fit(covariances)?;
         let size = space.size();
         let features = Regressors::new(space.transform(covariances)?);
-        let ridge = features.ridge(&Vec::from_iter(0..covariances.dim().0), labels, RIDGE)?;
+        let ridge = features.ridge(&(0..covariances.dim().0).collect::<Vec<_>>(), labels, RIDGE)?;
         if features.centred().fold(0.0, |sum, value| sum + value * value) < 1e-20 {
             return Err(Error::NoVariance);
         }

@@ -154,8 +154,8 @@ mod tests {
     fn both_spaces_give_one_answer_and_other_trials_play_no_part() {
         let rows =
             Array2::from_shape_fn((20, 12), |(a, b)| ((a * 12 + b).pow(2) as f64).sin() + 3.0);
-        let trials = Vec::from_iter(5..17);
-        let labels = Vec::from_iter(trials.iter().map(|trial| trial % 5 % 3));
+        let trials: Vec<_> = (5..17).collect();
+        let labels: Vec<_> = trials.iter().map(|trial| trial % 5 % 3).collect();
         let sizes = class_sizes(&labels, 12).unwrap();
         let shared =
             Regressors::new(rows.clone()).among_trials(&trials, &labels, &sizes, 0.3).unwrap();

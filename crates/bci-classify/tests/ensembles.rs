@@ -63,7 +63,7 @@ fn decisions_are_right_as_often_as_their_probabilities_say() {
 fn a_few_changed_channels_leave_the_direction() {
     let mut rng = ChaCha8Rng::seed_from_u64(4);
     let means = noise((4, 16, 6), &mut rng) * 0.5 + 1.0;
-    let labels = Vec::from_iter((0..200).map(|trial| trial % 4));
+    let labels: Vec<_> = (0..200).map(|trial| trial % 4).collect();
     let data = noise((200, 16, 6), &mut rng) + means.select(Axis(0), &labels);
     let mut test = noise((200, 16, 6), &mut rng) + means.select(Axis(0), &labels);
     test.slice_mut(s![.., ..2, ..]).mapv_inplace(|value| 20.0 * value);

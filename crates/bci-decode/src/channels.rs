@@ -1,8 +1,9 @@
 //! Finding channels by name, whatever their order, case or padding.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use bci_signal::Channel;
 
+use crate::Error;
 use crate::name::{Name, on_one_line};
 
 /// Without case, normalisation, and the spaces and dots that pad a label.
@@ -36,17 +37,22 @@ pub fn position(channels: &[Channel], name: &str) -> Option<usize> {
         .or_else(|| first(&format!("{name}-0")))
 }
 
+/// For a message.
+pub fn name_list(channels: &[Channel]) -> Vec<String> {
+    channels.iter().map(|channel| on_one_line(&channel.name)).collect()
+}
+
 pub fn names(channels: &[Channel]) -> String {
-    channels.iter().map(|channel| on_one_line(&channel.name)).collect::<Vec<_>>().join(", ")
+    name_list(channels).join(", ")
 }
 
 /// The rows of these channels. Where no channel is named by a number, a number is a row from 0.
 pub fn find(channels: &[Channel], wanted: &[Name]) -> Result<Vec<usize>> {
     let has_numbers = channels.iter().any(|channel| channel.name.parse::<usize>().is_ok());
     let row = |name: &str| name.parse().ok().filter(|&row| !has_numbers && row < channels.len());
-    let find = |Name(name): &Name| {
-        (position(channels, name).or_else(|| row(name)))
-            .with_context(|| format!("there is no channel {name}, only: {}", names(channels)))
+    let find = |Name(name): &Name| match position(channels, name).or_else(|| row(name)) {
+        Some(row) => Ok(row),
+        None => bail!(Error::UnknownChannel { name: name.clone(), offered: name_list(channels) }),
     };
     wanted.iter().map(find).collect()
 }
@@ -111,7 +117,7 @@ pub fn pairs(of_prior: &[Channel], offered: &[Channel]) -> Result<Vec<(usize, us
         return Ok((0..offered.len()).zip(0..).collect());
     }
     let pair = |(row, channel): (usize, &Channel)| Some((row, position(offered, &channel.name)?));
-    let pairs = Vec::from_iter(of_prior.iter().enumerate().filter_map(pair));
+    let pairs: Vec<_> = of_prior.iter().enumerate().filter_map(pair).collect();
     if pairs.is_empty() {
         bail!(
             "the prior has none of these channels: {}; it has: {}",

@@ -25,7 +25,9 @@ pub type Tally = BTreeMap<String, usize>;
 
 pub fn tally<'a>(labels: impl IntoIterator<Item = &'a String>) -> Tally {
     let mut tally = Tally::new();
-    labels.into_iter().for_each(|label| *tally.entry(label.clone()).or_default() += 1);
+    for label in labels {
+        *tally.entry(label.clone()).or_default() += 1;
+    }
     tally
 }
 

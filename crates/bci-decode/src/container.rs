@@ -5,6 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
+use crate::Error;
+
 const MOST_BYTES: u64 = 4 << 30;
 
 fn checksum(body: &[u8]) -> String {
@@ -21,13 +23,13 @@ pub(crate) fn write(path: &Path, wrapped: &[u8]) -> Result<()> {
 }
 
 /// The body, if the file has this version.
-pub(crate) fn read(path: &Path, kind: &str, newest: u64) -> Result<Vec<u8>> {
+pub(crate) fn read(path: &Path, kind: &'static str, newest: u64) -> Result<Vec<u8>> {
     let file =
         std::fs::File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
     parse(BufReader::new(file), kind, newest).with_context(|| path.display().to_string())
 }
 
-pub(crate) fn parse(mut file: impl BufRead, kind: &str, newest: u64) -> Result<Vec<u8>> {
+pub(crate) fn parse(mut file: impl BufRead, kind: &'static str, newest: u64) -> Result<Vec<u8>> {
     let mut line = || {
         let mut bytes = Vec::new();
         file.by_ref().take(100).read_until(b'\n', &mut bytes)?;
@@ -35,17 +37,15 @@ pub(crate) fn parse(mut file: impl BufRead, kind: &str, newest: u64) -> Result<V
     };
     let mark = format!("sparse-bci {kind} ");
     match line()?.strip_prefix(&mark).and_then(|version| version.trim().parse::<u64>().ok()) {
-        Some(version) if version > newest => bail!(
-            "the {kind} has format version {version}, which is newer than this program's {newest}; update bci-eval"
-        ),
+        Some(version) if version > newest => bail!(Error::NewerFormat { kind, version, newest }),
         Some(version) if version == newest => {}
-        _ => bail!("not a {kind} file of bci-eval, or a damaged one"),
+        _ => bail!(Error::NotOurFile { kind }),
     }
     let stated = line()?;
     let mut body = Vec::new();
     file.take(MOST_BYTES).read_to_end(&mut body)?;
     if stated != checksum(&body) {
-        bail!("the {kind} file is damaged or cut short: it does not match its checksum");
+        bail!(Error::Damaged { kind });
     }
     Ok(body)
 }

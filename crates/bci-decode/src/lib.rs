@@ -74,7 +74,7 @@ pub mod internal {
     pub use crate::spectra::{read_matrix, require_powers};
     pub use crate::speller::{Decider, Lit, NEW_SELECTION};
     pub use crate::transfer::{People, Prior, coarse};
-    pub use gauss_dict::Umm;
+    pub use bci_transfer::Umm;
 
     pub mod channels {
         pub use crate::channels::{choose, common, find, names, position};

@@ -46,14 +46,12 @@ impl Preprocess {
     pub fn mix(&self, mut recording: Recording, kept: usize) -> Result<Recording> {
         let count = recording.channels().len();
         if !self.reference.is_empty() {
-            recording.rereference(&Vec::from_iter(if self.is_average() {
-                0..kept
-            } else {
-                kept..count
-            }))?;
+            recording.rereference(
+                &(if self.is_average() { 0..kept } else { kept..count }).collect::<Vec<_>>(),
+            )?;
         }
         if count > kept {
-            recording = recording.pick(&Vec::from_iter(0..kept))?;
+            recording = recording.pick(&(0..kept).collect::<Vec<_>>())?;
         }
         if self.laplacian {
             recording.laplacian()?;

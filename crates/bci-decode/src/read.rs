@@ -40,24 +40,44 @@ impl Read {
     }
 
     pub fn options(&self) -> bci_io::ReadOptions {
-        type Options = bci_io::ReadOptions;
-        fn set<T>(
-            options: Options,
-            value: Option<T>,
-            setter: fn(Options, T) -> Options,
-        ) -> Options {
-            value.into_iter().fold(options, setter)
+        let mut options = bci_io::ReadOptions::new();
+        if let Some(name) = &self.signal {
+            options = options.signal(name);
         }
-        let options = set(Options::new(), self.signal.clone(), Options::signal);
-        let options = set(options, self.events.clone(), Options::events);
-        let options = set(options, self.onsets.clone(), Options::onsets);
-        let options = set(options, self.layout.clone(), Options::layout);
-        let options = set(options, self.channel_count, Options::channel_count);
-        let options = set(options, self.sample_rate, Options::sample_rate);
-        let options = set(options, self.encoding.clone(), Options::encoding);
-        let options = set(options, self.device.clone(), Options::device);
-        set(options, self.tmin, Options::tmin)
+        if let Some(name) = &self.events {
+            options = options.events(name);
+        }
+        if let Some(name) = &self.onsets {
+            options = options.onsets(name);
+        }
+        if let Some(axes) = &self.layout {
+            options = options.layout(axes);
+        }
+        if let Some(count) = self.channel_count {
+            options = options.channel_count(count);
+        }
+        if let Some(sample_rate) = self.sample_rate {
+            options = options.sample_rate(sample_rate);
+        }
+        if let Some(name) = &self.encoding {
+            options = options.encoding(name);
+        }
+        if let Some(name) = &self.device {
+            options = options.device(name);
+        }
+        if let Some(seconds) = self.tmin {
+            options = options.tmin(seconds);
+        }
+        options
             .with_chosen_channels(!self.channels.is_empty())
             .labels_for(self.labels_for.iter().map(|name| &name.0))
+    }
+
+    /// The same, with a file of events or labels if there is one.
+    pub fn options_with_labels(&self, labels: Option<&std::path::Path>) -> bci_io::ReadOptions {
+        match labels {
+            Some(path) => self.options().labels(path),
+            None => self.options(),
+        }
     }
 }

@@ -20,7 +20,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     for name in ["p300-window", "erp"] {
         let rows = results.rows().iter().filter(|row| row.pipeline == name);
-        let aucs = Vec::from_iter(rows.filter_map(|row| row.auc));
+        let aucs: Vec<_> = rows.filter_map(|row| row.auc).collect();
         println!("simulated, {name}: mean AUC {:.3}", aucs.iter().sum::<f64>() / aucs.len() as f64);
     }
     assert!(results.failures().is_empty());

@@ -7,10 +7,10 @@ use bci_decode::internal::{
     Assumed, Class, Description, Name, People, Source, TrialShape, align_sessions, extension,
     number, public, training_statistics,
 };
+use bci_study::internal::Unit;
 use linalg_core::{Observer, Watch};
 
 use crate::evaluate::{fold, overlap};
-use crate::study::{self, Unit};
 use crate::{Error, Model, Pipeline, Study, Subject, Training};
 
 /// Fits a pipeline to all of a study's trials but their artefacts, as a fold of an
@@ -136,7 +136,7 @@ impl Trainer {
         let units = study.fetch(warnings)?;
         self.watch.note(&study.account(&units));
         if number(units.iter().map(Unit::task_name)).0.len() > 1 || units.len() > 1 && !self.pool {
-            let names = Vec::from_iter(units.iter().map(Unit::name)).join(", ");
+            let names = units.iter().map(Unit::name).collect::<Vec<_>>().join(", ");
             bail!(Error::WrongCall(format!(
                 "a model is for one task, and one subject unless they are pooled; choose with --subject, --task or --pool among: {names}"
             )));
@@ -149,7 +149,7 @@ impl Trainer {
         let mut failures = Vec::new();
         let subject = match people.len() {
             1 => people.remove(0),
-            _ => Cow::Owned(study::pool(people, warnings, &mut failures)?),
+            _ => Cow::Owned(bci_study::internal::pool(people, warnings, &mut failures)?),
         };
         if let Some(failure) = failures.first() {
             bail!("{failure}");
@@ -162,10 +162,12 @@ impl Trainer {
         let job = self.pipeline.job();
         let mut warnings = Vec::new();
         let outcome = self.people(study, &mut warnings);
-        warnings.iter().for_each(|text| self.watch.warning(text));
+        for text in warnings.iter() {
+            self.watch.warning(text);
+        }
         let subject = outcome?;
 
-        let all = Vec::from_iter(0..subject.labels.len());
+        let all: Vec<_> = (0..subject.labels.len()).collect();
         let overlaps = overlap::pairs(&subject, manifest.split.gap);
         let mut training = fold::training(&subject, &all, &overlaps, study, self.seed)?;
         if training.labels.len() < all.len() {
@@ -184,7 +186,9 @@ impl Trainer {
         }
         let said = warnings.len();
         let pipeline = self.pipeline_for(&subject, &training, &mut warnings)?;
-        warnings[said..].iter().for_each(|text| self.watch.warning(text));
+        for text in warnings[said..].iter() {
+            self.watch.warning(text);
+        }
         let fitted = pipeline.fit_training(&training)?;
         let names = number(subject.origins.iter().map(|origin| &*origin.person)).0;
         // One person's sessions stand in for people.

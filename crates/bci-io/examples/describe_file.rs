@@ -15,7 +15,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let path = std::env::args_os().nth(1).map_or(made_up, PathBuf::from);
 
     let loaded = bci_io::read(path, &ReadOptions::new())?;
-    loaded.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    for warning in loaded.warnings.iter() {
+        eprintln!("warning: {warning}");
+    }
     let Contents::Recording(recording) = loaded.contents else {
         return Err("the file holds epochs".into());
     };
@@ -29,7 +31,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         );
     }
     let mut counts = BTreeMap::<&str, usize>::new();
-    recording.events().iter().for_each(|event| *counts.entry(&event.label).or_default() += 1);
+    for event in recording.events().iter() {
+        *counts.entry(&event.label).or_default() += 1;
+    }
     println!("events: {counts:?}");
     Ok(())
 }

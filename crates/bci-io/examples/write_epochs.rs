@@ -7,7 +7,8 @@ use bci_io::{Contents, ReadOptions};
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let recording = P300Simulator::new().blocks(1, 120).simulate()?;
     let events = recording.events();
-    let cut = recording.cut(&Vec::from_iter(events.iter().map(|event| event.sample)), 0.0, 0.8)?;
+    let cut =
+        recording.cut(&events.iter().map(|event| event.sample).collect::<Vec<_>>(), 0.0, 0.8)?;
     let labels =
         Array1::from_iter(cut.kept.iter().map(|&at| i64::from(events[at].label == "target")));
 

@@ -113,7 +113,7 @@ impl Placed {
         let late = late.map(|sample| sample - self.samples);
         let mut places = Vec::new();
         for (distances, place) in
-            [(Vec::from_iter(early), "before its start"), (late.collect(), "after its end")]
+            [(early.collect::<Vec<_>>(), "before its start"), (late.collect(), "after its end")]
         {
             let Some(farthest) = distances.iter().copied().reduce(f64::max) else { continue };
             places.push(format!(
@@ -146,7 +146,9 @@ fn set_gdf_lengths(annotations: &mut [Annotation]) {
             samples_of.entry(code).or_default().push(annotation.sample);
         }
     }
-    samples_of.values_mut().for_each(|samples| samples.sort_by(f64::total_cmp));
+    for samples in samples_of.values_mut() {
+        samples.sort_by(f64::total_cmp);
+    }
     for annotation in annotations {
         let Some(code) = annotation.code().filter(|&code| is_gdf_artefact(code)) else { continue };
         let start = annotation.sample;

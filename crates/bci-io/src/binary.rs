@@ -112,7 +112,9 @@ fn convert<const N: usize>(
             *value = map(from_little_endian(std::array::from_fn(|index| word[N - 1 - index])));
         }
     } else {
-        pairs.for_each(|(value, &word)| *value = map(from_little_endian(word)));
+        for (value, &word) in pairs {
+            *value = map(from_little_endian(word));
+        }
     }
 }
 

@@ -63,7 +63,9 @@ fn with_sidecars(reading: &mut Reading) -> Parsed<Contents> {
         Contents::Recording(recording) => recording.sample_rate(),
         Contents::Trials(trials) => {
             let names = [&mut trials.labels, &mut trials.runs, &mut trials.sessions];
-            names.into_iter().flatten().flatten().for_each(|name| *name = composed(name));
+            for name in names.into_iter().flatten().flatten() {
+                *name = composed(name);
+            }
             trials.epochs.sample_rate()
         }
     };

@@ -63,7 +63,7 @@ pub mod internal {
     pub use crate::table::EXTENSIONS as TABLES;
     pub use crate::text::until_nul;
     pub use crate::units::si;
-    pub use crate::xdf::header::{DECODER_TYPES, StreamHeader};
+    pub use crate::xdf::header::{Content, DECODER_TYPES, StreamHeader};
 
     /// The chunks of an XDF file.
     pub mod xdf {

@@ -119,7 +119,9 @@ impl<'a> Reading<'a> {
     }
 
     pub fn distinct(&mut self, mut channels: Vec<Channel>) -> Vec<Channel> {
-        channels.iter_mut().for_each(|channel| channel.name = composed(&channel.name));
+        for channel in channels.iter_mut() {
+            channel.name = composed(&channel.name);
+        }
         if channels::number_duplicates(&mut channels) {
             self.warn("channels that share a name were numbered -0, -1 and so on");
         }
@@ -180,7 +182,7 @@ impl<'a> Reading<'a> {
         let Some(row) = spare else { return Ok(recording) };
         channels[row].kind = ChannelKind::Trigger;
         let marks = recording.events().to_vec();
-        let mut found = Vec::from_iter(codes::of_channel(recording.data().row(row)));
+        let mut found: Vec<_> = codes::of_channel(recording.data().row(row)).collect();
         // A port that is idle may rest at any code.
         if found.iter().all(|event| event.sample == 0.0) {
             found.clear();

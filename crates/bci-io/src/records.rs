@@ -69,7 +69,9 @@ impl Signal {
         };
         self.number.decode_mapped(bytes, false, values, |stored| gain * stored + offset);
         if is_trigger && !is_status {
-            values.iter_mut().for_each(|code| *code = code.round());
+            for code in values.iter_mut() {
+                *code = code.round();
+            }
         }
     }
 }
@@ -81,7 +83,9 @@ fn strip_flags(status: &mut [f64]) -> Vec<usize> {
     let is_new = |word: f64| word as i32 & NEW_EPOCH != 0;
     let resumes = |&sample: &usize| is_new(status[sample]) && !is_new(status[sample - 1]);
     let resumed = (1..status.len()).filter(resumes).collect();
-    status.iter_mut().for_each(|word| *word = f64::from(*word as i32 & 0xffff));
+    for word in status.iter_mut() {
+        *word = f64::from(*word as i32 & 0xffff);
+    }
     resumed
 }
 
@@ -207,7 +211,9 @@ impl Body {
                 let slow = &slow[slow_sample(stretch.start)..slow_sample(stretch.end)];
                 let fast = &mut row[stretch.clone()];
                 if channel.kind == ChannelKind::Trigger {
-                    (0..fast.len()).for_each(|at| fast[at] = slow[at * signal.samples / wanted]);
+                    for at in 0..fast.len() {
+                        fast[at] = slow[at * signal.samples / wanted];
+                    }
                 } else {
                     bci_signal::interpolate(slow, fast);
                 }

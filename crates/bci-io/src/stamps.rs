@@ -111,9 +111,11 @@ impl<'a> Clock<'a> {
         let measured = median(differences(stamps, horizon)).map(|seconds| seconds / horizon as f64);
         let period =
             measured.filter(|&period| period > 0.0).unwrap_or(f64::MAX).min(sample_rate.recip());
-        let delays = Vec::from_iter(
-            stamps.iter().enumerate().map(|(at, stamp)| stamp - stamps[0] - at as f64 * period),
-        );
+        let delays: Vec<_> = stamps
+            .iter()
+            .enumerate()
+            .map(|(at, stamp)| stamp - stamps[0] - at as f64 * period)
+            .collect();
         let changes = differences(&delays, samples(BURST_SECONDS).min(stamps.len() / 2).max(1));
         let usual = median(changes.clone()).unwrap_or(0.0);
         let spread =
@@ -149,8 +151,8 @@ impl<'a> Clock<'a> {
 
     /// How far the stamps keep away from these times for seconds on end, if that is over a sample.
     fn wander(&self, times: &[f64]) -> Option<f64> {
-        let errors =
-            Vec::from_iter(self.stamps.iter().zip(times).map(|(stamp, time)| stamp - time));
+        let errors: Vec<_> =
+            self.stamps.iter().zip(times).map(|(stamp, time)| stamp - time).collect();
         let typical =
             errors.chunks_exact(self.horizon).filter_map(|errors| median(thinned(errors)));
         let largest = typical.map(f64::abs).reduce(f64::max)?;
@@ -198,7 +200,7 @@ fn between(cuts: &[usize], length: usize) -> impl Iterator<Item = Range<usize>> 
 
 /// A least-squares line between each two dropouts.
 fn lines(stamps: &[f64], dropouts: &[Dropout]) -> Vec<f64> {
-    let cuts = Vec::from_iter(dropouts.iter().map(|dropout| dropout.sample));
+    let cuts: Vec<_> = dropouts.iter().map(|dropout| dropout.sample).collect();
     let fitted = |piece: Range<usize>| {
         let line = Line::fit(piece.clone().map(|at| (at as f64, stamps[at], 1.0)));
         piece.map(move |at| line.at(at as f64))

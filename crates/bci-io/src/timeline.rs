@@ -47,7 +47,9 @@ impl Timeline {
     /// From every sample's time on the recording's clock.
     pub fn of_stamps(sample_rate: f64, mut stamps: Vec<f64>, breaks: Vec<usize>) -> Self {
         let Some(&origin) = stamps.first() else { return Self::unbroken(sample_rate) };
-        stamps.iter_mut().for_each(|stamp| *stamp -= origin);
+        for stamp in stamps.iter_mut() {
+            *stamp -= origin;
+        }
         Self {
             sample_rate,
             times: Times::Stamps(stamps, breaks),

@@ -8,7 +8,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let rate = recording.sample_rate();
     recording.filter(&Filter::butterworth(4, Band::Pass(1.0, 12.0), rate)?, Phase::Zero)?;
     let targets = recording.events().iter().filter(|event| event.label == "target");
-    let onsets = Vec::from_iter(targets.map(|event| event.sample));
+    let onsets: Vec<_> = targets.map(|event| event.sample).collect();
     let epochs = recording.cut(&onsets, 0.0, 0.8)?.epochs;
 
     let mean = epochs.data().mean_axis(Axis(0)).ok_or("there is no target")?;

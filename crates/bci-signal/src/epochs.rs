@@ -111,7 +111,7 @@ impl Epochs {
         let (_, channels, samples) = self.data.dim();
         let all = self.data.as_slice().unwrap_or_default();
         let size = channels * samples;
-        let copies = Vec::from_iter(trials.iter().map(|&trial| &all[trial * size..][..size]));
+        let copies: Vec<_> = trials.iter().map(|&trial| &all[trial * size..][..size]).collect();
         let data = Array3::from_shape_vec((trials.len(), channels, samples), copies.concat())
             .unwrap_or_default();
         Ok(Self { data, channels: self.channels.clone(), ..*self })

@@ -112,7 +112,7 @@ impl Welch {
         let starts: Vec<usize> = (0..=total - window).step_by(step).collect();
         let mut power = Array3::zeros((starts.len(), signal.nrows(), bins.len()));
         let gain = |&bin: &usize| if bin == 0 || 2 * bin == length { scale } else { 2.0 * scale };
-        let gains = Vec::from_iter(bins.iter().map(gain));
+        let gains: Vec<_> = bins.iter().map(gain).collect();
         let mut sums = vec![0.0; bins.len()];
         for (mut spectra, start) in power.outer_iter_mut().zip(&starts) {
             for (mut spectrum, row) in spectra.rows_mut().into_iter().zip(signal.rows()) {

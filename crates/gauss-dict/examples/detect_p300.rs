@@ -16,7 +16,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             random.sample::<f64, _>(StandardNormal) + 0.4 * wave * f64::from(is_target[trial])
         })
     };
-    let is_target = Vec::from_iter((0..600).map(|trial| trial % 6 == 0));
+    let is_target: Vec<_> = (0..600).map(|trial| trial % 6 == 0).collect();
     let fit = GaussBayes::new().fit(&flashes(&is_target), &is_target, Timing::new(RATE, 0.0))?;
 
     // Scores are log-likelihood ratios, so those of repeated flashes are added.

@@ -8,7 +8,7 @@ use rand_distr::StandardNormal;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut random = ChaCha8Rng::seed_from_u64(0);
-    let is_error = Vec::from_iter((0..800).map(|trial| trial % 4 == 0));
+    let is_error: Vec<_> = (0..800).map(|trial| trial % 4 == 0).collect();
     // An error potential in microvolts: a dip at 0.25 s, and a peak at 0.45 s.
     let trials = Array3::from_shape_fn((800, 4, 40), |(trial, _, sample)| {
         let bump = |centre: f64| (-0.5 * ((sample as f64 / 50.0 - centre) / 0.04).powi(2)).exp();

@@ -37,23 +37,18 @@ pub(crate) fn require(
     if holds { Ok(()) } else { Err(Error::InvalidParameter { name, expected, value }) }
 }
 
-pub(crate) fn require_count(
-    what: &'static str,
-    found: usize,
-    expected: usize,
-) -> Result<(), Error> {
+#[doc(hidden)]
+pub fn require_count(what: &'static str, found: usize, expected: usize) -> Result<(), Error> {
     if found == expected { Ok(()) } else { Err(Error::CountMismatch { what, found, expected }) }
 }
 
-pub(crate) fn require_at_least(
-    what: &'static str,
-    found: usize,
-    least: usize,
-) -> Result<(), Error> {
+#[doc(hidden)]
+pub fn require_at_least(what: &'static str, found: usize, least: usize) -> Result<(), Error> {
     if found >= least { Ok(()) } else { Err(Error::TooFew { what, found, least }) }
 }
 
-pub(crate) fn require_finite(trials: &ArrayRef3<f64>) -> Result<(), Error> {
+#[doc(hidden)]
+pub fn require_finite(trials: &ArrayRef3<f64>) -> Result<(), Error> {
     first_non_finite(trials).map_or(Ok(()), |(at, value)| {
         Err(Error::NotFinite { trial: at[0], channel: at[1], sample: at[2], value })
     })
@@ -75,6 +70,7 @@ pub(crate) fn split_classes(
 }
 
 /// Arrays are reshaped only to their own size, so this is a damaged model.
-pub(crate) fn misshapen(_: ndarray::ShapeError) -> Error {
+#[doc(hidden)]
+pub fn misshapen(_: ndarray::ShapeError) -> Error {
     Error::TooFew { what: "values in the model", found: 0, least: 1 }
 }

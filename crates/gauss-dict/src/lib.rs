@@ -7,7 +7,6 @@ mod error;
 mod matched;
 mod sparse_representation;
 mod timing;
-mod transfer;
 
 pub use bayes::{GaussBayes, GaussBayesFit};
 pub use detector::Atom;
@@ -18,8 +17,13 @@ pub use matched::{GaussMatched, GaussMatchedFit};
 pub use ndarray;
 pub use sparse_representation::{GaussSrc, GaussSrcFit};
 pub use timing::Timing;
+
+/// What `bci-transfer` builds on. It may change in any release.
 #[doc(hidden)]
-pub use transfer::{GuidedFit, Learner, Population, Umm};
+pub mod internal {
+    pub use crate::detector::Clipping;
+    pub use crate::error::{misshapen, require_at_least, require_count, require_finite};
+}
 
 /// The version of every serialised model in this crate.
 #[derive(Debug, Clone, Copy, PartialEq)]

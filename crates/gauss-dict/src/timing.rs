@@ -13,7 +13,18 @@ impl Timing {
         Self { sample_rate, tmin }
     }
 
-    pub(crate) fn check(self) -> Result<(), Error> {
+    #[doc(hidden)]
+    pub fn sample_rate(self) -> f64 {
+        self.sample_rate
+    }
+
+    #[doc(hidden)]
+    pub fn tmin(self) -> f64 {
+        self.tmin
+    }
+
+    #[doc(hidden)]
+    pub fn check(self) -> Result<(), Error> {
         let rate = self.sample_rate;
         require(rate > 0.0 && rate.is_finite(), "the sample rate", "positive and finite", rate)?;
         require(self.tmin.is_finite(), "tmin", "finite", self.tmin)

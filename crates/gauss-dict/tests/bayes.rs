@@ -55,8 +55,8 @@ fn scores_are_log_likelihood_ratios() {
     let scores = GaussBayes::new().fit(&data, &labels, timing()).unwrap().scores(&test).unwrap();
     let probabilities = scores.mapv(|score| (1.0 + 5.0 * (-score).exp()).recip());
     for range in [0.0..0.1, 0.1..0.5, 0.5..1.0] {
-        let within =
-            Vec::from_iter((0..6000).filter(|&trial| range.contains(&probabilities[trial])));
+        let within: Vec<_> =
+            (0..6000).filter(|&trial| range.contains(&probabilities[trial])).collect();
         let promised: f64 = within.iter().map(|&trial| probabilities[trial]).sum();
         let found = within.iter().filter(|&&trial| truth[trial]).count() as f64;
         assert!((promised - found).abs() < 0.08 * within.len() as f64, "{promised} and {found}");

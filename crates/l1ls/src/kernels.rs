@@ -41,7 +41,7 @@ pub(crate) fn correlate_many<'a>(
     line: impl Fn(usize) -> &'a [f64] + Sync,
 ) -> Vec<f64> {
     let products = |part| {
-        Vec::from_iter(correlate::<false>(vector, part, &line).into_iter().map(|sums| sums.0))
+        correlate::<false>(vector, part, &line).into_iter().map(|sums| sums.0).collect::<Vec<_>>()
     };
     in_parts(count, count * vector.len(), products).concat()
 }
@@ -67,7 +67,7 @@ pub(crate) fn correlate<'a, const SQUARES: bool>(
     line: impl Fn(usize) -> &'a [f64],
 ) -> Vec<(f64, f64)> {
     let mut found = vec![(0.0, 0.0); part.len()];
-    let order = Vec::from_iter(in_runs(0..part.len()));
+    let order: Vec<_> = in_runs(0..part.len()).collect();
     let line = |at: usize| &line(part.start + at)[..vector.len()];
     let (groups, rest) = order.as_chunks::<LINES>();
     for group in groups {
@@ -88,7 +88,7 @@ pub(crate) fn subtract_and_combine<'a>(
     out: &mut [f64],
     line: impl Fn(usize) -> &'a [f64],
 ) {
-    let order = Vec::from_iter(in_runs(0..entries.len()));
+    let order: Vec<_> = in_runs(0..entries.len()).collect();
     let (groups, rest) = order.as_chunks::<LINES>();
     for group in groups {
         let lines = group.map(&line);

@@ -31,8 +31,8 @@ impl LinearOperator for Smoother {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut random = ChaCha8Rng::seed_from_u64(0);
-    let clean = Vec::from_iter((0..10_000).map(|at| (f64::from(at) / 200.0).sin()));
-    let noisy = Vec::from_iter(clean.iter().map(|value| value + random.random_range(-0.5..0.5)));
+    let clean: Vec<_> = (0..10_000).map(|at| (f64::from(at) / 200.0).sin()).collect();
+    let noisy: Vec<_> = clean.iter().map(|value| value + random.random_range(-0.5..0.5)).collect();
 
     let mut smooth = vec![0.0; noisy.len()];
     let system = Smoother { length: noisy.len(), weight: 100.0 };

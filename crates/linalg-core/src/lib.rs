@@ -15,6 +15,8 @@ mod product;
 mod report;
 mod small;
 #[doc(hidden)]
+pub mod statistics;
+#[doc(hidden)]
 pub mod vector;
 
 pub use cholesky::Cholesky;

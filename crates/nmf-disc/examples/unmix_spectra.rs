@@ -18,7 +18,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let peak = |component: usize| {
         (0..40).max_by(|&a, &b| dictionary[[a, component]].total_cmp(&dictionary[[b, component]]))
     };
-    let mut found = Vec::from_iter((0..3).filter_map(peak));
+    let mut found: Vec<_> = (0..3).filter_map(peak).collect();
     found.sort_unstable();
     println!("simulated: rhythms at {found:?} Hz, after {} iterations", fit.report().iterations);
     assert_eq!(found, peaks);

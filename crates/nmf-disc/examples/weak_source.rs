@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut random = ChaCha8Rng::seed_from_u64(0);
-    let is_target = Vec::from_iter((0..4000).map(|row| row % 2 == 0));
+    let is_target: Vec<_> = (0..4000).map(|row| row % 2 == 0).collect();
     // Five sources have four columns each. The last is weak, and only targets have it.
     let patterns =
         Array2::from_shape_fn((5, 20), |(source, column)| f64::from(column / 4 == source));

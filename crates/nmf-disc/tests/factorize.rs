@@ -225,7 +225,7 @@ fn stored_fits_of_version_1_open() {
 fn with_a_weak_source() -> (Array2<f64>, Vec<bool>, Array2<f64>) {
     let mut patterns = uniform((6, 30), 3).powi(6);
     patterns.outer_iter_mut().for_each(|mut pattern| pattern /= pattern.dot(&pattern).sqrt());
-    let is_target = Vec::from_iter((0..6000).map(|row| row % 3 == 0));
+    let is_target: Vec<_> = (0..6000).map(|row| row % 3 == 0).collect();
     let mut sources = uniform((6000, 6), 4);
     sources.column_mut(5).mapv_inplace(|size| 0.3 * size);
     sources.slice_mut(s![..;3, 5]).fill(0.0);

@@ -40,7 +40,7 @@ pub fn simulated_subspaces(job: &Job) -> Result<Value> {
     };
     let trials = concatenate![Axis(0), first.0.data(), second.0.data()];
     let labels = [&first.1[..], &second.1].concat();
-    let sessions = Vec::from_iter((0..labels.len()).map(|trial| trial / simulator.trials));
+    let sessions: Vec<_> = (0..labels.len()).map(|trial| trial / simulator.trials).collect();
     let classifier = CspEcoc::new().circular(true);
     let decoder = OspEcoc::new().classifier(classifier.clone());
     let with_table = |table: Vec<Subspace>| {
@@ -61,7 +61,7 @@ pub fn simulated_subspaces(job: &Job) -> Result<Value> {
         if both.dimension() > 0 { Ok(both) } else { first.condense(second, SHARED_ANGLE) }
     };
     let principal = |class: usize| {
-        let of_class = Vec::from_iter((0..labels.len()).filter(|&trial| labels[trial] == class));
+        let of_class: Vec<_> = (0..labels.len()).filter(|&trial| labels[trial] == class).collect();
         let part = trials.select(Axis(0), &of_class);
         let vectors = part.to_shape((part.dim().0 * part.dim().1, part.dim().2))?;
         let axes = linalg_core::symmetric_eigen(&linalg_core::gram(&vectors))?.vectors;

@@ -58,7 +58,7 @@ pub fn erp(job: &Job) -> Result<Value> {
     let mut decoder = GaussBayes::new();
     let constants = scale(decoder.constants(), job);
     scores(job, constants, |split| {
-        let is_target = Vec::from_iter(split.labels.iter().map(|&label| label == 1));
+        let is_target: Vec<_> = split.labels.iter().map(|&label| label == 1).collect();
         let fit = decoder.fit(&split.train, &is_target, Timing::new(split.sample_rate, 0.0))?;
         Ok(fit.scores(&split.test)?)
     })

@@ -44,7 +44,7 @@ pub fn time_fit(job: &Job) -> Result<Value> {
         Task::Imagery => trial % 2,
         _ => trial % 4,
     };
-    let labels = Vec::from_iter((0..shape[0]).map(label));
+    let labels: Vec<_> = (0..shape[0]).map(label).collect();
     let epochs = simulated(shape, &labels, job.number("sample_rate")?)?;
     let training = training(epochs, labels, vec![0; shape[0]]);
     Ok(json!({ "seconds": best_time(|| pipeline.fit_training(&training))?.1 }))

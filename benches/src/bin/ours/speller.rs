@@ -17,7 +17,7 @@ pub fn time_selections(job: &Job) -> Result<Value> {
     let samples = job.number("samples")? as usize;
     let sample_rate = model.sample_rate();
     let mut speller = Speller::new(model, Grid::new(ROWS)?, &SpellerOptions::new())?;
-    let codes = Vec::from_iter((0..FLASHES).map(|flash| flash % 12 + 1));
+    let codes: Vec<_> = (0..FLASHES).map(|flash| flash % 12 + 1).collect();
     let mut seconds = Vec::new();
     for selection in 0..job.number("selections")? as u64 {
         let noise = benches::normal((FLASHES * channels, samples), selection);

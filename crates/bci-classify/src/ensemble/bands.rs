@@ -63,9 +63,8 @@ pub(super) fn is_resolved(band: Band, sample_rate: f64, samples: usize) -> bool 
 impl Cosines {
     pub fn new(bands: impl Iterator<Item = Band>, sample_rate: f64, samples: usize) -> Self {
         let step = sample_rate / (2 * samples) as f64;
-        let passing = Vec::from_iter(
-            bands.flatten().map(|band| (band, passed(band, step, samples, LEAST_GAIN))),
-        );
+        let passing: Vec<_> =
+            bands.flatten().map(|band| (band, passed(band, step, samples, LEAST_GAIN))).collect();
         let ranges = passing.iter().map(|(_, numbers)| numbers.clone());
         let needed = ranges.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0);
         let filter = |(band, numbers): ((f64, f64), Range<usize>)| Filter {

@@ -58,7 +58,7 @@ impl BandCovariances {
         let mut bands = bands.to_vec();
         bands.retain(|&band| is_resolved(band, sample_rate, samples));
         let cosines = Cosines::new(bands.iter().copied(), sample_rate, samples);
-        let trials = Vec::from_iter(trials.outer_iter()).into_par_iter();
+        let trials = trials.outer_iter().collect::<Vec<_>>().into_par_iter();
         let trials = trials.map(|trial| of_trial(&cosines, &bands, trial)).collect();
         Ok(Self { sample_rate, samples, channels, bands, trials })
     }
@@ -84,11 +84,10 @@ impl BandCovariances {
 
     /// As if the signal were these rows, each times its factor.
     pub fn pick(&self, rows: &[(usize, f64)]) -> Self {
-        let places = Vec::from_iter(diagonal_places(self.channels));
+        let places: Vec<_> = diagonal_places(self.channels).collect();
         let pairs = (0..rows.len()).flat_map(|a| rows[a..].iter().map(move |b| (rows[a], *b)));
-        let sources = Vec::from_iter(
-            pairs.map(|(a, b)| (places[a.0.min(b.0)] + a.0.abs_diff(b.0), a.1 * b.1)),
-        );
+        let sources: Vec<_> =
+            pairs.map(|(a, b)| (places[a.0.min(b.0)] + a.0.abs_diff(b.0), a.1 * b.1)).collect();
         let picked = |trial: &Arc<[f64]>| {
             let triangles = trial.chunks(self.entries());
             triangles.flat_map(|all| sources.iter().map(|&(at, factor)| factor * all[at])).collect()
@@ -100,7 +99,7 @@ impl BandCovariances {
     /// `(trial, channel)`, if it holds the band.
     pub fn powers(&self, band: Option<(f64, f64)>) -> Option<Array2<f64>> {
         let band = self.place(band)?;
-        let places = Vec::from_iter(diagonal_places(self.channels));
+        let places: Vec<_> = diagonal_places(self.channels).collect();
         let power = |(trial, row): (usize, usize)| self.triangle(trial, band)[places[row]];
         Some(Array2::from_shape_fn((self.trials.len(), self.channels), power))
     }
@@ -109,7 +108,7 @@ impl BandCovariances {
     pub fn oracle_shrunk(&self) -> Array3<f64> {
         let size = self.channels;
         let mut all = Array3::zeros((self.trials.len(), size, size));
-        let jobs = Vec::from_iter(all.outer_iter_mut()).into_par_iter().enumerate();
+        let jobs = all.outer_iter_mut().collect::<Vec<_>>().into_par_iter().enumerate();
         jobs.for_each(|(trial, mut shrunk)| {
             let covariance = Symmetric::of_packed(size, self.triangle(trial, 0), 1.0).to_array();
             let share = oas_share(&covariance, size as f64, self.samples as f64);

@@ -66,13 +66,12 @@ pub fn weigh(members: &[(f64, Array2<f64>)], labels: &[usize]) -> Result<Vec<Wei
     let sizes = class_sizes(labels, labels.len())?;
     let centre =
         |scores| class_means(scores, labels, &sizes).sum_axis(Axis(0)) / sizes.len() as f64;
-    let centres = Vec::from_iter(members.iter().map(|member| centre(&member.1)));
-    let evidence = Vec::from_iter(
-        members
-            .iter()
-            .zip(&centres)
-            .map(|(member, centre)| Evidence::of(&(&member.1 - centre), labels)),
-    );
+    let centres: Vec<_> = members.iter().map(|member| centre(&member.1)).collect();
+    let evidence: Vec<_> = members
+        .iter()
+        .zip(&centres)
+        .map(|(member, centre)| Evidence::of(&(&member.1 - centre), labels))
+        .collect();
     let best = evidence
         .iter()
         .flatten()
@@ -89,7 +88,7 @@ pub fn weigh(members: &[(f64, Array2<f64>)], labels: &[usize]) -> Result<Vec<Wei
         },
         None => Weight { share: 0.0, factor: 0.0, centre },
     };
-    let mut weights = Vec::from_iter(members.iter().zip(&evidence).zip(centres).map(weight));
+    let mut weights: Vec<_> = members.iter().zip(&evidence).zip(centres).map(weight).collect();
     let least = LEAST_SHARE * weights.iter().map(|weight| weight.share).fold(0.0, f64::max);
     weights.iter_mut().filter(|weight| weight.share < least).for_each(|weight| weight.share = 0.0);
     let total: f64 = weights.iter().map(|weight| weight.share).sum();
@@ -134,7 +133,7 @@ mod tests {
 
     #[test]
     fn a_prior_at_chance_is_set_aside_only_if_the_ordinary_fit_does_better() {
-        let labels = Vec::from_iter((0..120).map(|trial| trial % 2));
+        let labels: Vec<_> = (0..120).map(|trial| trial % 2).collect();
         let scores = |response: f64| {
             Array2::from_shape_fn((120, 2), |(trial, class)| {
                 let noise = (trial / 2 % 5) as f64;

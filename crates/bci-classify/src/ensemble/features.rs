@@ -43,9 +43,9 @@ impl Features {
             }
             Ok(whitened)
         };
-        let rows = Vec::from_iter(tangents.outer_iter_mut()).into_par_iter().enumerate();
+        let rows = tangents.outer_iter_mut().collect::<Vec<_>>().into_par_iter().enumerate();
         let whitened: Vec<Vec<f64>> = rows.map(of_trial).collect::<Result<_, Error>>()?;
-        let places = Vec::from_iter(diagonal_places(size));
+        let places: Vec<_> = diagonal_places(size).collect();
         let log_powers =
             Array2::from_shape_fn((count, size), |(trial, row)| whitened[trial][places[row]].ln());
         Ok(Self {
@@ -79,7 +79,7 @@ impl Features {
         let squares = filters.outer_iter().map(|filter| {
             packed(&(&filter.insert_axis(Axis(1)) * &filter.insert_axis(Axis(0)))).to_vec()
         });
-        let squares = Vec::from_iter(squares);
+        let squares: Vec<_> = squares.collect();
         Array2::from_shape_fn((trials.len(), squares.len()), |(at, filter)| {
             dot(&self.whitened[trials[at]], &squares[filter]).max(EMPTY_DIRECTION).ln()
         })

@@ -96,7 +96,7 @@ impl BandEnsemble {
         covariances: &BandCovariances,
         labels: &[usize],
     ) -> Result<BandEnsembleFit, Error> {
-        let all = Vec::from_iter(0..covariances.trials().len());
+        let all: Vec<_> = (0..covariances.trials().len()).collect();
         let sizes = class_sizes(labels, all.len())?;
         let smallest = sizes.iter().copied().min().unwrap_or(0);
         require(smallest >= 2, "the trials of each class", "at least 2", smallest as f64)?;
@@ -120,8 +120,8 @@ impl BandEnsemble {
 
         let mut fitted = Vec::new();
         for (at, (band, whitener, kept)) in kept.into_iter().enumerate() {
-            let of_band =
-                Vec::from_iter(candidates.iter().filter(|candidate| candidate.band == band));
+            let of_band: Vec<_> =
+                candidates.iter().filter(|candidate| candidate.band == band).collect();
             if of_band.is_empty() {
                 continue;
             }

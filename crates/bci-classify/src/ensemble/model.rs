@@ -73,7 +73,7 @@ impl BandEnsembleFit {
         add: impl Fn(usize, ArrayViewMut1<f64>) -> Result<(), Error> + Sync,
     ) -> Result<Array2<f64>, Error> {
         let mut scores = Array2::zeros((count, self.classes));
-        let rows = Vec::from_iter(scores.outer_iter_mut()).into_par_iter().enumerate();
+        let rows = scores.outer_iter_mut().collect::<Vec<_>>().into_par_iter().enumerate();
         rows.try_for_each(|(trial, row)| add(trial, row))?;
         require_finite(&scores)?;
         Ok(centred(&scores))

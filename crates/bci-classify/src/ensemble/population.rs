@@ -45,7 +45,7 @@ impl BandPopulation {
 
     fn covariances(&self, trials: &ArrayRef3<f64>) -> Result<BandCovariances, Error> {
         require_count("samples in a trial", trials.dim().2, self.samples)?;
-        let bands = Vec::from_iter(self.bands.iter().map(|band| band.0));
+        let bands: Vec<_> = self.bands.iter().map(|band| band.0).collect();
         let covariances = BandCovariances::of(trials, self.sample_rate, &bands)?;
         require_count("bands", covariances.bands.len(), bands.len())?;
         Ok(covariances)
@@ -59,7 +59,7 @@ impl BandPopulation {
         for (at, (_, people)) in self.bands.iter_mut().enumerate() {
             let mut means = Array3::<f64>::zeros((sizes.len(), channels, channels));
             for (class, mut mean) in means.outer_iter_mut().enumerate() {
-                let of_class = Vec::from_iter((0..count).filter(|&trial| labels[trial] == class));
+                let of_class: Vec<_> = (0..count).filter(|&trial| labels[trial] == class).collect();
                 mean.assign(&covariances.mean(&of_class, at));
             }
             people.push(means);
@@ -83,7 +83,7 @@ impl BandPopulation {
         let mut bands = Vec::new();
         let mut classes = 0;
         let covariances = self.covariances(trials)?;
-        let all = Vec::from_iter(0..trials.dim().0);
+        let all: Vec<_> = (0..trials.dim().0).collect();
         for (at, (band, people)) in self.bands.iter().enumerate() {
             let weights = common_changes(people, floor)?;
             classes = weights.ncols();

@@ -174,7 +174,7 @@ mod tests {
 
     #[test]
     fn it_equals_the_sum_of_the_members_scores() {
-        let labels = Vec::from_iter((0..45).map(|trial| trial % 3));
+        let labels: Vec<_> = (0..45).map(|trial| trial % 3).collect();
         let trials = Array3::from_shape_fn((45, 11, 131), |(trial, channel, sample)| {
             let noise = |seed: usize| ((seed * seed) as f64).sin();
             let gain = if channel == labels[trial] { 1.1 } else { 1.0 };
@@ -184,7 +184,7 @@ mod tests {
         let fit = BandEnsemble::new().fit(&trials, &labels, 100.0).unwrap();
         let staged = BandCovariances::in_bands(&trials, 100.0).unwrap();
         let unfiltered = trial_covariances(&trials, Shrinkage::Fixed(1e-4)).unwrap();
-        let all = Vec::from_iter(0..45);
+        let all: Vec<_> = (0..45).collect();
         let mut expected = Array2::zeros((45, 3));
         for band in &fit.bands {
             let covariance = |trial: usize| match band.band {

@@ -27,8 +27,8 @@ pub fn align_sessions(
         if alignments.contains_key(&session) {
             continue;
         }
-        let trials =
-            Vec::from_iter((0..sessions.len()).filter(|&trial| sessions[trial] == session));
+        let trials: Vec<_> =
+            (0..sessions.len()).filter(|&trial| sessions[trial] == session).collect();
         let (moments, dead) = Moments::of_typical(&epochs.select(&trials)?, spectra)?;
         alignments.insert(session, moments.alignment(&dead, job, spectra)?);
     }

@@ -41,9 +41,11 @@ impl Moments {
     pub fn of_typical(epochs: &Epochs, spectra: bool) -> Result<(Self, Vec<usize>)> {
         let amplitudes = epochs.relative_amplitudes();
         let least = amplitudes.iter().copied().fold(f64::MAX, f64::min);
-        let typical = epochs.select(&Vec::from_iter(
-            (0..epochs.len()).filter(|&trial| amplitudes[trial] <= OUTLIER.max(least)),
-        ))?;
+        let typical = epochs.select(
+            &(0..epochs.len())
+                .filter(|&trial| amplitudes[trial] <= OUTLIER.max(least))
+                .collect::<Vec<_>>(),
+        )?;
         let (count, channels, samples) = typical.data().dim();
         let signal = typical.data().permuted_axes([1, 0, 2]);
         Ok((
@@ -64,7 +66,9 @@ impl Moments {
     pub fn alignment(&self, dead: &[usize], job: Job, spectra: bool) -> Result<Alignment> {
         let inverse = |&variance: &f64| if variance > 0.0 { variance.sqrt().recip() } else { 0.0 };
         let mut scales: Array1<f64> = self.covariance.diag().iter().map(inverse).collect();
-        dead.iter().for_each(|&channel| scales[channel] = 0.0);
+        for &channel in dead.iter() {
+            scales[channel] = 0.0;
+        }
         let offsets = self.mean.clone();
         if !recentres(job, spectra) {
             return Ok(Alignment { offsets, transform: Array2::from_diag(&scales) });

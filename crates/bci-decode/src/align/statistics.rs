@@ -3,12 +3,12 @@
 use anyhow::Result;
 use bci_signal::Epochs;
 use linalg_core::matmul;
+use linalg_core::statistics::median;
 use ndarray::{Array1, Array2, Axis, aview1};
 use serde::{Deserialize, Serialize};
 
 use super::moments::{Alignment, Moments, recentres};
 use crate::job::Job;
-use crate::learning::scaling::median;
 
 /// Consecutive parts of the training trials, whose differences are the usual drift.
 const BLOCKS: usize = 4;
@@ -43,10 +43,11 @@ impl Statistics {
         let distance = |trials: &[usize]| {
             reference.squared_distance(&Moments::of_typical(&epochs.select(trials)?, spectra)?.0)
         };
-        let all = Vec::from_iter(0..epochs.len());
+        let all: Vec<_> = (0..epochs.len()).collect();
         let size = group_size(job).min(all.len());
         let groups = all.chunks_exact(size).step_by((all.len() / size).div_ceil(MEASURED));
-        statistics.scatter = size as f64 * median(groups.map(distance).collect::<Result<_>>()?);
+        statistics.scatter =
+            size as f64 * median(groups.map(distance).collect::<Result<Vec<_>>>()?);
         let blocks = all.chunks(all.len().div_ceil(BLOCKS));
         statistics.drift = blocks.map(distance).sum::<Result<f64>>()? / BLOCKS as f64;
         Ok(statistics)

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use bci_signal::Epochs;
+use linalg_core::statistics::median;
 use ndarray::{Array2, Axis, aview1};
 
 use super::stage::Staged;
@@ -30,11 +31,11 @@ fn measured(trials: usize) -> Vec<usize> {
 }
 
 fn of_ranges(ranges: &Array2<f64>, epochs: &Epochs) -> Vec<f64> {
-    let sizes = Vec::from_iter(ranges.columns().into_iter().map(|ranges| median(ranges.to_vec())));
+    let sizes: Vec<_> =
+        ranges.columns().into_iter().map(|ranges| median(ranges.to_vec())).collect();
     let groups = groups(epochs, &sizes);
-    let typical = |group: &Vec<usize>| {
-        median(group.iter().map(|&row| sizes[row]).filter(|&size| size > 0.0).collect())
-    };
+    let typical =
+        |group: &Vec<usize>| median(group.iter().map(|&row| sizes[row]).filter(|&size| size > 0.0));
     let typical: Vec<f64> = groups.iter().map(typical).collect();
     if typical.iter().filter(|&&size| size > 0.0).count() < 2 {
         return Vec::new();
@@ -42,7 +43,9 @@ fn of_ranges(ranges: &Array2<f64>, epochs: &Epochs) -> Vec<f64> {
     let largest = typical.iter().copied().fold(0.0, f64::max);
     let mut factors = vec![1.0; sizes.len()];
     for (group, size) in groups.iter().zip(typical).filter(|(_, size)| *size > 0.0) {
-        group.iter().for_each(|&row| factors[row] = largest / size);
+        for &row in group.iter() {
+            factors[row] = largest / size;
+        }
     }
     factors
 }
@@ -51,7 +54,7 @@ fn of_ranges(ranges: &Array2<f64>, epochs: &Epochs) -> Vec<f64> {
 fn groups(epochs: &Epochs, sizes: &[f64]) -> Vec<Vec<usize>> {
     let channels = epochs.channels();
     let sort = |row: usize| (channels[row].kind, &channels[row].unit);
-    let mut rows = Vec::from_iter(0..channels.len());
+    let mut rows: Vec<_> = (0..channels.len()).collect();
     rows.sort_by(|&a, &b| sort(a).cmp(&sort(b)).then(sizes[a].total_cmp(&sizes[b])));
     let mut groups = Vec::new();
     for of_kind in rows.chunk_by(|&a, &b| sort(a) == sort(b)) {
@@ -72,11 +75,6 @@ fn groups(epochs: &Epochs, sizes: &[f64]) -> Vec<Vec<usize>> {
         }
     }
     groups
-}
-
-pub(crate) fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(0.0)
 }
 
 pub(crate) fn scaled(epochs: &Epochs, factors: &[f64]) -> Result<Epochs> {

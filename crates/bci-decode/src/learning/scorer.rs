@@ -8,7 +8,7 @@ use ndarray::Array2;
 use serde::{Serialize, Serializer};
 
 use super::{Figure, Staged, scaling};
-use crate::Failure;
+use crate::{Error, Failure};
 
 /// Scores trials that are preprocessed already. A [`Model`](crate::Model) adds the preprocessing.
 pub(crate) trait Scorer: Send + Sync {
@@ -110,9 +110,9 @@ pub(super) fn checked_scores(
     let scores = contained(|| shared().unwrap_or_else(|| scorer.scores(epochs)))?;
     let trials = staged.map_or(epochs.len(), |staged| staged.ranges.nrows());
     if scores.dim() != (trials, classes) {
-        bail!("the scores have the shape {:?}, not ({trials}, {classes})", scores.dim());
+        bail!(Error::ScoresShape { found: scores.dim(), expected: (trials, classes) });
     } else if scores.iter().any(|score| !score.is_finite()) {
-        bail!("some scores are not finite; are the data's values extreme?");
+        bail!(Error::ScoresNotFinite);
     }
     Ok(scores)
 }
@@ -136,6 +136,8 @@ impl<D> Serialize for Custom<D> {
 pub(crate) fn contained<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
         let text = payload.downcast_ref::<String>().map(String::as_str);
-        Err(anyhow!("it panicked: {}", text.or(payload.downcast_ref().copied()).unwrap_or("")))
+        Err(anyhow!(Error::Panicked {
+            message: text.or(payload.downcast_ref().copied()).unwrap_or("").into()
+        }))
     })
 }

@@ -56,7 +56,9 @@ impl Staged {
         Self {
             stage: self.stage,
             ranges: self.ranges.select(Axis(1), rows),
-            covariances: self.covariances.pick(&Vec::from_iter(rows.iter().map(|&row| (row, 1.0)))),
+            covariances: self
+                .covariances
+                .pick(&rows.iter().map(|&row| (row, 1.0)).collect::<Vec<_>>()),
         }
     }
 
@@ -73,7 +75,7 @@ impl Staged {
             ranges: &self.ranges * &aview1(factors),
             covariances: self
                 .covariances
-                .pick(&Vec::from_iter(factors.iter().copied().enumerate())),
+                .pick(&factors.iter().copied().enumerate().collect::<Vec<_>>()),
         }
     }
 }

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::scaling;
 use super::stage::{Stage, Staged};
+use crate::Error;
 
 /// All that a pipeline may learn from: the training side of one fold, without its artefacts.
 #[derive(Debug, Clone)]
@@ -81,7 +82,7 @@ impl Training {
 
     pub(crate) fn signal(&self) -> Result<&Epochs> {
         if self.spectral_bins.is_some() {
-            bail!("this pipeline needs a signal, not spectra");
+            bail!(Error::NeedsSignal);
         }
         Ok(&self.epochs)
     }
@@ -163,7 +164,7 @@ pub(crate) struct Target(pub usize);
 impl Target {
     pub fn of(training: &Training) -> Result<(Self, Vec<bool>)> {
         if training.classes != 2 {
-            bail!("this pipeline needs two classes, and there are {}", training.classes);
+            bail!(Error::NeedsTwoClasses { classes: training.classes });
         }
         let target =
             usize::from(2 * training.labels.iter().sum::<usize>() <= training.labels.len());

@@ -55,7 +55,9 @@ fn folds(training: &Training) -> Result<Vec<(Vec<usize>, Vec<usize>)>> {
     let Training { labels, grouping, classes, .. } = training;
     let sizes = |trials: &[usize]| {
         let mut sizes = vec![0; *classes];
-        trials.iter().for_each(|&trial| sizes[labels[trial]] += 1);
+        for &trial in trials.iter() {
+            sizes[labels[trial]] += 1;
+        }
         sizes
     };
     let split = |parts: Vec<usize>| {
@@ -78,7 +80,7 @@ fn folds(training: &Training) -> Result<Vec<(Vec<usize>, Vec<usize>)>> {
         .iter()
         .map(|group| groups.partition_point(|g| g < group) * count / groups.len());
     let by_time = (0..labels.len()).map(|trial| trial * BLOCKS / labels.len());
-    let (totals, mut seen) = (sizes(&Vec::from_iter(0..labels.len())), vec![0; *classes]);
+    let (totals, mut seen) = (sizes(&(0..labels.len()).collect::<Vec<_>>()), vec![0; *classes]);
     let by_class = labels.iter().map(|&label| {
         seen[label] += 1;
         (seen[label] - 1) * BLOCKS / totals[label]
@@ -86,6 +88,6 @@ fn folds(training: &Training) -> Result<Vec<(Vec<usize>, Vec<usize>)>> {
     let all: [Vec<usize>; 3] = [by_group.collect(), by_time.collect(), by_class.collect()];
     match all.into_iter().find_map(split) {
         Some(folds) => Ok(folds),
-        None => bail!("{} training trials are too few for nested folds", labels.len()),
+        None => bail!(Error::TooFewToTune { trials: labels.len() }),
     }
 }

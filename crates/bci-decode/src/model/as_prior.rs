@@ -6,7 +6,7 @@ use super::{Description, Model};
 use crate::job::Job;
 use crate::learning::Training;
 use crate::transfer::Prior;
-use crate::{channels, classes};
+use crate::{Error, channels, classes};
 
 impl Model {
     /// Checks that it suits these trials, whose classes have these names.
@@ -71,11 +71,10 @@ impl Model {
                 ));
                 Ok(if target == our_target { vec![0, 1] } else { vec![1, 0] })
             }
-            _ => bail!(
-                "the classes are {}, and the prior's are {}; they need the same names",
-                names.join(", "),
-                ours.join(", ")
-            ),
+            _ => bail!(Error::ClassesOfPrior {
+                classes: names.to_vec(),
+                of_prior: ours.into_iter().map(String::from).collect()
+            }),
         }
     }
 }

@@ -106,8 +106,8 @@ impl Model {
         let people =
             self.people.as_deref().filter(|people| matches!(people, People::Responses(_)))?;
         let all = description.source.described_channels();
-        let rows =
-            Vec::from_iter(channels::pairs(&all, offered).ok()?.into_iter().map(|pair| pair.0));
+        let rows: Vec<_> =
+            channels::pairs(&all, offered).ok()?.into_iter().map(|pair| pair.0).collect();
         if rows.len() == all.len() || steps.laplacian || !steps.reference.is_empty() {
             return None;
         }
@@ -119,7 +119,7 @@ impl Model {
         description.pipeline = NAME.into();
         description.aligned = false;
         description.statistics = None;
-        let people = people.pick(&rows, &Vec::from_iter(0..description.classes.len()));
+        let people = people.pick(&rows, &(0..description.classes.len()).collect::<Vec<_>>());
         Some(Self {
             description: Arc::new(description),
             fitted: no_decoder(),

@@ -5,11 +5,11 @@ use bci_signal::Channel;
 use serde::{Deserialize, Serialize};
 
 use crate::align::{Follower, Statistics};
-use crate::channels;
 use crate::classes::Class;
 use crate::job::Job;
 use crate::read::Read;
 use crate::source::Source;
+use crate::{Error, channels};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Description {
@@ -62,7 +62,7 @@ impl Description {
 
     /// Of two classes, the one that is named so, or else the rarer.
     pub fn target(&self) -> usize {
-        let names = Vec::from_iter(self.classes.iter().map(|class| &*class.name.0));
+        let names: Vec<_> = self.classes.iter().map(|class| &*class.name.0).collect();
         crate::classes::target(&names, &self.trials.class_sizes)
     }
 
@@ -82,7 +82,7 @@ impl Description {
                     Some(Follower::from_nothing(&self.trials.ranges, self.job, spectra, memory))
                 }
                 None if is_running => {
-                    bail!("the model lacks its training statistics; fit it again to align it")
+                    bail!(Error::NoTrainingStatistics)
                 }
                 None => None,
             },
@@ -138,17 +138,16 @@ impl Description {
         let found: Vec<Option<usize>> =
             wanted.iter().map(|name| channels::position(offered, name)).collect();
         let place = |name: &String| name.parse().ok().filter(|&row: &usize| row < offered.len());
-        let places = Vec::from_iter(wanted.iter().filter_map(place));
+        let places: Vec<_> = wanted.iter().filter_map(place).collect();
         match found.iter().copied().collect::<Option<Vec<usize>>>() {
             Some(_)
                 if !have_names[1]
                     && ![self.source.file_channels, count].contains(&offered.len()) =>
             {
-                bail!(
-                    "there are {} channels without names, and the model was trained on {}",
-                    offered.len(),
-                    self.source.file_channels
-                )
+                bail!(Error::UnnamedChannels {
+                    found: offered.len(),
+                    expected: self.source.file_channels
+                })
             }
             Some(rows) => Ok(rows),
             // The file had no names in training, and a header beside it now gives some.
@@ -175,11 +174,11 @@ impl Description {
                     .zip(found)
                     .filter(|(_, row)| row.is_none())
                     .map(|(name, _)| &**name);
-                bail!(
-                    "the model needs {count} channels, and channel {} is missing; there are only: {}",
-                    Vec::from_iter(missing).join(", "),
-                    channels::names(offered)
-                )
+                bail!(Error::MissingChannels {
+                    needed: count,
+                    missing: missing.map(String::from).collect(),
+                    offered: channels::name_list(offered)
+                })
             }
         }
     }
@@ -187,7 +186,7 @@ impl Description {
     pub fn require_rate(offered: f64, needed: f64) -> Result<()> {
         // Rates that differ by less are the same one, rounded by some format.
         if !(0.0..1e-6).contains(&(offered / needed - 1.0).abs()) {
-            bail!("the sample rate is {offered} Hz, and the model was trained at {needed} Hz");
+            bail!(Error::SampleRate { found: offered, expected: needed });
         }
         Ok(())
     }

@@ -43,7 +43,7 @@ impl Model {
 
 fn bytes(model: &Model) -> Result<Vec<u8>> {
     if model.fitted.built_in.is_none() {
-        bail!("only built-in pipelines can be saved, and {} is not one", model.pipeline());
+        bail!(Error::CannotBeSaved { pipeline: model.pipeline().into() });
     }
     let mut body = toml::to_string(&*model.description)?.into_bytes();
     body.push(0);

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use bci_io::internal::TABLES;
-use bci_io::{Contents, Loaded, ReadOptions};
+use bci_io::{Contents, Loaded};
 
 use super::{Description, Model, Onsets, Prediction};
 use crate::groups::number;
@@ -67,8 +67,7 @@ impl Model {
                 labels_for: Vec::new(),
                 ..stored.clone()
             });
-            let options = read.options().with_chosen_channels(true);
-            bci_io::read(path, &labels.into_iter().fold(options, ReadOptions::labels))
+            bci_io::read(path, &read.options_with_labels(labels).with_chosen_channels(true))
         };
         // The stored rate must not hide a file's own.
         let loaded = match (load(None, stored.device.clone()), stored.sample_rate) {

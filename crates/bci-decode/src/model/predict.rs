@@ -82,7 +82,7 @@ impl Model {
             }
         }
         if kept.is_empty() {
-            bail!("no whole trial of {:.3} s fits in the recording", trials.samples as f64 / rate);
+            bail!(Error::NoWholeTrial { seconds: trials.samples as f64 / rate });
         }
         warnings.extend(dropped(samples.len(), kept.len()));
         let marks = Marks::new(&recording, &description.classes);
@@ -125,9 +125,7 @@ impl Model {
         }
         let labels = classes::tally_text(&classes::tally(&all.1));
         if all.0.is_empty() {
-            bail!(
-                "there are no events; give some with --events or --labels, or decode windows with --every"
-            );
+            bail!(Error::NoEvents);
         } else if events.0.is_empty() {
             bail!("no event has a label that was asked for; the labels are: {labels}");
         } else if events.0.len() < all.0.len() && named.is_empty() {

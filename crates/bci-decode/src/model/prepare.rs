@@ -5,6 +5,7 @@ use bci_signal::{Epochs, Recording};
 use ndarray::s;
 
 use super::{Description, Model};
+use crate::Error;
 use crate::preprocess::picked;
 
 impl Model {
@@ -47,13 +48,13 @@ impl Model {
         let samples = epochs.data().dim().2;
         let first = ((trials.tmin - epochs.tmin()) * rate).round();
         if first < 0.0 || first + trials.samples as f64 > samples as f64 || epochs.is_empty() {
-            bail!(
-                "the {} trials have {samples} samples from {} s, and the model needs {} samples from {} s",
-                epochs.len(),
-                epochs.tmin(),
-                trials.samples,
-                trials.tmin
-            );
+            bail!(Error::TrialsTooShort {
+                trials: epochs.len(),
+                samples,
+                tmin: epochs.tmin(),
+                needed_samples: trials.samples,
+                needed_tmin: trials.tmin
+            });
         } else if samples > trials.samples {
             if source.window.is_none() {
                 warnings.push(format!(

@@ -2,9 +2,9 @@
 
 use bci_io::internal::TABLES;
 use bci_signal::Channel;
+use linalg_core::statistics::median;
 
 use super::Description;
-use crate::learning::scaling::median;
 
 /// No electrode's signal spans this many volts in a trial, and every one spans more microvolts.
 const MOST_VOLTS: f64 = 0.1;
@@ -26,7 +26,7 @@ impl Description {
             .iter()
             .zip(&self.trials.ranges)
             .filter(|(row, range)| is_in_volts(row) && **range > 0.0);
-        let typical = median(ranges.map(|(_, &range)| range).collect());
+        let typical = median(ranges.map(|(_, &range)| range));
         if typical < MOST_VOLTS
             || had_unit
             || !(TABLES.contains(&&*self.extension) || self.extension == "mat")

@@ -1,10 +1,10 @@
 //! How a signal differs from the one that a model was trained on.
 
 use bci_signal::Epochs;
+use linalg_core::statistics::median;
 
 use super::{Description, TrialShape};
 use crate::learning::Training;
-use crate::learning::scaling::median;
 
 /// A channel whose range has shrunk to this share of the others' change is dead.
 const DEAD: f64 = 1e-6;
@@ -15,7 +15,8 @@ impl Description {
     /// Adds what differs from training, unless it was said already.
     pub(crate) fn compare(&self, epochs: &Epochs, warnings: &mut Vec<String>) {
         let new = self.differences(&typical_ranges(epochs), true);
-        warnings.extend(Vec::from_iter(new.into_iter().filter(|text| !warnings.contains(text))));
+        warnings
+            .extend(new.into_iter().filter(|text| !warnings.contains(text)).collect::<Vec<_>>());
     }
 
     /// A change of unit, and if `flat_is_dead` the channels that have died since training.
@@ -23,7 +24,7 @@ impl Description {
         let was_live = (0..self.kept()).filter(|&row| self.trials.ranges[row] > 0.0);
         let changes: Vec<(usize, f64)> =
             was_live.map(|row| (row, ranges[row] / self.trials.ranges[row])).collect();
-        let typical = median(changes.iter().map(|change| change.1).collect());
+        let typical = median(changes.iter().map(|change| change.1));
         let dead = changes.iter().filter(|change| flat_is_dead && change.1 <= DEAD * typical);
         let name = |&(row, _): &(usize, f64)| {
             format!("channel {} is dead, but was not in training", self.source.channels[row])
@@ -46,7 +47,9 @@ pub(super) fn typical_ranges(epochs: &Epochs) -> Vec<f64> {
         median => median,
     };
     let mut ranges: Vec<f64> = epochs.peak_to_peak().columns().into_iter().map(typical).collect();
-    epochs.dead_channels().into_iter().for_each(|row| ranges[row] = 0.0);
+    for row in epochs.dead_channels() {
+        ranges[row] = 0.0;
+    }
     ranges
 }
 

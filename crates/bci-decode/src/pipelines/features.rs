@@ -25,6 +25,8 @@ pub fn inverse_deviations(epochs: &Epochs) -> Array1<f64> {
         (channel.len() as f64 / channel.fold(0.0, |sum, v| sum + v * v)).sqrt()
     };
     let mut scales: Array1<f64> = data.axis_iter(Axis(1)).map(inverse).collect();
-    epochs.dead_channels().into_iter().for_each(|channel| scales[channel] = 0.0);
+    for channel in epochs.dead_channels() {
+        scales[channel] = 0.0;
+    }
     scales
 }

@@ -96,10 +96,10 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 /// The pipeline that a name or an alias stands for.
 pub(crate) fn find(name: &str) -> Result<&'static Entry, Error> {
     let meant = ALIASES.iter().find(|alias| alias.0 == name).map_or(name, |alias| alias.1);
-    PIPELINES.iter().find(|pipeline| pipeline.name == meant).ok_or_else(|| {
-        let all: Vec<&str> = names().collect();
-        Error::Data(format!("there is no pipeline {name}, only: {}", all.join(", ")))
-    })
+    PIPELINES
+        .iter()
+        .find(|pipeline| pipeline.name == meant)
+        .ok_or_else(|| Error::UnknownPipeline { name: name.into(), known: names().collect() })
 }
 
 /// What runs when neither the call nor the study names a pipeline or a job.

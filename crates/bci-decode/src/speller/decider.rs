@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use bci_signal::Epochs;
-use gauss_dict::Learner;
+use bci_transfer::Learner;
+use linalg_core::statistics::softmax;
 use ndarray::{Array1, Array2};
 
 use crate::learning::{FittedPipeline, contained};
@@ -36,7 +37,7 @@ impl Decider {
         let (_, channels, samples) = like.data().dim();
         let others = match people {
             Some(People::Responses(population)) => {
-                Some(population.pick(&Vec::from_iter(0..channels), &[target]))
+                Some(population.pick(&(0..channels).collect::<Vec<_>>(), &[target]))
             }
             _ => None,
         };
@@ -63,9 +64,6 @@ impl Decider {
         if let Some(learner) = &mut self.learner {
             return contained(|| Ok(learner.select(&coarse(flashes)?.data(), lit, &evidence)?));
         }
-        let odds = evidence.dot(lit);
-        let top = odds.fold(f64::MIN, |top, &value| top.max(value));
-        let weights = (odds - top).exp();
-        Ok(&weights / weights.sum())
+        Ok(softmax(&evidence.dot(lit)))
     }
 }

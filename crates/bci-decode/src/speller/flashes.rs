@@ -86,11 +86,10 @@ impl Speller {
     fn start(model: Model, grid: Grid, options: &SpellerOptions) -> Result<Self> {
         let description = &model.description;
         if description.job == Job::Imagery || description.classes.len() != 2 {
-            bail!(
-                "a speller needs an ERP model of two classes, and this is {} with {}",
-                description.pipeline,
-                description.classes.len()
-            );
+            bail!(Error::NoSpellerModel {
+                pipeline: description.pipeline.clone(),
+                classes: description.classes.len()
+            });
         }
         let target = description.target();
         let decoder = model.has_decoder().then(|| model.fitted.clone());
@@ -182,12 +181,15 @@ impl Speller {
         if !flashes.is_empty() {
             let mut lit = Array2::zeros((flashes.len(), symbols.len()));
             for (mut row, flash) in lit.outer_iter_mut().zip(flashes) {
-                flash.symbols.iter().for_each(|&symbol| row[symbol] = 1.0);
+                for &symbol in flash.symbols.iter() {
+                    row[symbol] = 1.0;
+                }
             }
-            let trials = Vec::from_iter(flashes.iter().map(|flash| &flash.trial));
-            let aligned = Vec::from_iter(
-                flashes.iter().map(|flash| flash.aligned.as_ref().unwrap_or(&flash.trial)),
-            );
+            let trials: Vec<_> = flashes.iter().map(|flash| &flash.trial).collect();
+            let aligned: Vec<_> = flashes
+                .iter()
+                .map(|flash| flash.aligned.as_ref().unwrap_or(&flash.trial))
+                .collect();
             probabilities = decider.decide(
                 &stacked(&self.model, &trials)?,
                 &stacked(&self.model, &aligned)?,
@@ -216,7 +218,9 @@ fn stacked(model: &Model, trials: &[&Array2<f64>]) -> Result<Epochs> {
     let description = &model.description;
     let shape = &description.trials;
     let mut data = Array3::zeros((trials.len(), description.kept(), shape.samples));
-    data.axis_iter_mut(Axis(0)).zip(trials).for_each(|(mut place, trial)| place.assign(trial));
+    for (mut place, trial) in data.axis_iter_mut(Axis(0)).zip(trials) {
+        place.assign(trial);
+    }
     let channels = description.source.described_channels()[..description.kept()].to_vec();
     Ok(Epochs::with_channels(data, shape.sample_rate, shape.tmin, channels)?)
 }

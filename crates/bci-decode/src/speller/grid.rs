@@ -92,7 +92,7 @@ impl Grid {
         self.rows = 0;
         let mut patterns = std::collections::HashMap::new();
         for (symbol, name) in self.symbols.iter().enumerate() {
-            let pattern = Vec::from_iter(self.groups.iter().map(|group| group.contains(&symbol)));
+            let pattern: Vec<_> = self.groups.iter().map(|group| group.contains(&symbol)).collect();
             if let Some(twin) = patterns.insert(pattern, name).filter(|&twin| twin != name) {
                 return Err(Error::WrongCall(format!("no group tells {twin} from {name}")));
             }

@@ -32,12 +32,9 @@ impl Speller {
         selections: &[usize],
     ) -> Result<Vec<Selection>, Error> {
         let lit = |&code: &usize| {
-            let count = self.grid.group_count();
-            self.grid.of_code(code).ok_or_else(|| {
-                Error::Data(format!(
-                    "a flash has the code {code}, but the grid has codes 1 to {count}"
-                ))
-            })
+            self.grid
+                .of_code(code)
+                .ok_or(Error::CodeOutsideGrid { code, codes: self.grid.group_count() })
         };
         let flashes = codes.iter().map(lit).collect::<Result<_, _>>()?;
         self.on_epochs(epochs, flashes, selections).map_err(public)
@@ -124,7 +121,7 @@ impl Speller {
             let onset = |flash: &(usize, Lit)| {
                 ((flash.0 - first) as f64 * shape.sample_rate / rate).round() as usize
             };
-            let cut = signal.cut(&Vec::from_iter(flashes.iter().map(onset)), start, end)?;
+            let cut = signal.cut(&flashes.iter().map(onset).collect::<Vec<_>>(), start, end)?;
             if !cut.kept.is_empty() {
                 model.description.compare(&cut.epochs, &mut warnings);
             }
@@ -137,8 +134,9 @@ impl Speller {
             }
             spelled.extend(self.end_selection()?);
         }
-        self.warnings
-            .extend(BTreeSet::from_iter(warnings).into_iter().chain(dropped(events, kept)));
+        self.warnings.extend(
+            warnings.into_iter().collect::<BTreeSet<_>>().into_iter().chain(dropped(events, kept)),
+        );
         Ok(spelled)
     }
 
@@ -184,9 +182,10 @@ impl Speller {
         sizes: impl Iterator<Item = usize> + Clone,
     ) -> Result<()> {
         let count = self.grid.group_count();
-        let seen = BTreeSet::from_iter(flashes.filter_map(|lit| lit.group));
+        let seen: BTreeSet<_> = flashes.filter_map(|lit| lit.group).collect();
         if (1..count).contains(&seen.len()) {
-            let codes = Vec::from_iter(seen.iter().map(|group| (group + 1).to_string())).join(", ");
+            let codes =
+                seen.iter().map(|group| (group + 1).to_string()).collect::<Vec<_>>().join(", ");
             bail!(
                 "the grid has codes 1 to {count}, and only these flash: {codes}. Check the grid; if they say which flashes were targets, name the codes with --events"
             );

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use gauss_dict::Learner;
+use bci_transfer::Learner;
 use serde::{Deserialize, Serialize};
 
 use super::flashes::Speller;
@@ -93,7 +93,7 @@ fn load(speller: &Speller, path: &Path) -> Result<Learner> {
     let state: State<Learner> = ciborium::from_reader(&body[..])
         .with_context(|| format!("{} is damaged", path.display()))?;
     if state.model != Identity::of(&speller.model.description) {
-        bail!("{} was learnt with another model, or on other channels", path.display());
+        bail!(Error::StateOfAnotherModel { path: path.into() });
     }
     Ok(state.learner)
 }

@@ -36,11 +36,9 @@ impl History {
 
     pub fn push(&mut self, frame: &[f64]) {
         let column = self.column(self.end);
-        self.ring
-            .column_mut(column)
-            .iter_mut()
-            .zip(frame)
-            .for_each(|(entry, value)| *entry = *value);
+        for (entry, value) in self.ring.column_mut(column).iter_mut().zip(frame) {
+            *entry = *value;
+        }
         self.end += 1;
     }
 

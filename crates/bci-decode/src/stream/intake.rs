@@ -5,6 +5,7 @@ use bci_signal::{Recording, RunningFilter};
 use ndarray::{Array2, ArrayView1};
 
 use super::options::StreamOptions;
+use crate::Error;
 use crate::model::Description;
 
 #[derive(Debug, Clone)]
@@ -34,13 +35,9 @@ impl Intake {
         let kept = description.kept();
         let filters = steps.filters(rate)?;
         if steps.resample.is_some() {
-            bail!(
-                "the model resamples, which looks ahead in time; fit it again without `resample`"
-            );
+            bail!(Error::ResamplingLooksAhead);
         } else if !(filters.is_empty() || steps.causal && source.continuous) {
-            bail!(
-                "the model's filters look ahead in time; fit it again with --causal, on continuous recordings"
-            );
+            bail!(Error::FiltersLookAhead);
         }
         let channels = source.described_channels();
         let count = channels.len();

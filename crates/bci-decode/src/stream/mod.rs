@@ -136,11 +136,7 @@ impl Stream {
     /// If the chunk has the wrong number of channels. Samples that are not finite are a gap, and no error.
     pub fn push(&mut self, chunk: &ArrayRef2<f64>) -> Result<Vec<Output>, Error> {
         if chunk.nrows() != self.intake.width && chunk.ncols() > 0 {
-            return Err(Error::Data(format!(
-                "a sample has {} channels, not {}",
-                chunk.nrows(),
-                self.intake.width
-            )));
+            return Err(Error::ChunkChannels { found: chunk.nrows(), expected: self.intake.width });
         }
         let mut outputs = Vec::new();
         for warning in std::mem::take(&mut self.untold) {

@@ -77,11 +77,9 @@ impl StreamOptions {
     /// States the unit of each channel that is named.
     #[doc(hidden)]
     pub fn units(mut self, units: Vec<Option<String>>) -> Self {
-        self.channels
-            .iter_mut()
-            .flatten()
-            .zip(units)
-            .for_each(|(channel, unit)| channel.unit = unit);
+        for (channel, unit) in self.channels.iter_mut().flatten().zip(units) {
+            channel.unit = unit;
+        }
         self
     }
 

@@ -2,11 +2,13 @@
 //! It may change in any release.
 
 use anyhow::Result;
+use linalg_core::statistics::median;
 use ndarray::{ArrayRef2, Axis};
 
 use super::intake::Intake;
 use super::{Output, Stream, StreamOptions};
-use crate::learning::scaling::median;
+use crate::Error;
+use crate::error::public;
 use crate::model::Description;
 
 #[doc(hidden)]
@@ -20,8 +22,9 @@ impl Stream {
     }
 
     /// Goes on with the channels and the rate that these options state.
-    pub fn reconnect(&mut self, options: &StreamOptions) -> Result<()> {
-        self.intake = Intake::new(&self.model.description, options, &mut self.untold)?;
+    pub fn reconnect(&mut self, options: &StreamOptions) -> Result<(), Error> {
+        self.intake =
+            Intake::new(&self.model.description, options, &mut self.untold).map_err(public)?;
         Ok(())
     }
 
@@ -35,7 +38,7 @@ impl Stream {
 
     /// How many times larger a `(channel, sample)` chunk is than the training trials, in the median
     /// channel. `None` for a model that has seen none.
-    pub fn size_against_training(&self, chunk: &ArrayRef2<f64>) -> Result<Option<f64>> {
+    pub fn size_against_training(&self, chunk: &ArrayRef2<f64>) -> Result<Option<f64>, Error> {
         let trained = &self.model.description.trials.ranges;
         let mut intake = self.intake.clone();
         intake.reset();
@@ -44,13 +47,15 @@ impl Stream {
             if intake.non_finite(sample).is_some() {
                 continue;
             }
-            for ((low, high), &value) in bounds.iter_mut().zip(intake.step(sample)?) {
+            for ((low, high), &value) in bounds.iter_mut().zip(intake.step(sample).map_err(public)?)
+            {
                 *low = low.min(value);
                 *high = high.max(value);
             }
         }
         let live = bounds.iter().zip(trained).filter(|(_, range)| **range > 0.0);
-        let ratios = Vec::from_iter(live.map(|((low, high), range)| (high - low).max(0.0) / range));
+        let ratios: Vec<_> =
+            live.map(|((low, high), range)| (high - low).max(0.0) / range).collect();
         Ok((!ratios.is_empty()).then(|| median(ratios)))
     }
 }

@@ -31,10 +31,9 @@ impl Smoother {
     pub fn apply(&mut self, mut scores: Vec<f64>) -> Vec<f64> {
         if self.kept > 0.0 {
             let earlier = self.average.iter().flatten();
-            scores
-                .iter_mut()
-                .zip(earlier)
-                .for_each(|(score, earlier)| *score += self.kept * (earlier - *score));
+            for (score, earlier) in scores.iter_mut().zip(earlier) {
+                *score += self.kept * (earlier - *score);
+            }
             self.average = Some(scores.clone());
         }
         scores

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use bci_classify::BandEnsembleFit;
 use bci_signal::Epochs;
+use bci_transfer::GuidedFit;
 use ciborium::Value;
-use gauss_dict::GuidedFit;
 use ndarray::{Array1, Array2, Axis};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
@@ -71,7 +71,7 @@ impl Scorer for Blend {
 
     fn chosen(&self) -> Option<String> {
         let share = |member: &Weighted| format!("{} {:.0}%", member.name, 100.0 * member.share);
-        Some(Vec::from_iter(self.members.iter().map(share)).join(", "))
+        Some(self.members.iter().map(share).collect::<Vec<_>>().join(", "))
     }
 }
 

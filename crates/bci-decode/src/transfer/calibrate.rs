@@ -5,7 +5,8 @@ use std::sync::Arc;
 use anyhow::{Result, bail};
 use bci_classify::{Weight, fold_numbers, suitability, weigh};
 use bci_signal::Channel;
-use gauss_dict::{GuidedFit, Population, Timing};
+use bci_transfer::{GuidedFit, Population};
+use gauss_dict::Timing;
 use ndarray::{Array1, Array2, ArrayRef3};
 
 use super::blend::{Blend, Decoder, Member, Nested, Weighted};
@@ -94,7 +95,9 @@ impl Prior {
             members.push((name, member, unchanged.is_some()));
         }
         let suitability = suitability(&witnesses, &evidence[0].1, &training.labels);
-        evidence[1..].iter_mut().for_each(|member| member.0 *= suitability);
+        for member in evidence[1..].iter_mut() {
+            member.0 *= suitability;
+        }
         let weighted =
             |((name, member, has_threshold), weight): ((&str, Member, bool), Weight)| Weighted {
                 name: name.into(),
@@ -105,7 +108,7 @@ impl Prior {
             };
         let weights = weigh(&evidence, &training.labels)?;
         let is_alone = weights[0].share == 1.0;
-        let mut members = Vec::from_iter(members.into_iter().zip(weights).map(weighted));
+        let mut members: Vec<_> = members.into_iter().zip(weights).map(weighted).collect();
         members.retain(|member| member.share > 0.0);
         if is_alone {
             members[0].factor = 1.0;
@@ -201,9 +204,9 @@ fn held_out_scores(training: &Training, fit: &Fit) -> Result<Array2<f64>> {
             continue;
         }
         let of_fold = member.scores(&training.epochs.select(&test)?)?;
-        test.iter()
-            .zip(of_fold.outer_iter())
-            .for_each(|(&trial, row)| scores.row_mut(trial).assign(&row));
+        for (&trial, row) in test.iter().zip(of_fold.outer_iter()) {
+            scores.row_mut(trial).assign(&row);
+        }
     }
     Ok(scores)
 }

@@ -3,7 +3,8 @@
 use anyhow::Result;
 use bci_classify::BandPopulation;
 use bci_signal::Epochs;
-use gauss_dict::{Population, Timing};
+use bci_transfer::Population;
+use gauss_dict::Timing;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -48,8 +49,9 @@ impl People {
         let mut has_anyone = false;
         for person in 0..=people.iter().copied().max().unwrap_or(0) {
             training.watch.check(Error::Cancelled)?;
-            let trials = Vec::from_iter((0..people.len()).filter(|&trial| people[trial] == person));
-            let labels = Vec::from_iter(trials.iter().map(|&trial| training.labels[trial]));
+            let trials: Vec<_> =
+                (0..people.len()).filter(|&trial| people[trial] == person).collect();
+            let labels: Vec<_> = trials.iter().map(|&trial| training.labels[trial]).collect();
             let size = |class: usize| labels.iter().filter(|&&label| label == class).count();
             if (0..training.classes).any(|class| size(class) < 2) {
                 continue;

@@ -60,7 +60,7 @@ impl Person {
             .seed(seed);
         let mut noise = noise.simulate()?.resample(RATE)?;
         noise.filter(&Filter::butterworth(4, Band::HighPass(1.0), RATE)?, Phase::Causal)?;
-        let onsets = Vec::from_iter((0..trials).map(|trial| trial * length));
+        let onsets: Vec<_> = (0..trials).map(|trial| trial * length).collect();
         let background = noise.cut(&onsets, 0.0, length as f64 / RATE)?.epochs.data().to_owned();
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let drift = Array1::from_shape_simple_fn(CHANNELS, || rng.random_range(-DRIFT..DRIFT));
@@ -123,13 +123,13 @@ pub fn run(detector: &Pipeline, seed: u64) -> Result<Outcome> {
         feedback.append(Axis(0), person.watch(trial, errors[trial]).view())?;
     }
     let feedback = Epochs::new(feedback, RATE, 0.0)?;
-    let labels = Vec::from_iter(errors[..TRAINING].iter().map(|&own| usize::from(own)));
+    let labels: Vec<_> = errors[..TRAINING].iter().map(|&own| usize::from(own)).collect();
     let subject =
-        Subject::new("simulated", feedback.select(&Vec::from_iter(0..TRAINING))?, &labels)?;
+        Subject::new("simulated", feedback.select(&(0..TRAINING).collect::<Vec<_>>())?, &labels)?;
     let model = Trainer::new(detector.clone())
         .seed(seed)
         .fit(&Study::from_subjects("simulated", [subject]))?;
-    let held_out = feedback.select(&Vec::from_iter(TRAINING..TRAINING + HELD_OUT))?;
+    let held_out = feedback.select(&(TRAINING..TRAINING + HELD_OUT).collect::<Vec<_>>())?;
     let detector = ErrorDetector::new(model, "1")?.calibrate(&held_out, &errors[TRAINING..])?;
 
     let frozen = AdaptiveLinear::new().fit(&features, &sides)?;

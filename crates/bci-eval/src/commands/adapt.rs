@@ -1,13 +1,11 @@
 use anyhow::Result;
+use bci_report::internal::{Table, decimal, mean};
 
 use super::console;
 use super::input::Input;
 use crate::Pipeline;
 use crate::adapt::drifting::{self, Detector};
 use crate::adapt::protocol;
-use crate::output::table::Table;
-use crate::output::tables::decimal;
-use crate::statistics::mean;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -48,7 +46,7 @@ fn simulate(detector: &Pipeline, count: u64, seed: u64) -> Result<()> {
     };
     let people: Vec<[f64; 4]> = (1..=count).map(person).collect::<Result<_>>()?;
     let means = [0, 1, 2, 3]
-        .map(|at| mean(&Vec::from_iter(people.iter().map(|shares| shares[at]))).unwrap_or(0.0));
+        .map(|at| mean(&people.iter().map(|shares| shares[at]).collect::<Vec<_>>()).unwrap_or(0.0));
     let names = (1..=count).map(|number| format!("simulated{number}")).chain(["mean".into()]);
     let cells = |(name, shares): (String, &[f64; 4])| {
         std::iter::once(name).chain(shares.map(Some).map(decimal)).collect()
@@ -70,7 +68,7 @@ fn on_recordings(arguments: Arguments, seed: u64) -> Result<()> {
             .map(move |&false_alarm_rate| Detector { hit_rate, false_alarm_rate })
     };
     let detectors: Vec<Detector> = hit_rates.iter().flat_map(of_hit_rate).collect();
-    let study = arguments.input.open()?;
+    let study = arguments.input.open(&[])?;
     let mut warnings = Vec::new();
     let mut outcomes = Vec::new();
     for unit in study.fetch(&mut warnings)? {
@@ -111,9 +109,12 @@ fn on_recordings(arguments: Arguments, seed: u64) -> Result<()> {
     ))?;
 
     let gain = |at: usize| {
-        mean(&Vec::from_iter(
-            outcomes.iter().map(|(_, outcome)| outcome.adaptive[at] - outcome.frozen),
-        ))
+        mean(
+            &outcomes
+                .iter()
+                .map(|(_, outcome)| outcome.adaptive[at] - outcome.frozen)
+                .collect::<Vec<_>>(),
+        )
     };
     let row = |(index, hit_rate): (usize, &f64)| {
         let gains = (0..false_alarm_rates.len())

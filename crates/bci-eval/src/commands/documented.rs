@@ -9,7 +9,7 @@ use super::Cli;
 /// Calls on a line of their own, in backticks or after a pipe. A command's bare name is no call.
 fn calls(text: &str) -> Vec<Vec<&str>> {
     let pieces = text.split(['\n', '`', '|', '>', '#']);
-    let words = pieces.map(|piece| Vec::from_iter(piece.split_whitespace()));
+    let words = pieces.map(|piece| piece.split_whitespace().collect::<Vec<_>>());
     let is_command = |name: &str| Cli::command().find_subcommand(name).is_some();
     words.filter(|own| own.len() > 2 && own[0] == "bci-eval" && is_command(own[1])).collect()
 }

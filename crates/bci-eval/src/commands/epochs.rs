@@ -17,11 +17,13 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
-    let study = arguments.input.open()?;
+    let study = arguments.input.open(&[])?;
     let mut warnings = Vec::new();
     for unit in study.fetch(&mut warnings)? {
         let subject = study.load(&unit, seed, &mut warnings);
-        subject.iter().for_each(|subject| console::note(subject.account()));
+        for subject in subject.iter() {
+            console::note(subject.account());
+        }
         warnings.drain(..).for_each(console::warn);
         let subject = subject?;
         let integers = |values: &[usize]| {
@@ -58,7 +60,7 @@ pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
 fn flash_columns(subject: &Subject) -> Option<(Vec<usize>, Vec<usize>)> {
     let codes =
         subject.origins.iter().map(|origin| Some(origin.flash?.line + 1)).collect::<Option<_>>()?;
-    let all = Vec::from_iter(0..subject.labels.len());
+    let all: Vec<_> = (0..subject.labels.len()).collect();
     let characters = subject.characters(&all).into_iter().enumerate();
     Some((codes, characters.flat_map(|(number, trials)| vec![number; trials.len()]).collect()))
 }

@@ -2,15 +2,14 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use bci_decode::internal::{Name, number, pipelines};
+use bci_report::internal::{diagnosis, tables, transfer};
+use bci_study::internal::{BUILT_IN, Manifest};
 
 use super::console;
 use super::input::Input;
 use super::values::pipeline_names;
-use crate::manifest::{Manifest, SplitRules};
-use crate::output::{diagnosis, tables, transfer};
-use crate::study::BUILT_IN;
-use crate::{Evaluation, Pipeline, Results, Split, Study};
+use crate::named::NamedPipelines;
+use crate::{Evaluation, Results, Split};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -105,50 +104,49 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
     shard.ok_or("expected I/N, such as 2/8, with I no larger than N")
 }
 
-pub fn tuned(names: &[String]) -> Result<Pipeline> {
-    let candidates = names.iter().map(|name| Pipeline::built_in(name));
-    Ok(Pipeline::tuned("tuned", candidates.collect::<Result<Vec<_>, _>>()?))
+impl Arguments {
+    fn named_pipelines(&self) -> NamedPipelines {
+        let separate =
+            if self.all_pipelines { NamedPipelines::every_name() } else { self.pipelines.clone() };
+        NamedPipelines { separate, tuned: self.tune.clone() }
+    }
+
+    fn evaluation(&self) -> Result<Evaluation> {
+        let mut evaluation = Evaluation::new()
+            .within_session(self.within_session)
+            .test(&self.test)
+            .gap(self.gap)
+            .learning_curve(self.learning_curve.clone())
+            .align_sessions(self.align.as_deref() == Some("session"))
+            .align_running(self.align.as_deref() == Some("running"))
+            .transfer(self.transfer)
+            .shuffle_labels(self.shuffle_labels)
+            .permutations(self.permutations)
+            .out(&self.out);
+        if let Some(by) = self.split {
+            evaluation = evaluation.split(by.split());
+        }
+        if let Some(count) = self.blocks {
+            evaluation = evaluation.blocks(count as usize);
+        }
+        if let Some((index, count)) = self.shard {
+            evaluation = evaluation.shard(index, count);
+        }
+        for pipeline in self.named_pipelines().pipelines()? {
+            evaluation = evaluation.pipeline(pipeline);
+        }
+        Ok(evaluation)
+    }
 }
 
-/// The evaluation and the study that a call describes. `words` are the call, for the record.
-pub fn settle(arguments: Arguments, seed: u64, words: &[OsString]) -> Result<(Evaluation, Study)> {
-    let all = pipelines::names_without_aliases().filter(|_| arguments.all_pipelines);
-    let names = Vec::from_iter(arguments.pipelines.iter().cloned().chain(all.map(String::from)));
-    let study = arguments.input.open_for(&[&names[..], &arguments.tune].concat())?;
-    let (index, count) = arguments.shard.unwrap_or((1, 1));
-    let mut evaluation = Evaluation::new()
-        .learning_curve(arguments.learning_curve)
-        .align_sessions(arguments.align.as_deref() == Some("session"))
-        .align_running(arguments.align.as_deref() == Some("running"))
-        .transfer(arguments.transfer)
-        .shuffle_labels(arguments.shuffle_labels)
-        .permutations(arguments.permutations)
-        .shard(index, count)
-        .seed(seed)
-        .out(&arguments.out);
-    evaluation.split = SplitRules {
-        by: arguments.split.map(By::split),
-        test: arguments.test.iter().map(Name::new).collect(),
-        blocks: arguments.blocks.map(|blocks| blocks as usize),
-        gap: arguments.gap,
-        within_session: arguments.within_session,
-    };
-    let words = words.iter().skip(1).map(|word| word.to_string_lossy().into_owned());
-    evaluation.command = std::iter::once("bci-eval".into()).chain(words).collect();
-    for name in number(names.iter().map(String::as_str)).0 {
-        evaluation = evaluation.pipeline(Pipeline::built_in(name)?);
-    }
-    if !arguments.tune.is_empty() {
-        evaluation = evaluation.pipeline(tuned(&arguments.tune)?);
-    }
-    Ok((evaluation, study))
-}
-
+/// `words` are the call, which the report shows.
 pub fn run(arguments: Arguments, seed: u64, words: &[OsString]) -> Result<()> {
-    let folder = arguments.out.clone();
-    let (evaluation, study) = settle(arguments, seed, words)?;
+    let study = arguments.input.open(&arguments.named_pipelines().names())?;
+    let mut command = vec!["bci-eval".to_owned()];
+    command.extend(words.iter().skip(1).map(|word| word.to_string_lossy().into_owned()));
+    let evaluation = arguments.evaluation()?.seed(seed).command(command);
     let results = evaluation.observer(console::observer()).run(&study)?;
-    show(&results, &folder)?;
+    show(&results, &arguments.out)?;
     if study.is_simulated() {
         console::print(format_args!(
             "\nThese recordings are simulated. For real ones, which are downloaded on first use, pass\n  \

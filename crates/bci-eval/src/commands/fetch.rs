@@ -3,7 +3,7 @@ use anyhow::Result;
 use super::console;
 use super::input::{SelectionFlags, announced};
 use super::values::dataset_names;
-use crate::study::Study;
+use crate::Study;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -15,8 +15,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
-    let mut study = announced(Study::built_in(&arguments.dataset)?);
-    study.selection = arguments.selection.selection();
+    let SelectionFlags { subjects, tasks } = arguments.selection;
+    let study = announced(Study::built_in(&arguments.dataset)?.subjects(subjects).tasks(tasks));
     if study.is_simulated() {
         return console::print("This data set is simulated, so there is nothing to fetch.");
     }

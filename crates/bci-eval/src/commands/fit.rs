@@ -5,7 +5,8 @@ use anyhow::Result;
 use super::console;
 use super::input::Input;
 use super::values::pipeline_names;
-use crate::{Pipeline, Trainer};
+use crate::Trainer;
+use crate::named::NamedPipelines;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -34,18 +35,18 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, seed: u64) -> Result<()> {
     let prior =
         arguments.from.as_deref().map(|path| super::predict::load(path, false)).transpose()?;
-    let pipeline = match (&arguments.pipeline, &prior) {
-        (Some(name), _) => Pipeline::built_in(name)?,
-        (None, Some(prior)) if arguments.tune.is_empty() => Pipeline::built_in(prior.pipeline())?,
-        (None, _) => super::eval::tuned(&arguments.tune)?,
+    let named = NamedPipelines {
+        separate: arguments.pipeline.into_iter().collect(),
+        tuned: arguments.tune,
     };
-    let trainer = Trainer::new(pipeline)
+    let mut trainer = Trainer::new(named.single(prior.as_ref())?)
         .align_sessions(arguments.align.as_deref() == Some("session"))
         .align_running(arguments.align.as_deref() == Some("running"))
         .pool_subjects(arguments.pool);
-    let trainer = prior.into_iter().fold(trainer, Trainer::prior);
-    let study =
-        arguments.input.open_for(&[arguments.pipeline.as_slice(), &arguments.tune].concat())?;
+    if let Some(prior) = prior {
+        trainer = trainer.prior(prior);
+    }
+    let study = arguments.input.open(&named.names())?;
     let model = trainer.seed(seed).observer(console::observer()).fit(&study)?;
     model.save(&arguments.out)?;
     if let (Some(_), Some(shares)) = (&arguments.from, &model.description().chosen) {

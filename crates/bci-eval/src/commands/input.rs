@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use bci_decode::internal::{Job, Name, Read};
+use bci_study::internal::{Overrides, People, label_files_for};
 use linalg_core::Watch;
 
 use super::console;
 use super::values::{dataset_names, range};
-use crate::Error;
-use crate::study::{People, Selection, Study, folder};
+use crate::Study;
 
 #[derive(clap::Args)]
 #[group(required = true, multiple = false)]
@@ -29,20 +29,10 @@ struct Source {
 pub struct SelectionFlags {
     /// Only these subjects
     #[arg(long = "subject", value_name = "NAME", value_delimiter = ',')]
-    subjects: Vec<String>,
+    pub subjects: Vec<String>,
     /// Only these of the study's tasks
     #[arg(long = "task", value_name = "NAME", value_delimiter = ',')]
-    tasks: Vec<String>,
-}
-
-impl SelectionFlags {
-    pub fn selection(self) -> Selection {
-        Selection { subjects: composed(&self.subjects), tasks: composed(&self.tasks) }
-    }
-}
-
-fn composed(names: &[String]) -> Vec<String> {
-    names.iter().map(|name| Name::new(name).0).collect()
+    pub tasks: Vec<String>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -84,7 +74,9 @@ impl JobName {
 
 /// Shows whose data a study holds, and lets its downloads be seen.
 pub fn announced(mut study: Study) -> Study {
-    study.credit().into_iter().for_each(console::note);
+    if let Some(credit) = study.credit() {
+        console::note(credit);
+    }
     study.watch = Watch::new(console::observer());
     study
 }
@@ -158,13 +150,7 @@ impl ReadFlags {
 
     /// None, or one for each recording.
     pub fn label_files(&self, recordings: usize) -> Result<&[PathBuf]> {
-        if ![0, recordings].contains(&self.labels.len()) {
-            let count = self.labels.len();
-            bail!(Error::WrongCall(format!(
-                "--labels is given {count} times for {recordings} recordings"
-            )));
-        }
-        Ok(&self.labels)
+        label_files_for(&self.labels, recordings)
     }
 }
 
@@ -212,45 +198,29 @@ pub struct Input {
 }
 
 impl Input {
-    /// As [`Self::open`], for the pipelines of these names, or if there are none the study's.
-    pub fn open_for(self, pipelines: &[String]) -> Result<Study> {
-        let is_circular = self.circular;
-        let mut study = self.open()?;
-        let names = if pipelines.is_empty() { &study.manifest.pipelines } else { pipelines };
-        if is_circular && !names.iter().any(|name| name.ends_with("-ecoc")) {
-            study
-                .warnings
-                .push("`circular` has no effect, since only the -ecoc pipelines use it".into());
-        }
-        Ok(study)
-    }
-    pub fn open(self) -> Result<Study> {
-        let mut study = match self.source {
-            Source { dataset: Some(name), .. } => Study::built_in(&name)?,
-            Source { study: Some(path), .. } => Study::from_file(&path)?,
-            Source { files, .. } => Study::of_people(&files, self.people.map(PeopleName::people))?,
+    /// `pipelines` are the names of those that will run, or empty for the study's own.
+    pub fn open(&self, pipelines: &[String]) -> Result<Study> {
+        let study = match &self.source {
+            Source { dataset: Some(name), .. } => Study::built_in(name)?,
+            Source { study: Some(path), .. } => Study::from_file(path)?,
+            Source { files, .. } => Study::of_people(files, self.people.map(PeopleName::people))?,
         };
-        study = self.band.into_iter().fold(study, |study, [low, high]| study.band(low, high));
-        study = self.window.into_iter().fold(study, |study, [start, end]| study.window(start, end));
-        study.job = self.job.map(JobName::job);
-        study.selection = self.selection.selection();
-        study =
-            self.event_offset.into_iter().fold(study, Study::event_offset).classes(self.classes);
-
-        let is_bare = study.manifest.is_implied();
-        let manifest = &mut study.manifest;
-        let labels = self.read.label_files(manifest.files.len())?;
-        for (file, labels) in manifest.files.iter_mut().zip(labels) {
-            // A study's own paths are relative to its file.
-            let path = if is_bare { labels.clone() } else { std::path::absolute(labels)? };
-            file.labels = Some(Box::new(folder::entry(&path)?));
-        }
         let channels = self.channels.iter().map(Name::new).collect();
-        manifest.read = Read { channels, ..self.read.settings() }.over(manifest.read.clone());
-        manifest.preprocess.laplacian |= self.laplacian;
-        manifest.preprocess.causal |= self.causal;
-        manifest.trials.keep_marked |= self.keep_marked;
-        manifest.trials.circular |= self.circular;
-        Ok(announced(study))
+        let overrides = Overrides {
+            subjects: self.selection.subjects.clone(),
+            tasks: self.selection.tasks.clone(),
+            job: self.job.map(JobName::job),
+            classes: self.classes.clone(),
+            band: self.band,
+            window: self.window,
+            event_offset: self.event_offset,
+            keep_marked: self.keep_marked,
+            laplacian: self.laplacian,
+            causal: self.causal,
+            circular: self.circular,
+            read: Read { channels, ..self.read.settings() },
+            label_files: self.read.labels.clone(),
+        };
+        Ok(announced(overrides.apply(study, pipelines)?))
     }
 }

@@ -3,17 +3,17 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use bci_decode::internal::{on_one_line, tally, tally_text};
-use bci_io::{Contents, Loaded};
+use bci_io::Loaded;
+use bci_report::internal::first_look;
 use bci_signal::{BadSpan, Channel, Event, Recording};
+use bci_study::internal::as_one_recording;
 use ndarray::arr0;
 use serde_json::json;
 
 use super::console;
 use super::input::ReadFlags;
-use crate::output::first_look::FirstLook;
-use crate::study::Choice;
 
 #[derive(clap::Args)]
 pub struct Info {
@@ -42,34 +42,15 @@ pub struct Convert {
 
 /// A file as one signal. Epochs are laid end to end, with an event at the start of each.
 pub fn read_joined(path: &Path, options: &bci_io::ReadOptions) -> Result<Recording> {
-    joined(path, read(path, options)?.contents)
+    as_one_recording(path, read(path, options)?.contents)
 }
 
 fn read(path: &Path, options: &bci_io::ReadOptions) -> Result<Loaded> {
     let loaded = bci_io::read(path, options)?;
-    loaded
-        .warnings
-        .iter()
-        .for_each(|text| console::warn(format_args!("{}: {text}", path.display())));
+    for text in loaded.warnings.iter() {
+        console::warn(format_args!("{}: {text}", path.display()));
+    }
     Ok(loaded)
-}
-
-fn joined(path: &Path, contents: Contents) -> Result<Recording> {
-    let (epochs, labels, bad) = match contents {
-        Contents::Recording(recording) => return Ok(recording),
-        Contents::Trials(trials) => (trials.epochs, trials.labels, trials.bad),
-        _ => bail!("{} holds neither a recording nor epochs", path.display()),
-    };
-    let (trials, channels, samples) = epochs.data().dim();
-    let data =
-        epochs.data().permuted_axes([1, 0, 2]).to_shape((channels, trials * samples))?.into_owned();
-    let event = |(trial, label)| Event::new(trial * samples, label);
-    let span = |trial: usize| BadSpan::new(trial * samples..(trial + 1) * samples, "BAD_trial");
-    Ok(Recording::new(data, epochs.sample_rate())?
-        .with_channels(epochs.channels().to_vec())?
-        .with_events(labels.into_iter().flatten().enumerate().map(event).collect())?
-        .with_bad_spans(bad.into_iter().map(span).collect())?
-        .with_breaks((0..trials).map(|trial| trial * samples).collect())?)
 }
 
 pub fn info(arguments: Info) -> Result<()> {
@@ -78,9 +59,9 @@ pub fn info(arguments: Info) -> Result<()> {
             Ok(loaded) => loaded,
             Err(error) => return list_variables(&arguments).and(Err(error)),
         };
-    let recording = joined(&arguments.file, contents)?;
+    let recording = as_one_recording(&arguments.file, contents)?;
     if let Some(path) = &arguments.report {
-        let page = first_look(&arguments, &recording, warnings)?;
+        let page = first_look(&arguments.file, &recording, warnings)?;
         bci_io::write_atomically(path, |file| file.write_all(page.as_bytes()))?;
     }
     let grid = speller.map(|speller| speller.grid);
@@ -101,13 +82,13 @@ pub fn info(arguments: Info) -> Result<()> {
         let flagged = events.iter().filter(|event| event.bad).map(|event| event.sample);
         return console::print(json!({
             "channels": names, "sample_rate": sample_rate, "samples": samples,
-            "events": Vec::from_iter(events.iter().map(event)),
+            "events": events.iter().map(event).collect::<Vec<_>>(),
             "kinds": kinds, "bad_channels": bad, "duration": seconds, "breaks": breaks,
-            "bad_spans": Vec::from_iter(recording.bad_spans().iter().map(span)),
-            "bad_events": Vec::from_iter(flagged),
+            "bad_spans": recording.bad_spans().iter().map(span).collect::<Vec<_>>(),
+            "bad_events": flagged.collect::<Vec<_>>(),
             "device": device, "grid": grid, "run_starts": run_starts,
-            "units": Vec::from_iter(channels.iter().map(|channel| &channel.unit)),
-            "positions": Vec::from_iter(channels.iter().map(|channel| channel.position)),
+            "units": channels.iter().map(|channel| &channel.unit).collect::<Vec<_>>(),
+            "positions": channels.iter().map(|channel| channel.position).collect::<Vec<_>>(),
         }));
     }
     let or_none = |text: String| if text.is_empty() { "none".into() } else { text };
@@ -135,8 +116,9 @@ pub fn info(arguments: Info) -> Result<()> {
             ),
         ),
     ];
-    let rows =
-        |grid: Vec<Vec<String>>| Vec::from_iter(grid.iter().map(|row| row.join(" "))).join(" / ");
+    let rows = |grid: Vec<Vec<String>>| {
+        grid.iter().map(|row| row.join(" ")).collect::<Vec<_>>().join(" / ")
+    };
     let particular = [
         device.map(|device| ("device", device.into())),
         grid.map(|grid| ("grid", on_one_line(&rows(grid)))),
@@ -148,37 +130,6 @@ pub fn info(arguments: Info) -> Result<()> {
         .try_for_each(|(heading, text)| console::print(format_args!("{heading:10} {text}")))
 }
 
-/// The page of `--report`, without a word on the terminal.
-pub fn page(arguments: &Info) -> Result<String> {
-    let Loaded { contents, warnings, .. } =
-        bci_io::read(&arguments.file, &arguments.read.options())?;
-    first_look(arguments, &joined(&arguments.file, contents)?, warnings)
-}
-
-fn first_look(
-    arguments: &Info,
-    recording: &Recording,
-    mut warnings: Vec<String>,
-) -> Result<String> {
-    let choice = Choice::of_recording(recording).unwrap_or_else(|error| {
-        warnings.push(format!("{error:#}"));
-        Choice::default()
-    });
-    warnings.extend(choice.warnings.iter().cloned());
-    let left_out = Vec::from_iter(
-        recording.channels().iter().enumerate().map(|(row, channel)| choice.reason(row, channel)),
-    );
-    let name = arguments.file.file_name().unwrap_or_default().to_string_lossy();
-    FirstLook {
-        name: &name,
-        recording,
-        rows: &choice.rows,
-        left_out: &left_out,
-        warnings: &warnings,
-    }
-    .page()
-}
-
 /// For a file of named arrays that could not be interpreted, shows what there is to name.
 fn list_variables(arguments: &Info) -> Result<()> {
     const SHOWN: usize = 60;
@@ -186,7 +137,9 @@ fn list_variables(arguments: &Info) -> Result<()> {
     let mut all: Vec<(&str, String)> = variables.describe().collect();
     if arguments.json {
         let variable = |(name, holds): &(&str, String)| json!({ "name": name, "holds": holds });
-        return console::print(json!({ "variables": Vec::from_iter(all.iter().map(variable)) }));
+        return console::print(
+            json!({ "variables": all.iter().map(variable).collect::<Vec<_>>() }),
+        );
     }
     // The outermost variables say most about a file.
     all.sort_by_key(|(name, _)| name.matches('.').count());

@@ -9,29 +9,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::console;
-use crate::lsl::{Notice, Notices};
+use crate::Observer;
 
-/// The longest wait for something to arrive, before all else is looked at.
-pub const POLL: Duration = Duration::from_millis(50);
 const REDRAW: Duration = Duration::from_millis(200);
-
-pub struct Interrupt(Arc<AtomicBool>);
-
-impl Interrupt {
-    /// The first Ctrl-C asks for an orderly end, and a second ends the program at once.
-    pub fn catch() -> Result<Self> {
-        let is_raised = Arc::<AtomicBool>::default();
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register_conditional_shutdown(signal, 1, is_raised.clone())?;
-            signal_hook::flag::register(signal, is_raised.clone())?;
-        }
-        Ok(Self(is_raised))
-    }
-
-    pub fn is_raised(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
-    }
-}
 
 /// It is drawn only on a terminal, below all that is printed.
 pub struct StatusLine {
@@ -53,18 +33,39 @@ impl StatusLine {
         }
     }
 
-    pub fn tell(&self, notices: &mut Notices) {
-        for notice in notices.take() {
-            self.line.suspend(|| match notice {
-                Notice::Note(text) => console::note(text),
-                Notice::Warning(text) => console::warn(text),
-            });
+    /// An observer that prints above the line. The first Ctrl-C cancels through it, and a second
+    /// ends the program at once.
+    pub fn observer(&self) -> Result<Arc<dyn Observer>> {
+        let is_interrupted = Arc::<AtomicBool>::default();
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register_conditional_shutdown(signal, 1, is_interrupted.clone())?;
+            signal_hook::flag::register(signal, is_interrupted.clone())?;
         }
+        Ok(Arc::new(AboveTheLine { line: self.line.clone(), is_interrupted }))
     }
 }
 
 impl Drop for StatusLine {
     fn drop(&mut self) {
         self.line.finish_and_clear();
+    }
+}
+
+struct AboveTheLine {
+    line: ProgressBar,
+    is_interrupted: Arc<AtomicBool>,
+}
+
+impl Observer for AboveTheLine {
+    fn note(&self, text: &str) {
+        self.line.suspend(|| console::note(text));
+    }
+
+    fn warning(&self, text: &str) {
+        self.line.suspend(|| console::warn(text));
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.is_interrupted.load(Ordering::Relaxed)
     }
 }

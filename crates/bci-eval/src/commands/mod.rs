@@ -24,12 +24,11 @@ mod values;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
-use std::sync::Arc;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
 
-use crate::{Error, Observer, Results};
+use crate::Error;
 
 /// Evaluates, fits and runs decoders of brain signals, without leaks.
 #[derive(Parser)]
@@ -130,36 +129,7 @@ impl Command {
 
 /// Parses the command line, runs it, and reports any error.
 pub fn main() -> ExitCode {
-    main_with(&Vec::from_iter(std::env::args_os())).into()
-}
-
-fn parse(words: &[OsString]) -> Result<Cli, Error> {
-    // What follows the first paragraph is advice for a shell.
-    let wrong = |error: clap::Error| {
-        let text = error.to_string();
-        Error::WrongCall(
-            text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ").into(),
-        )
-    };
-    Cli::try_parse_from(words).map_err(wrong)
-}
-
-/// The page that a call of `info` would write with `--report`.
-pub fn first_look(words: &[OsString]) -> Result<String, Error> {
-    let Command::Info(arguments) = parse(words)?.command else {
-        return Err(Error::WrongCall("it is no call of info".into()));
-    };
-    inspect::page(&arguments).map_err(bci_decode::internal::public)
-}
-
-/// The results of a call of `eval`, which reports to the observer and runs on the current pool.
-pub fn evaluate(words: &[OsString], observer: Arc<dyn Observer>) -> Result<Results, Error> {
-    let Cli { command: Command::Eval(arguments), seed, .. } = parse(words)? else {
-        return Err(Error::WrongCall("it is no call of eval".into()));
-    };
-    let (evaluation, study) =
-        eval::settle(arguments, seed, words).map_err(bci_decode::internal::public)?;
-    evaluation.observer(observer).run(&study)
+    main_with(&std::env::args_os().collect::<Vec<_>>()).into()
 }
 
 /// As [`main`], for these words, of which the first names the program. Returns the exit status.
@@ -171,12 +141,16 @@ pub fn main_with(words: &[OsString]) -> u8 {
         pool.map_err(Into::into).and_then(|pool| pool.install(|| cli.command.run(cli.seed, words)));
     let Err(error) = outcome else { return 0 };
     console::note(format_args!("error: {error:#}"));
-    let cause = match error.downcast_ref() {
+    let cause = match error.downcast_ref::<bci_live::Error>() {
+        Some(bci_live::Error::Decode(cause) | bci_live::Error::Signal { cause, .. }) => Some(cause),
+        _ => error.downcast_ref::<Error>(),
+    };
+    let of_file = match cause.map(Error::root) {
         Some(Error::WrongCall(_)) => return 2,
         Some(Error::File(cause)) => Some(cause),
         _ => error.downcast_ref(),
     };
-    if let Some(bci_io::Error::NeedsOption { option, .. }) = cause {
+    if let Some(bci_io::Error::NeedsOption { option, .. }) = of_file {
         let flag = option.replace('_', "-");
         console::note(format_args!(
             "Set it with --{flag}, or with `{option}` under [read] in a study file."

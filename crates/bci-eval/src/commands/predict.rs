@@ -3,12 +3,12 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use bci_decode::internal::Onsets;
+use bci_report::internal::csv_text;
 use ndarray::ArrayView1;
 
 use super::console;
 use super::input::ReadFlags;
 use crate::Model;
-use crate::results::cell::csv_text;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -59,12 +59,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .try_fold(load(&arguments.model, arguments.align.is_some())?, Model::with_event_offset)?;
     let classes = model.class_names();
     let onsets = arguments.every.map_or(Onsets::Events(&arguments.classes), Onsets::Every);
-    let files = crate::study::folder::find(&arguments.files, None)?.files;
+    let files = bci_study::internal::find_files(&arguments.files, None)?.files;
     let labels = arguments.read.label_files(files.len())?;
 
     let scored = match classes.len() {
         2 => vec!["score".into()],
-        _ => Vec::from_iter(classes.iter().map(|class| format!("score_{class}"))),
+        _ => classes.iter().map(|class| format!("score_{class}")).collect::<Vec<_>>(),
     };
     let mut table = csv::Writer::from_writer(Vec::new());
     table.write_record(
@@ -80,10 +80,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let labels = labels.get(index).map(PathBuf::as_path);
         let prediction =
             model.on_file(file.path.as_ref(), &arguments.read.settings(), labels, &onsets)?;
-        prediction
-            .warnings()
-            .iter()
-            .for_each(|text| console::warn(format_args!("{}: {text}", file.path)));
+        for text in prediction.warnings().iter() {
+            console::warn(format_args!("{}: {text}", file.path));
+        }
         for (trial, (row, class)) in
             prediction.scores().outer_iter().zip(prediction.classes()).enumerate()
         {

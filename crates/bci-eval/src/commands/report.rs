@@ -38,7 +38,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     merged.save(&arguments.out)?;
     super::eval::show(&merged, &arguments.out)?;
-    merged.failures().iter().for_each(|failure| console::warn(format_args!("failed: {failure}")));
+    for failure in merged.failures().iter() {
+        console::warn(format_args!("failed: {failure}"));
+    }
     if !lacking.is_empty() {
         bail!("the results are incomplete:\n  {}", lacking.join("\n  "));
     }

@@ -13,7 +13,7 @@ use crate::{Error, Grid, Model, Speller, SpellerOptions};
 /// Stands for a model where there is none.
 const FLAT: &str = "flat";
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Spelling")]
 pub struct SpellerFlags {
     /// The speller's rows, such as ABCDEF,GHIJKL. Text in braces is one symbol, such as {del} or {,}
@@ -126,8 +126,10 @@ impl SpellerFlags {
     }
 
     fn flat_rows(&self, offered: &[Channel]) -> Result<Vec<usize>> {
-        let rows = channels::choose(offered, &Vec::from_iter(self.channels.iter().map(Name::new)))?;
-        let names = channels::names(&Vec::from_iter(rows.iter().map(|&row| offered[row].clone())));
+        let rows =
+            channels::choose(offered, &self.channels.iter().map(Name::new).collect::<Vec<_>>())?;
+        let names =
+            channels::names(&rows.iter().map(|&row| offered[row].clone()).collect::<Vec<_>>());
         console::note(format_args!("A flat prior, on channels: {names}"));
         Ok(rows)
     }
@@ -138,8 +140,8 @@ impl SpellerFlags {
             band: self.band.unwrap_or(usual.band),
             window: self.window.unwrap_or(usual.window),
         };
-        let chosen =
-            Vec::from_iter(self.flat_rows(offered)?.into_iter().map(|row| offered[row].clone()));
+        let chosen: Vec<_> =
+            self.flat_rows(offered)?.into_iter().map(|row| offered[row].clone()).collect();
         Model::flat_for_signal(&chosen, offered.len(), sample_rate, assumed)
     }
 
@@ -149,6 +151,23 @@ impl SpellerFlags {
         }
         let like = epochs.select(&[])?.pick(&self.flat_rows(epochs.channels())?)?;
         Model::flat_for_trials(&like, epochs.channels().len())
+    }
+
+    fn options(&self) -> SpellerOptions {
+        let mut options = SpellerOptions::new().frozen(self.frozen);
+        if let Some(count) = self.repetitions {
+            options = options.repetitions(count as usize);
+        }
+        if let Some(count) = self.flashes {
+            options = options.flashes(count as usize);
+        }
+        if let Some(probability) = self.stop {
+            options = options.stop_at(probability);
+        }
+        if let Some(seconds) = self.pause {
+            options = options.pause(seconds);
+        }
+        options
     }
 
     /// A prior gives up the channels that are not `offered`.
@@ -165,15 +184,7 @@ impl SpellerFlags {
                 "the prior has more channels, and only these are used: {names}"
             ));
         }
-        let options = SpellerOptions::new().frozen(self.frozen);
-        let options = self
-            .repetitions
-            .iter()
-            .fold(options, |options, &count| options.repetitions(count as usize));
-        let options =
-            self.flashes.iter().fold(options, |options, &count| options.flashes(count as usize));
-        let options = self.stop.into_iter().fold(options, SpellerOptions::stop_at);
-        let options = self.pause.into_iter().fold(options, SpellerOptions::pause);
+        let options = self.options();
         let speller = Speller::new(narrowed.unwrap_or_else(|| model.clone()), grid, &options)?;
         let Some(path) = self.state.as_ref().filter(|path| path.exists()) else {
             return Ok(speller);

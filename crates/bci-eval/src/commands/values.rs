@@ -1,9 +1,8 @@
 //! Parsers of the values that several commands take.
 
 use bci_decode::internal::pipelines;
+use bci_study::internal::BUILT_IN;
 use clap::builder::PossibleValuesParser;
-
-use crate::study::BUILT_IN;
 
 pub fn dataset_names() -> PossibleValuesParser {
     PossibleValuesParser::new(BUILT_IN.iter().map(|entry| entry.0))

@@ -3,12 +3,11 @@
 use anyhow::{Result, bail};
 use bci_decode::internal::{Grouping, Staged, purge};
 use bci_signal::{Channel, Epochs, dead_channels, relative_amplitudes};
+use bci_study::internal::TrialRules;
 use ndarray::{Array2, Axis};
 
 use super::split::Fold;
-use crate::manifest::TrialRules;
-use crate::subject::Subject;
-use crate::{Study, Training};
+use crate::{Study, Subject, Training};
 
 /// A training trial this many times the typical size is taken for an artefact.
 const REJECT: f64 = 3.0;

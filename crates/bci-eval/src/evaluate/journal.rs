@@ -11,9 +11,10 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use bci_report::internal::Permuted;
 use serde::{Deserialize, Serialize};
 
-use crate::results::{Permuted, Results, Row};
+use crate::{Results, Row};
 
 const VERSION: u64 = 1;
 /// The three files are written again at most this often, and with at most a twentieth of the time.

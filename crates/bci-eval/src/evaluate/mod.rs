@@ -16,6 +16,5 @@ pub(crate) mod split;
 mod staging;
 mod uncalibrated;
 
-#[cfg(feature = "cli")]
 pub use journal::CODE_FILE;
 pub use options::Evaluation;

@@ -2,10 +2,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bci_decode::internal::Name;
+use bci_study::internal::SplitRules;
 use linalg_core::{Observer, Watch};
 
 use super::shard::Shard;
-use crate::manifest::SplitRules;
 use crate::{Pipeline, Split};
 
 /// Cross-validates pipelines. Results do not depend on the number of threads.
@@ -21,7 +21,7 @@ use crate::{Pipeline, Split};
 pub struct Evaluation {
     pub(super) pipelines: Vec<Pipeline>,
     /// Laid over the study's.
-    pub(crate) split: SplitRules,
+    pub(super) split: SplitRules,
     /// The points of a learning curve, if one is wanted. `None` is all earlier trials.
     pub(super) limits: Vec<Option<usize>>,
     pub(super) align: bool,
@@ -32,8 +32,8 @@ pub struct Evaluation {
     pub(super) seed: u64,
     pub(super) shard: Shard,
     pub(super) folder: Option<PathBuf>,
-    /// The call, if the program made it.
-    pub(crate) command: Vec<String>,
+    /// The shell's words that repeat it, if the caller has said.
+    pub(super) command: Vec<String>,
     pub(super) watch: Watch,
 }
 
@@ -75,7 +75,7 @@ impl Evaluation {
 
     /// Tests only on these subjects, sessions, runs or blocks, and trains on the rest.
     pub fn test(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.split.test = names.into_iter().map(|name| Name(name.into())).collect();
+        self.split.test = names.into_iter().map(|name| Name::new(name.into())).collect();
         self
     }
 
@@ -147,6 +147,13 @@ impl Evaluation {
     /// then is kept in the folder of [`out`](Self::out), and the run resumes from there.
     pub fn observer(mut self, observer: Arc<dyn Observer>) -> Self {
         self.watch = Watch::new(observer);
+        self
+    }
+
+    /// Records the shell's words that repeat this evaluation, for its report.
+    #[doc(hidden)]
+    pub fn command(mut self, words: Vec<String>) -> Self {
+        self.command = words;
         self
     }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use ndarray::{ArrayView2, s};
 
-use crate::subject::Subject;
+use crate::Subject;
 
 /// The values that must recur for two trials to count as overlapping.
 const FINGERPRINT: usize = 16;

@@ -1,12 +1,12 @@
 //! A subject's folds, with what the layout of its classes means for each.
 
 use anyhow::Result;
+use bci_report::internal::{Obstacle, Sharing, Trial};
+use bci_study::internal::SplitRules;
 
 use super::design::Design;
 use super::split::{self, Fold};
-use crate::manifest::SplitRules;
-use crate::statistics::evidence::{Obstacle, Sharing, Trial};
-use crate::subject::Subject;
+use crate::Subject;
 
 /// A fold gives up the stretches that it tests only if training keeps this many of every class.
 const LEAST_KEPT: usize = 2;

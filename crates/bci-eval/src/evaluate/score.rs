@@ -8,19 +8,17 @@ use bci_decode::internal::{
     Figure, FittedPipeline, Follower, Job, Stage, align_sessions, class_odds, target,
     training_statistics,
 };
+use bci_report::internal::{
+    Auc, Confusion, Course, Details, Evidence, Learnt, Pattern, Sensors, Stretches, course,
+    evidence, metrics,
+};
 use ndarray::Array2;
 
 use super::fold::Sides;
 use super::plan::Plan;
 use super::split::Fold;
 use super::{Evaluation, spelling};
-use crate::results::{Course, Details, Learnt, Row, course};
-use crate::statistics::LEVEL;
-use crate::statistics::evidence::{self, Evidence, Obstacle, Stretches};
-use crate::statistics::metrics::{self, Auc, Confusion};
-use crate::statistics::precision::{Precision, Scored};
-use crate::views::{Pattern, Sensors};
-use crate::{Pipeline, Study, Subject, Training};
+use crate::{Pipeline, Row, Study, Subject, Training};
 
 /// So many training trials give an activation pattern of potentials, or of power, which is less noisy.
 const MOST_IN_PATTERN: usize = 1000;
@@ -103,53 +101,39 @@ impl Fit<'_> {
         let evidence = self.evidence(&scores, area.as_ref());
         let auc = area.as_ref().map(|area| area.value);
         let auc_error = area.and_then(|area| area.error);
-        let train_trials = sides.training.labels.len();
-        let scored =
-            Scored { train_trials, auc, auc_error, confusion: &confusion, evidence: &evidence };
-        let precision = Precision::of(&[scored], LEVEL);
         let speller = study.manifest.speller.as_ref().or(subject.speller.as_ref());
         let spelling = speller.map(|rules| spelling::spell(subject, rules, &fold.test, &scores));
-        Ok(Row {
-            dataset: study.manifest.name.clone(),
-            subject: fold.subject.clone(),
-            fold: fold.name.clone(),
-            pipeline: pipeline.name().into(),
-            auc,
-            balanced_accuracy: confusion.balanced_accuracy(),
-            accuracy: confusion.hits() / confusion.trials(),
-            majority_rate: confusion.majority_rate(),
-            train_limit: fold.limit,
-            train_trials,
-            test_trials: truth.len(),
-            purged_trials: sides.purged,
-            rejected_trials: sides.rejected,
-            simulated: study.is_simulated(),
-            kappa: confusion.kappa(),
-            chance_threshold: precision.chance_threshold,
-            accuracy_interval: precision.accuracy_interval(LEVEL),
-            auc_interval: precision.auc_interval(LEVEL),
-            chosen: fitted.chosen.clone(),
-            details: Details {
-                align: options.alignment().map(String::from),
-                shuffled: options.shuffle_labels,
-                seed: options.seed,
-                stage_seconds: self.stage_seconds(),
-                fit_seconds,
-                score_seconds,
-                spelling: spelling.transpose()?.flatten(),
-                auc_error,
-                evidence: Some(evidence),
-                no_interval: precision.obstacle.map(Obstacle::reason).map(String::from),
-                classes: subject.classes.clone(),
-                confusion,
-                roc: metrics::roc(&scores, &truth),
-                learnt: is_shown
-                    .then(|| self.learnt(&fitted, &sides.training, &training))
-                    .transpose()?,
-                course: self.course(&scores, &truth),
-                place: None,
-            },
-        })
+        let details = Details {
+            align: options.alignment().map(String::from),
+            shuffled: options.shuffle_labels,
+            seed: options.seed,
+            stage_seconds: self.stage_seconds(),
+            fit_seconds,
+            score_seconds,
+            spelling: spelling.transpose()?.flatten(),
+            auc_error,
+            evidence: Some(evidence),
+            no_interval: None,
+            classes: subject.classes.clone(),
+            confusion,
+            roc: metrics::roc(&scores, &truth),
+            learnt: is_shown
+                .then(|| self.learnt(&fitted, &sides.training, &training))
+                .transpose()?,
+            course: self.course(&scores, &truth),
+            place: None,
+        };
+        let mut row = Row::unnamed(auc, sides.training.labels.len(), details);
+        row.dataset = study.manifest.name.clone();
+        row.subject = fold.subject.clone();
+        row.fold = fold.name.clone();
+        row.pipeline = pipeline.name().into();
+        row.train_limit = fold.limit;
+        row.purged_trials = sides.purged;
+        row.rejected_trials = sides.rejected;
+        row.simulated = study.is_simulated();
+        row.chosen = fitted.chosen.clone();
+        Ok(row)
     }
 
     /// A decoder's own figures; and if it is a recommended one, or has none, its activation pattern.
@@ -177,7 +161,7 @@ impl Fit<'_> {
         let count = training.labels.len();
         let taken =
             count.min(if job == Job::Imagery { MOST_IN_POWER_PATTERN } else { MOST_IN_PATTERN });
-        let trials = Vec::from_iter((0..taken).map(|index| index * count / taken));
+        let trials: Vec<_> = (0..taken).map(|index| index * count / taken).collect();
         let seen = some_of(as_seen, &trials)?;
         let scores = fitted.shared_scores(&seen.epochs, seen.staged.as_ref(), seen.classes)?;
         let classes = &self.subject.classes;
@@ -213,7 +197,8 @@ impl Fit<'_> {
         let person = fold.test.first().map(|&trial| &subject.origins[trial].person);
         let first =
             subject.origins.iter().position(|origin| Some(&origin.person) == person).unwrap_or(0);
-        let places = Vec::from_iter(fold.test.iter().map(|trial| trial.saturating_sub(first) + 1));
+        let places: Vec<_> =
+            fold.test.iter().map(|trial| trial.saturating_sub(first) + 1).collect();
         let is_alike = |other: &&Fold| other.subject == fold.subject && other.limit == fold.limit;
         course(
             scores,

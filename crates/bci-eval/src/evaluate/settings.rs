@@ -2,12 +2,11 @@
 
 use anyhow::Result;
 use bci_decode::internal::number;
+use bci_report::internal::Run;
+use bci_study::internal::{Checksum, SplitRules, Unit, sha256};
 
 use super::Evaluation;
-use crate::checksum::{Checksum, sha256};
-use crate::manifest::SplitRules;
-use crate::results::Run;
-use crate::study::Unit;
+use crate::named::built_in;
 use crate::{Error, Pipeline, Split, Study};
 
 const MOST_PERMUTATIONS: usize = 1_000_000;
@@ -82,10 +81,6 @@ pub(super) fn settled(options: &Evaluation, study: &Study) -> Result<(Study, Vec
     Ok((study, pipelines))
 }
 
-pub(super) fn built_in(names: &[&str]) -> Result<Vec<Pipeline>, Error> {
-    names.iter().map(|name| Pipeline::built_in(name)).collect()
-}
-
 /// A study file without its files, and under it what only a call can set.
 pub(super) fn settings(options: &Evaluation, study: &Study) -> Result<String> {
     let mut text = study.manifest.rules()? + "\n# Of the call\n";
@@ -104,7 +99,9 @@ pub(super) fn settings(options: &Evaluation, study: &Study) -> Result<String> {
         options.shuffle_labels.then(|| "labels shuffled".into()),
         Some(format!("seed {}", options.seed)),
     ];
-    lines.into_iter().flatten().for_each(|line| text += &format!("# {line}\n"));
+    for line in lines.into_iter().flatten() {
+        text += &format!("# {line}\n");
+    }
     Ok(text)
 }
 
@@ -123,7 +120,7 @@ pub(super) fn record(
         _ => pipeline.name().into(),
     };
     let pipelines: Vec<String> = pipelines.iter().map(described).collect();
-    let units = Vec::from_iter(units.iter().map(Unit::name));
+    let units: Vec<_> = units.iter().map(Unit::name).collect();
     let files = &study.manifest.files;
     let shards = options.shard.count;
     // No row depends on their number, so the journal's keys leave it out.

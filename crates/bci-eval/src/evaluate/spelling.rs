@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 use bci_classify::Speller;
+use bci_report::internal::{Outcome, Spelling};
+use bci_study::internal::{Flash, SpellerRules};
 use ndarray::Array2;
 
-use crate::manifest;
-use crate::results::{Outcome, Spelling};
-use crate::subject::{Flash, Subject};
+use crate::Subject;
 
 /// Early stopping ends a character after the first repetition that makes its guess this likely.
 const CONFIDENCE: f64 = 0.99;
@@ -17,7 +17,7 @@ type Course = [(bool, f64)];
 /// Uses the characters whose flashes are all among the test trials. `None` if there is none.
 pub fn spell(
     subject: &Subject,
-    rules: &manifest::Speller,
+    rules: &SpellerRules,
     test: &[usize],
     scores: &Array2<f64>,
 ) -> Result<Option<Spelling>> {

@@ -6,9 +6,9 @@ use std::time::Instant;
 use anyhow::Result;
 use bci_decode::internal::{Stage, channels};
 use bci_signal::{Channel, Epochs};
+use bci_study::internal::Shared;
 
 use super::Evaluation;
-use crate::subject::Shared;
 use crate::{Pipeline, Study, Subject};
 
 /// Overlaps and copies show in any channel. The search for copies reads about so many anyway.
@@ -52,7 +52,7 @@ impl Staging {
         let all = signal.channels();
         if self.excerpt_channels.is_empty() {
             let dead = signal.dead_channels();
-            let mut live = Vec::from_iter((0..all.len()).filter(|row| !dead.contains(row)));
+            let mut live: Vec<_> = (0..all.len()).filter(|row| !dead.contains(row)).collect();
             live.extend(live.is_empty().then_some(0));
             let count = live.len().min(EXCERPT_CHANNELS);
             let spread = (0..count).map(|index| all[live[index * live.len() / count]].clone());
@@ -62,7 +62,7 @@ impl Staging {
         let row = |(at, channel): (usize, &Channel)| {
             channels::position(all, &channel.name).unwrap_or(at % all.len())
         };
-        let rows = Vec::from_iter(self.excerpt_channels.iter().enumerate().map(row));
+        let rows: Vec<_> = self.excerpt_channels.iter().enumerate().map(row).collect();
         Ok(signal.pick(&rows)?.described_by(self.excerpt_channels.clone())?)
     }
 }

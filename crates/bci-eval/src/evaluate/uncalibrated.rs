@@ -2,14 +2,13 @@
 
 use anyhow::{Context, Result};
 use bci_decode::internal::{Decider, Prior, Umm, best, coarse, target};
+use bci_report::internal::{Method, Spelled};
 use bci_signal::Epochs;
+use bci_study::internal::SpellerRules;
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use crate::manifest::Speller;
-use crate::results::{Method, Spelled};
-use crate::subject::Subject;
-use crate::{Error, Study};
+use crate::{Error, Study, Subject};
 
 /// Beside all that were recorded.
 const REPETITIONS: [usize; 3] = [2, 5, 10];
@@ -28,12 +27,11 @@ pub fn spell(
     study: &Study,
     pooled: &Subject,
     person: &str,
-    rules: &Speller,
+    rules: &SpellerRules,
     prior: Option<&Prior>,
 ) -> Result<Vec<Spelled>> {
-    let trials = Vec::from_iter(
-        (0..pooled.labels.len()).filter(|&trial| pooled.origins[trial].person == person),
-    );
+    let trials: Vec<_> =
+        (0..pooled.labels.len()).filter(|&trial| pooled.origins[trial].person == person).collect();
     let characters = pooled.characters(&trials);
     let lines = rules.grid.len() + rules.columns();
     let Some(most) = characters.iter().map(|flashes| flashes.len().div_ceil(lines)).max() else {
@@ -55,8 +53,8 @@ pub fn spell(
     methods.extend((channels * samples <= MOST_UMM_VALUES).then_some((Method::Umm, None)));
 
     let counts = REPETITIONS.into_iter().filter(|&count| count < most).chain([most]);
-    let jobs =
-        Vec::from_iter(counts.flat_map(|count| methods.iter().map(move |method| (count, method))));
+    let jobs: Vec<_> =
+        counts.flat_map(|count| methods.iter().map(move |method| (count, method))).collect();
     let symbol = |index: usize| rules.symbol((index / rules.columns(), index % rules.columns()));
     let run = |(repetitions, (method, decider)): (usize, &(Method, Option<Decider>))| {
         let mut spelled = Spelled::new(&study.manifest.name, person, *method, repetitions);
@@ -84,7 +82,7 @@ pub fn spell(
 fn character(
     pooled: &Subject,
     trials: &[usize],
-    rules: &Speller,
+    rules: &SpellerRules,
     repetitions: usize,
 ) -> Result<Character> {
     let rows = rules.grid.len();

@@ -47,24 +47,60 @@ fn sources(path: &Path) -> String {
     }
 }
 
+/// ARCHITECTURE.md's map: each crate, and all of ours that it may name.
+#[allow(clippy::panic)]
+fn may_use(name: &str) -> Vec<&'static str> {
+    let of_decoding = ["linalg-core", "bci-signal", "bci-io", "bci-classify"];
+    let with = |more: &[&'static str]| [&of_decoding, more].concat();
+    match name {
+        "linalg-core" => vec![],
+        "l1ls" | "bci-classify" | "bci-signal" => vec!["linalg-core"],
+        "bci-io" => vec!["linalg-core", "bci-signal"],
+        "sparse-svd" | "gauss-dict" => vec!["linalg-core", "bci-classify", "l1ls"],
+        "bci-transfer" => vec!["linalg-core", "bci-classify", "gauss-dict"],
+        "bci-decode" => with(&[&METHODS[..], &["bci-transfer"]].concat()),
+        "bci-live" | "bci-study" => with(&["bci-decode"]),
+        "bci-report" => with(&["bci-decode", "bci-study"]),
+        "bci-eval" => {
+            with(&["bci-decode", "bci-study", "bci-report", "bci-live", "l1ls", "sparse-svd"])
+        }
+        _ if METHODS.contains(&name) => vec!["linalg-core", "bci-classify"],
+        _ => panic!("{name} is not on the map"),
+    }
+}
+
 #[test]
 fn crates_depend_only_on_those_below_them() {
     for name in names() {
-        let allowed: &[&str] = match name.as_str() {
-            "bci-eval" => continue,
-            "bci-decode" => {
-                assert!(!dependencies(&name).contains("bci-eval"));
-                continue;
-            }
-            "linalg-core" => &[],
-            "l1ls" | "bci-classify" | "bci-signal" => &["linalg-core"],
-            "bci-io" => &["bci-signal"],
-            "sparse-svd" | "gauss-dict" => &["linalg-core", "bci-classify", "l1ls"],
-            _ => &["linalg-core", "bci-classify"],
-        };
         for other in dependencies(&name).iter().filter(|other| names().contains(other)) {
-            assert!(allowed.contains(&other.as_str()), "{name} uses {other}");
+            assert!(may_use(&name).contains(&other.as_str()), "{name} uses {other}");
         }
+    }
+}
+
+#[test]
+fn the_map_lists_every_crate() {
+    let map = std::fs::read_to_string(crates().join("../ARCHITECTURE.md")).unwrap();
+    for name in names() {
+        assert!(map.contains(&format!("| `crates/{name}` |")), "{name}");
+    }
+}
+
+#[test]
+fn no_crate_holds_over_a_fifth_of_the_source() {
+    let lines = |name: &String| sources(&crates().join(name).join("src")).lines().count();
+    let total: usize = names().iter().map(lines).sum();
+    for name in names() {
+        assert!(5 * lines(&name) <= total, "{name} has {} of {total} lines", lines(&name));
+    }
+}
+
+#[test]
+fn python_calls_the_library_and_builds_no_command_line() {
+    let binding = crates().join("../python/src");
+    for entry in std::fs::read_dir(binding).unwrap() {
+        let path = entry.unwrap().path();
+        assert_eq!(sources(&path).contains("main_with"), path.ends_with("program.rs"), "{path:?}");
     }
 }
 
@@ -78,7 +114,7 @@ fn only_linalg_core_names_a_back_end() {
 
 #[test]
 fn method_crates_do_no_input_or_output_and_know_no_data_set() {
-    let datasets = std::fs::read_dir(crates().join("bci-eval/datasets")).unwrap();
+    let datasets = std::fs::read_dir(crates().join("bci-study/datasets")).unwrap();
     let mut banned: Vec<String> = datasets
         .map(|other| other.unwrap().path().file_stem().unwrap().display().to_string())
         .collect();
@@ -86,7 +122,7 @@ fn method_crates_do_no_input_or_output_and_know_no_data_set() {
         ["std::fs", "std::io", "std::net", "std::env", "println!", "print!", "build_global"]
             .map(String::from),
     );
-    for name in METHODS.into_iter().chain(["bci-classify"]) {
+    for name in METHODS.into_iter().chain(["bci-classify", "bci-transfer"]) {
         let source = sources(&crates().join(name).join("src"));
         assert_eq!(banned.iter().find(|word| source.contains(*word)), None, "{name}");
         let is_foreign =
@@ -108,11 +144,16 @@ fn the_libraries_build_nothing_that_only_the_program_needs() {
     let of_program = ["ureq", "http", "rustls", "ring", "cc", "clap", "indicatif", "console"];
     let found = |arguments: &str| {
         let tree = tree(arguments);
-        Vec::from_iter(
-            of_program.into_iter().chain(["plotters"]).filter(|&name| tree.contains(name)),
-        )
+        of_program
+            .into_iter()
+            .chain(["plotters"])
+            .filter(|&name| tree.contains(name))
+            .collect::<Vec<_>>()
     };
     assert_eq!(found("--package bci-decode"), [""; 0]);
+    assert_eq!(found("--package bci-live"), [""; 0]);
+    assert_eq!(found("--package bci-study --no-default-features"), [""; 0]);
+    assert_eq!(found("--package bci-report"), ["plotters"]);
     assert_eq!(found("--package bci-eval --no-default-features"), ["plotters"]);
     assert_eq!(found("--package bci-eval").len(), of_program.len() + 1);
 }

@@ -19,8 +19,8 @@ pub fn write(desk: &Desk, data: &Array3<f64>, columns: &[(&str, &dyn Fn(usize) -
     let column = |value: &dyn Fn(usize) -> usize| {
         Array1::from_shape_fn(data.dim().0, |trial| value(trial) as i64).into_dyn()
     };
-    let arrays = Vec::from_iter(columns.iter().map(|(name, value)| (*name, column(value))));
-    let integers = Vec::from_iter(arrays.iter().map(|(name, array)| (*name, array.view())));
+    let arrays: Vec<_> = columns.iter().map(|(name, value)| (*name, column(value))).collect();
+    let integers: Vec<_> = arrays.iter().map(|(name, array)| (*name, array.view())).collect();
     let rate = arr0(128.0).into_dyn();
     let reals = [("X", data.view().into_dyn()), ("sample_rate", rate.view())];
     bci_io::write_npz(desk.path("a.npz"), &reals, &integers).unwrap();
@@ -179,10 +179,10 @@ fn filtered(data: Array3<f64>) -> Array3<f64> {
 #[test]
 fn near_copies_are_found_whatever_was_done_to_each() {
     let desk = Desk::new();
-    let mut order = Vec::from_iter(0..240);
+    let mut order: Vec<_> = (0..240).collect();
     order.shuffle(&mut ChaCha8Rng::seed_from_u64(0));
     let label = |trial: usize| order[trial] / 20 % 2;
-    let repeated = windows(128).select(Axis(0), &Vec::from_iter((0..240).map(|at| at / 4 * 4)));
+    let repeated = windows(128).select(Axis(0), &(0..240).map(|at| at / 4 * 4).collect::<Vec<_>>());
     let with_noise = repeated + noise((240, 8, 128), 1) * 0.2;
     for data in [standardised(windows(32)), filtered(windows(64)), filtered(windows(3)), with_noise]
     {

@@ -4,10 +4,9 @@ use crate::*;
 
 pub fn as_table(recording: &Recording) -> String {
     let mut markers = vec![0; recording.data().ncols()];
-    recording
-        .events()
-        .iter()
-        .for_each(|event| markers[event.sample] = 1 + u8::from(event.label == "target"));
+    for event in recording.events().iter() {
+        markers[event.sample] = 1 + u8::from(event.label == "target");
+    }
     let line = |(sample, values): (usize, ndarray::ArrayView1<f64>)| {
         let cells: Vec<String> = values.iter().map(|volts| format!("{:.3}", volts * 1e6)).collect();
         format!("{:.2},{},{}\n", sample as f64 / 50.0, cells.join(","), markers[sample])

@@ -76,7 +76,7 @@ fn live_scores_equal_offline_ones() {
         let lines = desk.run_on(&format!("stream model {in_use}"), "lines").stdout;
         let score =
             |line: &str| serde_json::from_str::<serde_json::Value>(line).unwrap()["score"].as_f64();
-        let live = Vec::from_iter(lines.lines().filter_map(score));
+        let live: Vec<_> = lines.lines().filter_map(score).collect();
         assert!(live.len() == 120 && offline.len() == 120);
         assert!(live.iter().zip(offline).all(|(live, offline)| (live - offline).abs() < 1e-9));
     }

@@ -144,9 +144,11 @@ fn groups_make_the_folds_and_saved_shards_merge_into_the_whole() {
         Results::load(folder).unwrap()
     };
     let outcome = |results: Results| {
-        Vec::from_iter(
-            results.rows().iter().map(|row| (row.fold.clone(), row.test_trials, row.auc)),
-        )
+        results
+            .rows()
+            .iter()
+            .map(|row| (row.fold.clone(), row.test_trials, row.auc))
+            .collect::<Vec<_>>()
     };
     assert_eq!(shard(2).missing().len(), 1);
     let merged = outcome(shard(2).merge(shard(1)).unwrap());

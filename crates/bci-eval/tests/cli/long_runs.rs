@@ -25,9 +25,9 @@ fn threads_and_merged_shards_give_the_same_table() {
     for (count, shards) in [(2, 1..3), (5, 0..5)] {
         let folders: Vec<String> =
             shards.clone().rev().map(|index| format!("{count}-{index}")).collect();
-        shards.for_each(|index| {
+        for index in shards {
             drop(desk.succeed(&format!("{CALL} --shard {index}/{count} --out {count}-{index}")))
-        });
+        }
         desk.succeed(&format!("report {} --out merged", folders.join(" ")));
         assert_eq!(desk.read("merged/results.csv"), reference);
     }

@@ -61,7 +61,7 @@ impl Observer for Log {
 fn study(label: fn(usize) -> usize) -> Study {
     let mut data = noise((60, 3, 64), 0);
     data.index_axis_mut(Axis(0), 7).mapv_inplace(|value| 100.0 * value);
-    let labels = Vec::from_iter((0..60).map(label));
+    let labels: Vec<_> = (0..60).map(label).collect();
     let subject = Subject::new("a", Epochs::new(data, 64.0, 0.0).unwrap(), &labels).unwrap();
     Study::from_subjects("simulated", [subject])
 }

@@ -26,7 +26,7 @@ fn the_p_value_is_the_rank_of_the_reported_score() {
     let results: serde_json::Value = serde_json::from_str(&desk.read("out/results.json")).unwrap();
     let parts = results["permutations"].as_array().unwrap().iter();
     let scores = parts.flat_map(|part| part["scores"].as_array().unwrap());
-    let scores = Vec::from_iter(scores.map(|score| score.as_f64().unwrap()));
+    let scores: Vec<_> = scores.map(|score| score.as_f64().unwrap()).collect();
     assert_eq!((scores.len(), Some(scores[0])), (25, line["auc"].as_f64()));
     let rank = scores.iter().filter(|&&score| score >= scores[0] - 1e-12).count();
     assert!((2..25).contains(&rank) && line["permutations"] == 24);
@@ -46,7 +46,7 @@ fn permutations_resume_and_shard() {
     assert_eq!(desk.read("more/results.csv"), reference);
 
     // More shards than fits, so that some have only permutations.
-    let folders = Vec::from_iter((1..=8).map(|shard| shard.to_string()));
+    let folders: Vec<_> = (1..=8).map(|shard| shard.to_string()).collect();
     for shard in &folders {
         desk.succeed(&format!("{call} 45 --shard {shard}/8 --out {shard}"));
     }
@@ -64,7 +64,7 @@ fn labels_seen(labels: &[usize], runs: &[usize]) -> Vec<Vec<usize>> {
         Ok(|test: &Epochs| Ok(Array2::zeros((test.len(), 2))))
     });
     let epochs = Epochs::new(noise((120, 3, 10), 0), 25.0, 0.0).unwrap();
-    let sessions = Vec::from_iter((0..120).map(|trial| usize::from(trial >= 96)));
+    let sessions: Vec<_> = (0..120).map(|trial| usize::from(trial >= 96)).collect();
     let subject = Subject::new("a", epochs, labels).unwrap().with_groups(&sessions, runs).unwrap();
     let evaluation = Evaluation::new().pipeline(spy).test(["1"]).permutations(30);
     let results = evaluation.run(&Study::from_subjects("simulated", [subject])).unwrap();
@@ -78,7 +78,7 @@ fn labels_seen(labels: &[usize], runs: &[usize]) -> Vec<Vec<usize>> {
 
 #[test]
 fn only_what_the_design_makes_exchangeable_is_exchanged() {
-    let of_trials = |value: fn(usize) -> usize| Vec::from_iter((0..120).map(value));
+    let of_trials = |value: fn(usize) -> usize| (0..120).map(value).collect::<Vec<_>>();
     let is_pure = |group: &[usize]| group.iter().all(|&label| label == group[0]);
     let ones = |group: &[usize]| group.iter().sum::<usize>();
     let runs = of_trials(|trial| trial / 24);

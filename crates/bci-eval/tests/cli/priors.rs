@@ -115,7 +115,7 @@ fn imagery_and_direction_gain_from_other_people() {
                 .take(few / classes as usize)
                 .collect::<Vec<_>>()
         };
-        let chosen = Vec::from_iter((0..classes).flat_map(of_class));
+        let chosen: Vec<_> = (0..classes).flat_map(of_class).collect();
         let labels = chosen.iter().map(|&trial| mine.labels[trial]).collect();
         desk.write_trials(
             "few.npz",
@@ -139,10 +139,9 @@ fn a_transfer_gives_the_figures_of_fit_and_spell_and_merges_from_shards() {
     let ran = desk.succeed(&format!("{call} --out out"));
     assert!(ran.stdout.contains("first three") && desk.read("out/report.html").contains("UMM"));
     let rows = desk.rows();
-    let mine = Vec::from_iter(rows.iter().filter(|row| row["subject"] == "me"));
-    let amounts = Vec::from_iter(
-        mine.iter().map(|row| format!("{} {}", row["pipeline"], row["train_limit"])),
-    );
+    let mine: Vec<_> = rows.iter().filter(|row| row["subject"] == "me").collect();
+    let amounts: Vec<_> =
+        mine.iter().map(|row| format!("{} {}", row["pipeline"], row["train_limit"])).collect();
     assert_eq!(
         amounts,
         [

@@ -10,7 +10,10 @@ use crate::*;
 fn person(number: usize) -> Subject {
     let Trials { data, labels, sample_rate } = imagery::trials(2);
     let part = |shift: usize| {
-        data.select(Axis(0), &Vec::from_iter((0..40).map(|at| (40 * number + at + shift) % 120)))
+        data.select(
+            Axis(0),
+            &(0..40).map(|at| (40 * number + at + shift) % 120).collect::<Vec<_>>(),
+        )
     };
     let reversed = |shift: usize| part(shift).slice_move(ndarray::s![.., .., ..;-1]);
     let mut data = concatenate![Axis(1), part(0), reversed(7), reversed(16)];
@@ -18,12 +21,14 @@ fn person(number: usize) -> Subject {
     let kind = |row: usize| if row < 9 { ChannelKind::Eeg } else { ChannelKind::Magnetometer };
     let channels = (0..12).map(|row| Channel::new(format!("E{row}"), kind(row))).collect();
     let epochs = Epochs::with_channels(data, sample_rate, 0.0, channels).unwrap();
-    let rows = Vec::from_iter(if number == 1 {
+    let rows: Vec<_> = (if number == 1 {
         (0..12).rev().filter(|&row| row != 4).collect()
     } else {
-        Vec::from_iter(0..12)
-    });
-    let labels = Vec::from_iter(labels[..40].iter().map(|&label| label as usize));
+        (0..12).collect::<Vec<_>>()
+    })
+    .into_iter()
+    .collect();
+    let labels: Vec<_> = labels[..40].iter().map(|&label| label as usize).collect();
     Subject::new(number.to_string(), epochs.pick(&rows).unwrap(), &labels).unwrap()
 }
 
@@ -43,9 +48,11 @@ fn a_stage_gives_the_scores_of_fits_to_the_signal() {
                 let results =
                     Evaluation::new().pipeline(pipeline.clone()).split(split).run(&study).unwrap();
                 assert!(results.failures().is_empty(), "{:?}", results.failures());
-                Vec::from_iter(
-                    results.rows().iter().map(|row| (row.auc, row.accuracy, row.train_trials)),
-                )
+                results
+                    .rows()
+                    .iter()
+                    .map(|row| (row.auc, row.accuracy, row.train_trials))
+                    .collect::<Vec<_>>()
             };
             let shared = rows(&pipeline);
             assert!(shared.len() >= 3 && shared == rows(&unshared), "{name}");

@@ -143,7 +143,7 @@ fn models_of_version_1_give_their_scores() {
     let read = |name: &str| -> HashMap<String, Vec<f64>> {
         serde_json::from_str(&frozen(&format!("models-v1/{name}.json"))).unwrap()
     };
-    let expected = Vec::from_iter(["scores", "more-scores"].into_iter().flat_map(read));
+    let expected: Vec<_> = ["scores", "more-scores"].into_iter().flat_map(read).collect();
     assert_eq!(expected.len(), 29);
     for (name, scores) in expected {
         desk.write(
@@ -178,7 +178,7 @@ fn table_of_squares(header: &str) -> String {
         let values =
             (0..4).map(|at| ((row * row * (7 + at) + 13 * row) % (101 + 2 * at) - 50).to_string());
         let marker = if row % 128 == 64 { 1 + row / 128 % 2 } else { 0 };
-        format!("{},{},{marker}\n", row as f64 / 256.0, Vec::from_iter(values).join(","))
+        format!("{},{},{marker}\n", row as f64 / 256.0, values.collect::<Vec<_>>().join(","))
     };
     format!("{header}\n{}", (0..4096).map(line).collect::<String>())
 }

@@ -210,7 +210,9 @@ fn a_decision_is_flushed_while_the_input_is_still_open() {
     let mut child =
         desk.command("stream model").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let mut input = child.stdin.take().unwrap();
-    (0..40).for_each(|at| writeln!(input, "{},{},{},0", at % 3, at % 5, at % 7).unwrap());
+    for at in 0..40 {
+        writeln!(input, "{},{},{},0", at % 3, at % 5, at % 7).unwrap();
+    }
     let (sender, lines) = std::sync::mpsc::channel();
     let mut output = BufReader::new(child.stdout.take().unwrap()).lines();
     std::thread::spawn(move || sender.send(output.next()));

@@ -136,7 +136,7 @@ impl Scenario {
         let fresh = self.recipe().fresh(seed);
         let truth = |person: usize| {
             let sets = self.training_sets(&people, person);
-            let scores = Vec::from_iter(sets.iter().filter_map(|set| fresh_score(set, &fresh)));
+            let scores: Vec<_> = sets.iter().filter_map(|set| fresh_score(set, &fresh)).collect();
             [0, 1].map(|at| scores.iter().map(|pair| pair[at]).sum::<f64>() / scores.len() as f64)
         };
         (results.unwrap(), (0..count).map(truth).collect())
@@ -168,9 +168,9 @@ impl Scenario {
 }
 
 fn joined(people: &[Trials]) -> Trials {
-    let views = Vec::from_iter(people.iter().map(|person| person.epochs.data()));
+    let views: Vec<_> = people.iter().map(|person| person.epochs.data()).collect();
     let data = ndarray::concatenate(Axis(0), &views).unwrap();
-    let labels = Vec::from_iter(people.iter().flat_map(|person| person.labels.clone()));
+    let labels: Vec<_> = people.iter().flat_map(|person| person.labels.clone()).collect();
     let epochs = bci_signal::Epochs::new(data, people[0].epochs.sample_rate(), 0.0).unwrap();
     Trials { epochs, sessions: vec![0; labels.len()], runs: vec![0; labels.len()], labels }
 }
@@ -195,9 +195,9 @@ fn fresh_score(training: &Trials, fresh: &Trials) -> Option<[f64; 2]> {
 /// Mann and Whitney's U from the ranks of a class's probability, which do not tie here.
 fn area(scores: &Array2<f64>, labels: &[usize], class: usize) -> f64 {
     let probabilities = scores.map_axis(Axis(1), |row| (&row - row[class]).exp().sum().recip());
-    let mut order = Vec::from_iter(0..labels.len());
+    let mut order: Vec<_> = (0..labels.len()).collect();
     order.sort_by(|&a, &b| probabilities[a].total_cmp(&probabilities[b]));
-    let ranks = Vec::from_iter((0..order.len()).filter(|&rank| labels[order[rank]] == class));
+    let ranks: Vec<_> = (0..order.len()).filter(|&rank| labels[order[rank]] == class).collect();
     let wins: usize = ranks.iter().enumerate().map(|(before, rank)| rank - before).sum();
     wins as f64 / (ranks.len() * (labels.len() - ranks.len())) as f64
 }

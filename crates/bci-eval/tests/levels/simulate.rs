@@ -52,7 +52,7 @@ impl Recipe {
     pub fn simulate(self, seed: u64) -> Trials {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let group =
-            |count: usize| Vec::from_iter((0..self.trials).map(|at| at * count / self.trials));
+            |count: usize| (0..self.trials).map(|at| at * count / self.trials).collect::<Vec<_>>();
         let runs = group(self.runs);
         let labels = self.labels(&mut rng);
         let mut normal = || Array1::from_shape_simple_fn(FEATURES, || rng.sample(StandardNormal));
@@ -81,7 +81,7 @@ impl Recipe {
             _ => 1,
         };
         let ratio = self.classes.iter().enumerate().flat_map(|(class, &count)| vec![class; count]);
-        let mut units = Vec::from_iter(ratio.cycle().take(self.trials / self.sessions / length));
+        let mut units: Vec<_> = ratio.cycle().take(self.trials / self.sessions / length).collect();
         let mut labels = Vec::new();
         for _ in 0..self.sessions {
             units.shuffle(rng);
@@ -98,7 +98,7 @@ impl Recipe {
 
 impl Trials {
     pub fn select(&self, keep: impl Fn(usize) -> bool) -> Self {
-        let kept = Vec::from_iter((0..self.labels.len()).filter(|&trial| keep(trial)));
+        let kept: Vec<_> = (0..self.labels.len()).filter(|&trial| keep(trial)).collect();
         let of = |values: &[usize]| kept.iter().map(|&trial| values[trial]).collect();
         Self {
             epochs: self.epochs.select(&kept).unwrap(),

@@ -58,7 +58,9 @@ fn decode(body: &[u8], sizes: &Sizes, data: &mut Array2<f64>) {
     let mut packed = Vec::new();
     for (block, first) in body.chunks(FRAMES * frame).zip((0..).step_by(FRAMES)) {
         packed.clear();
-        block.chunks_exact(frame).for_each(|frame| packed.extend(&frame[..sizes.signal_bytes()]));
+        for frame in block.chunks_exact(frame) {
+            packed.extend(&frame[..sizes.signal_bytes()]);
+        }
         sizes.number.deinterleave(
             &packed,
             false,

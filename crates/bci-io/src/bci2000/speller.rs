@@ -35,7 +35,7 @@ pub(super) fn speller(
     phases: Option<&[f64]>,
 ) -> Option<Speller> {
     let lines = grid.len() + grid[0].len();
-    let mut waits = Vec::from_iter(onsets.windows(2).map(|pair| pair[1] - pair[0]));
+    let mut waits: Vec<_> = onsets.windows(2).map(|pair| pair[1] - pair[0]).collect();
     waits.sort_unstable();
     let usual = *waits.get(waits.len() / 2)?;
     let phases = phases.filter(|phases| phases.contains(&FLASHING));

@@ -76,14 +76,16 @@ fn stretches(flags: &[f64], is_set: impl Fn(f64) -> bool) -> Vec<Range<usize>> {
 /// The least of the most frequent values, and how often it occurs.
 fn mode(values: impl Iterator<Item = i64>) -> Option<(i64, usize)> {
     let mut counts = BTreeMap::<i64, usize>::new();
-    values.for_each(|value| *counts.entry(value).or_default() += 1);
+    for value in values {
+        *counts.entry(value).or_default() += 1;
+    }
     counts.into_iter().rev().max_by_key(|entry| entry.1)
 }
 
 /// Boards differ in a counter's step, its range and the samples in a packet, so the column shows those.
 fn missing(counts: &[f64], wraps: bool) -> Option<Vec<(usize, f64)>> {
     let known = counts.iter().enumerate().filter(|(_, count)| count.abs() < 1e15);
-    let mut packets = Vec::from_iter(known.map(|(row, &count)| (row, count as i64)));
+    let mut packets: Vec<_> = known.map(|(row, &count)| (row, count as i64)).collect();
     packets.dedup_by_key(|packet| packet.1);
     let changes = || packets.windows(2).map(|pair| (pair[0], pair[1]));
     let (step, times) = mode(changes().map(|(from, to)| to.1 - from.1))?;

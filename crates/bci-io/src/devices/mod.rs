@@ -23,7 +23,7 @@ const RATE_TOLERANCE: f64 = 0.01;
 
 /// The names that [`ReadOptions::device`](crate::ReadOptions::device) takes.
 pub fn device_names() -> Vec<&'static str> {
-    let mut names = Vec::from_iter(DEVICES.iter().map(|device| device.name));
+    let mut names: Vec<_> = DEVICES.iter().map(|device| device.name).collect();
     names.dedup();
     names.push(PLAIN.name);
     names
@@ -115,7 +115,7 @@ fn board(signs: &Signs, rate: f64, reading: &mut Reading) -> Parsed<&'static Dev
     let of_width =
         DEVICES.iter().filter(|device| device.is_board && device.could_have_written(signs));
     let has_rate = |device: &&Device| (rate / device.sample_rates[0] - 1.0).abs() < RATE_TOLERANCE;
-    if let [only] = Vec::from_iter(of_width.clone().filter(has_rate))[..] {
+    if let [only] = of_width.clone().filter(has_rate).collect::<Vec<_>>()[..] {
         return Ok(only);
     }
     let choices =

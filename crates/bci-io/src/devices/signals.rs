@@ -25,7 +25,7 @@ pub(crate) fn apply_to_signals(parts: &mut Parts, reading: &mut Reading) -> Pars
         let is_scaled =
             channel.unit.as_deref() == Some("V") && channel.kind != ChannelKind::Trigger;
         let factor = if is_scaled { 1e6 } else { 1.0 };
-        Some(Vec::from_iter(parts.data.row(row).iter().map(|value| (value * factor).round())))
+        Some(parts.data.row(row).iter().map(|value| (value * factor).round()).collect::<Vec<_>>())
     };
     let losses = Losses::find(device, whole_numbers);
     let markers = device

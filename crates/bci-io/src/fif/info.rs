@@ -65,7 +65,9 @@ pub(super) fn read(file: &Block) -> Parsed<Info> {
         .filter(|child| child.kind == BAD_CHANNELS)
         .flat_map(|block| block.names(NAME_LIST));
     let bad: std::collections::HashSet<String> = bad.collect();
-    channels.iter_mut().for_each(|channel| channel.bad = bad.contains(&channel.name));
+    for channel in channels.iter_mut() {
+        channel.bad = bad.contains(&channel.name);
+    }
     Ok(Info { sample_rate, channels, calibrations })
 }
 

@@ -34,7 +34,9 @@ pub(super) fn read(text: &str) -> Option<Timed> {
             _ => {}
         }
     }
-    rows.iter_mut().for_each(|row| row.onset += offset.unwrap_or(0.0));
+    for row in rows.iter_mut() {
+        row.onset += offset.unwrap_or(0.0);
+    }
     let origin = if offset.is_some() { Origin::FirstSample } else { Origin::RecorderOrFirstSample };
     (!rows.is_empty()).then_some(Timed { rows, unit: Unit::Seconds, origin })
 }

@@ -59,7 +59,7 @@ fn from_text(path: &Path, text: &str, options: &mut ReadOptions) -> Parsed<Label
         return Ok(Labels::Timed(timed));
     }
     let named = [&options.events, &options.onsets].into_iter().flatten().map(String::as_str);
-    let headings: Vec<&str> = named.chain(Vec::from_iter(table::headings())).collect();
+    let headings: Vec<&str> = named.chain(table::headings().collect::<Vec<_>>()).collect();
     if let Some(words) = Words::under(text, &headings)? {
         let table = Table::new(&words, options)?;
         return Ok(match table.timed()? {

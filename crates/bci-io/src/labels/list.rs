@@ -32,10 +32,12 @@ pub(super) fn events(
         return Ok(events);
     }
     let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
-    recording.events().iter().for_each(|event| *counts.entry(&event.label).or_default() += 1);
+    for event in recording.events().iter() {
+        *counts.entry(&event.label).or_default() += 1;
+    }
     let all: Vec<&str> = counts.keys().copied().collect();
     let those = |is_chosen: &dyn Fn(&str) -> bool| {
-        Vec::from_iter(all.iter().copied().filter(|label| is_chosen(label)))
+        all.iter().copied().filter(|label| is_chosen(label)).collect::<Vec<_>>()
     };
     let withheld =
         those(&|label| meaning::is_unknown(label) || label.parse() == Ok(gdf::UNKNOWN_CUE));
@@ -57,7 +59,11 @@ pub(super) fn events(
         return Err(mismatch(&list, samples, &counts));
     };
     let with = |labels: &[&str]| {
-        Vec::from_iter(recording.events().iter().filter(|event| labels.contains(&&*event.label)))
+        recording
+            .events()
+            .iter()
+            .filter(|event| labels.contains(&&*event.label))
+            .collect::<Vec<_>>()
     };
     let flags = list.flags.into_iter().chain(std::iter::repeat(false));
     let relabelled = |((event, label), flag): ((&Event, String), bool)| {

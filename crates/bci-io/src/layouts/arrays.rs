@@ -159,9 +159,11 @@ fn guess_signal(variables: &Variables, reading: &mut Reading) -> Parsed<Vec<Stri
     if !name.split('.').any(is_index) {
         return Ok(vec![name.into()]);
     }
-    let pattern =
-        Vec::from_iter(name.split('.').map(|part| if is_index(part) { "*" } else { part }))
-            .join(".");
+    let pattern = name
+        .split('.')
+        .map(|part| if is_index(part) { "*" } else { part })
+        .collect::<Vec<_>>()
+        .join(".");
     let runs = pattern
         .split_once(".*")
         .filter(|(_, field)| !field.is_empty() && !field.contains('*') && largest.ndim() == 2);
@@ -170,7 +172,8 @@ fn guess_signal(variables: &Variables, reading: &mut Reading) -> Parsed<Vec<Stri
             .warn(format!("only `{name}` is read; the signal `{pattern}` joins it with its like"));
         return Ok(vec![name.into()]);
     };
-    let mut names = Vec::from_iter(variables.elements(cells).into_iter().map(|cell| cell + field));
+    let mut names: Vec<_> =
+        variables.elements(cells).into_iter().map(|cell| cell + field).collect();
     names.retain(|name| variables.lookup(name).is_ok_and(|signal| !signal.is_empty()));
     Ok(names)
 }

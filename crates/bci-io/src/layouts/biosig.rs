@@ -149,8 +149,8 @@ pub(super) fn read(variables: &Variables, reading: &mut Reading) -> Parsed<Optio
 /// BioSig puts NaN between runs, and where the amplifier saturated. Those become zeros, marked bad and cut off.
 fn mark_missing(parts: &mut Parts) {
     let mut spans = Vec::<std::ops::Range<usize>>::new();
-    let rows =
-        Vec::from_iter((0..parts.channels.len()).filter(|&row| parts.channels[row].is_good_data()));
+    let rows: Vec<_> =
+        (0..parts.channels.len()).filter(|&row| parts.channels[row].is_good_data()).collect();
     for (sample, mut values) in parts.data.columns_mut().into_iter().enumerate() {
         if rows.iter().any(|&row| values[row].is_nan()) {
             values.mapv_inplace(|value| if value.is_nan() { 0.0 } else { value });

@@ -154,7 +154,9 @@ impl Set<'_> {
             .flat_map(|name| [format!("reject.{name}"), format!("reject.ica{name}")]);
         for flags in fields.filter_map(|field| self.variables.lookup(&self.name(&field)).ok()) {
             if flags.len() == trials {
-                bad.iter_mut().zip(flags).for_each(|(bad, &flag)| *bad |= flag > 0.0);
+                for (bad, &flag) in bad.iter_mut().zip(flags) {
+                    *bad |= flag > 0.0;
+                }
             }
         }
         bad
@@ -218,7 +220,7 @@ impl Set<'_> {
             Some([-along("Y")?, along("X")?, along("Z")?])
         };
         let mut channels: Vec<Channel> = (0..count).map(channel).collect();
-        let types = Vec::from_iter((0..count).map(|row| word(row, "type").unwrap_or_default()));
+        let types: Vec<_> = (0..count).map(|row| word(row, "type").unwrap_or_default()).collect();
         kinds::set_types(&mut channels, &types);
         channels::place(&mut channels, &(0..count).map(position).collect::<Vec<_>>());
         channels

@@ -25,7 +25,9 @@ pub(super) fn read(variables: &Variables, prefix: &str, reading: &mut Reading) -
             parts.data.nrows()
         ));
     }
-    parts.data.outer_iter_mut().zip(factors).for_each(|(mut row, factor)| row *= factor);
+    for (mut row, factor) in parts.data.outer_iter_mut().zip(factors) {
+        row *= factor;
+    }
 
     // Time-locked data have one axis of time for all trials.
     let times = |trial: usize| {
@@ -47,7 +49,9 @@ pub(super) fn read(variables: &Variables, prefix: &str, reading: &mut Reading) -
         parts.trigger = reading.trigger(&mut parts.channels)?;
         parts.events = recorded_events(variables, prefix);
         parts.events.extend(artefacts);
-        parts.events.iter_mut().for_each(|event| event.sample -= first);
+        for event in parts.events.iter_mut() {
+            event.sample -= first;
+        }
         let mut timeline = Timeline::starting_at(sample_rate, first - 1.0);
         timeline.origin = Some(starts[0]);
         reading.timeline = Some(timeline);
@@ -129,9 +133,10 @@ fn describe(variables: &Variables, prefix: &str) -> (Vec<Channel>, Vec<f64>) {
             by_label(part, "chantype").into_iter().filter(|(_, stated)| stated != "unknown"),
         );
     }
-    let stated = Vec::from_iter(
-        channels.iter().map(|channel| types.get(&channel.name).cloned().unwrap_or_default()),
-    );
+    let stated: Vec<_> = channels
+        .iter()
+        .map(|channel| types.get(&channel.name).cloned().unwrap_or_default())
+        .collect();
     kinds::set_types(&mut channels, &stated);
     // Where most channels are known sensors, one that is in no list and named like no electrode is none.
     if 2 * stated.iter().filter(|stated| !stated.is_empty()).count() > channels.len() {

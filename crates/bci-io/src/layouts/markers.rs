@@ -104,7 +104,7 @@ impl Run<'_> {
                     .into_iter()
                     .map(|sample| sample as f64)
                     .collect(),
-                false => Vec::from_iter(onsets.iter().map(|onset| onset - first)),
+                false => onsets.iter().map(|onset| onset - first).collect::<Vec<_>>(),
             }
         });
         let events = match onsets {

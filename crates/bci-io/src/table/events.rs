@@ -17,17 +17,15 @@ pub(super) fn take_rows(columns: &mut [Column], roles: &Roles) -> Vec<Annotation
     let is_blank =
         |at: usize, row: usize| columns[at].values[row].is_nan() && columns[at].text(row).is_none();
     let others = roles.channels.iter().copied().chain(roles.marker);
-    let others = Vec::from_iter(
-        others.filter(|&at| Some(at) != roles.clock && !columns[at].is_mostly_numbers()),
-    );
+    let others: Vec<_> =
+        others.filter(|&at| Some(at) != roles.clock && !columns[at].is_mostly_numbers()).collect();
     let stands_alone = |&row: &usize| {
         !roles.electrodes.is_empty()
             && roles.electrodes.iter().all(|&at| is_blank(at, row))
             && others.iter().any(|&at| !is_blank(at, row))
     };
-    let rows = Vec::from_iter(
-        (0..columns.first().map_or(0, |column| column.values.len())).filter(stands_alone),
-    );
+    let rows: Vec<_> =
+        (0..columns.first().map_or(0, |column| column.values.len())).filter(stands_alone).collect();
     if rows.is_empty() {
         return Vec::new();
     }
@@ -35,7 +33,9 @@ pub(super) fn take_rows(columns: &mut [Column], roles: &Roles) -> Vec<Annotation
         Some(Annotation::new((row - earlier) as f64, columns[roles.marker?].cell(row)?))
     };
     let events = rows.iter().enumerate().filter_map(event).collect();
-    columns.iter_mut().for_each(|column| column.remove(&rows));
+    for column in columns.iter_mut() {
+        column.remove(&rows);
+    }
     events
 }
 
@@ -104,7 +104,7 @@ pub(super) fn separate(
         let are_codes =
             event.label.split(SEPARATORS).all(|code| code.trim().parse::<u64>().is_ok());
         let labels = if are_codes {
-            Vec::from_iter(event.label.split(SEPARATORS).map(str::trim))
+            event.label.split(SEPARATORS).map(str::trim).collect::<Vec<_>>()
         } else {
             vec![&*event.label]
         };

@@ -32,7 +32,7 @@ pub const EXTENSIONS: [&str; 4] = ["csv", "tsv", "txt", "asc"];
 pub(crate) fn matrix(text: &str) -> Parsed<Array2<f64>> {
     let columns = Sheet::parse(text, Rows::Even)?.columns;
     columns.iter().try_for_each(Column::require_numbers)?;
-    Ok(stack(&Vec::from_iter(&columns)).reversed_axes())
+    Ok(stack(&columns.iter().collect::<Vec<_>>()).reversed_axes())
 }
 
 pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
@@ -138,7 +138,9 @@ fn signal(
         factors.push(factor);
     }
     let mut data = stack(&kept);
-    data.outer_iter_mut().zip(factors).for_each(|(mut row, factor)| row *= factor);
+    for (mut row, factor) in data.outer_iter_mut().zip(factors) {
+        row *= factor;
+    }
     Ok((channels, data))
 }
 

@@ -72,7 +72,7 @@ impl Roles {
                 && !holds_no_signal
                 && !INDEX_NAMES.contains(&&*bare(&column.name))
         };
-        let channels = Vec::from_iter((0..columns.len()).filter(is_channel));
+        let channels: Vec<_> = (0..columns.len()).filter(is_channel).collect();
         let mut expected = device.electrodes(signs);
         expected.sort_unstable();
         let mut electrodes = expected.clone();

@@ -51,7 +51,7 @@ impl Sheet {
                 .map_or(index.to_string(), |name| name.trim_start_matches(['#', '%', ' ']).into());
             Column { name, values: Vec::with_capacity(rows.len()), texts: Vec::new() }
         };
-        let mut columns = Vec::from_iter((0..shape.width).map(column));
+        let mut columns: Vec<_> = (0..shape.width).map(column).collect();
         fill(&mut columns, rows, &shape)?;
         // A delimiter at the end of every line leaves a column with nothing in it.
         let mut is_headed = (0..).map(|index| header.is_some_and(|header| index < header.len()));

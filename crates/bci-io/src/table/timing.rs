@@ -189,7 +189,7 @@ pub(super) fn of_device(
     let steps = steps(&stamps);
     let pauses =
         (0..steps.len()).filter(|&row| steps[row].abs() > PAUSE_SECONDS).map(|row| row + 1);
-    let pauses = Vec::from_iter(pauses);
+    let pauses: Vec<_> = pauses.collect();
     let mut restarts = pauses.clone();
     restarts.extend(losses.missing.iter().flatten().map(|loss| loss.0));
     restarts.sort_unstable();
@@ -212,7 +212,9 @@ fn fill_blanks(stamps: &mut [f64], period: f64) {
         stamps[0] = f64::NAN;
     }
     let first = stamps.iter().position(|stamp| stamp.is_finite()).unwrap_or(0);
-    (0..first).rev().for_each(|row| stamps[row] = stamps[row + 1] - period);
+    for row in (0..first).rev() {
+        stamps[row] = stamps[row + 1] - period;
+    }
     for row in first + 1..stamps.len() {
         if !stamps[row].is_finite() {
             stamps[row] = stamps[row - 1] + period;

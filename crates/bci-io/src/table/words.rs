@@ -105,7 +105,7 @@ impl Words {
     /// The seconds in a column of numbers in its heading's unit, or of times of day.
     pub fn seconds(&self, column: usize) -> Parsed<Vec<Option<f64>>> {
         let cells = self.cells(Some(column));
-        let mut of_day = Vec::from_iter(cells.clone().map(time_of_day::seconds));
+        let mut of_day: Vec<_> = cells.clone().map(time_of_day::seconds).collect();
         if cells.zip(&of_day).all(|(cell, time)| cell.is_empty() || time.is_some()) {
             time_of_day::count_on(of_day.iter_mut().flatten());
             return Ok(of_day);

@@ -40,6 +40,17 @@ pub struct StreamHeader {
     channels: Vec<Fields>,
 }
 
+/// What a stream holds, from the least to the most likely to be the signal to decode.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Content {
+    /// A known kind of signal that is not the brain's, such as an accelerometer's.
+    NotBrain,
+    /// Its type says nothing that we know.
+    Unknown,
+    /// EEG or MEG.
+    Brain,
+}
+
 impl StreamHeader {
     /// The error says what is wrong with it.
     pub fn from_xml(xml: &str) -> Result<Self, String> {
@@ -122,12 +133,12 @@ impl StreamHeader {
         self.number.is_some() && self.sample_rate > 0.0 && !self.is_markers()
     }
 
-    /// By its type: 2 for a brain signal, 0 for one that is known to be none, and else 1.
-    pub fn brain_rank(&self) -> u8 {
+    /// What its type says that it holds.
+    pub fn content(&self) -> Content {
         match kinds::from_type(&self.kind) {
-            Some(ChannelKind::Eeg | ChannelKind::Magnetometer) => 2,
-            Some(ChannelKind::Other) => 0,
-            _ => 1,
+            Some(ChannelKind::Eeg | ChannelKind::Magnetometer) => Content::Brain,
+            Some(ChannelKind::Other) => Content::NotBrain,
+            _ => Content::Unknown,
         }
     }
 
@@ -138,13 +149,13 @@ impl StreamHeader {
         // Senders call a counter's only channel `misc`, and it is still the signal.
         if self.channel_count > 1 {
             let types = (0..self.channels.len()).map(|row| self.field(row, "type").to_owned());
-            kinds::set_types(&mut channels, &Vec::from_iter(types));
+            kinds::set_types(&mut channels, &types.collect::<Vec<_>>());
         }
         let position = |row: usize| {
             let along = |axis: &str| self.field(row, &format!("location/{axis}")).parse().ok();
             Some([along("X")?, along("Y")?, along("Z")?])
         };
-        channels::place(&mut channels, &Vec::from_iter((0..self.channels.len()).map(position)));
+        channels::place(&mut channels, &(0..self.channels.len()).map(position).collect::<Vec<_>>());
         if let Some((unit, factor)) = unit {
             for (channel, stated_factor) in channels.iter_mut().zip(&mut factors) {
                 if channel.kind != ChannelKind::Trigger {
@@ -159,7 +170,9 @@ impl StreamHeader {
     /// As [`channels`](Self::channels), with the distinct names that a reader of its file gives.
     pub fn distinct_channels(&self, unit: Option<(&str, f64)>) -> (Vec<Channel>, Vec<f64>) {
         let (mut channels, factors) = self.channels(unit);
-        channels.iter_mut().for_each(|channel| channel.name = names::composed(&channel.name));
+        for channel in channels.iter_mut() {
+            channel.name = names::composed(&channel.name);
+        }
         channels::number_duplicates(&mut channels);
         (channels, factors)
     }

@@ -91,7 +91,7 @@ fn choose_signal<'a>(streams: &'a [Stream<'a>], reading: &mut Reading) -> Parsed
         streams.iter().filter(|stream| stream.header.is_signal() && !stream.samples.is_empty());
     let wanted = reading.options.signal.as_deref();
     let rank = |stream: &&Stream| {
-        (stream.header.brain_rank(), stream.samples.len() * stream.header.channel_count)
+        (stream.header.content(), stream.samples.len() * stream.header.channel_count)
     };
     let named = |stream: &&Stream| wanted.is_none_or(|name| names::same(&stream.header.name, name));
     match (signals.clone().filter(named).max_by_key(rank), wanted) {

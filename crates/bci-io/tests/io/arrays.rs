@@ -28,7 +28,7 @@ fn headers_are_read_as_any_writer_spells_them() {
         std::fs::write(&path, [&start, text.as_bytes(), &[1, 2, 3, 4, 5, 6]].concat()).unwrap();
         bci_io::read_array(path)
             .ok()
-            .map(|array| Vec::from_iter(array.iter().map(|&value| value as u8)))
+            .map(|array| array.iter().map(|&value| value as u8).collect::<Vec<_>>())
     };
     let by_rows = "{'descr': '|u1', 'fortran_order': False, 'shape': (2L, 3L), }\n";
     assert_eq!(with_header(by_rows), Some(vec![1, 2, 3, 4, 5, 6]));

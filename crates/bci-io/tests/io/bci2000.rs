@@ -49,7 +49,7 @@ pub fn speller(grid: &str, has_targets: bool) -> Vec<u8> {
         .chain(flashes([1, 4]))
         .chain([(0, false); 2])
         .chain(flashes([2, 3]));
-    file(OLD, if grid.is_empty() { GRID } else { grid }, int16, &Vec::from_iter(stimuli))
+    file(OLD, if grid.is_empty() { GRID } else { grid }, int16, &stimuli.collect::<Vec<_>>())
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn a_speller_has_its_grid_and_characters() {
         assert_eq!(found.grid, [["A", "B"], ["%", "BS"]]);
         let targets = found.flashes.iter().filter(|flash| flash.is_target);
         assert_eq!(
-            Vec::from_iter(targets.map(|flash| (flash.selection, flash.line))),
+            targets.map(|flash| (flash.selection, flash.line)).collect::<Vec<_>>(),
             [(0, 0), (0, 3), (1, 1), (1, 2)]
         );
         assert_eq!(events(&files.recording().0)[..2], [(1, "1"), (3, "0")]);

@@ -38,7 +38,7 @@ fn a_pair_is_one_recording_whichever_is_named() {
         assert_close(found.data().row(0).iter().take(2), &[1e-6, 2e-6]);
         assert_eq!(events(&found), [(0, "768"), (1, "769"), (4, "768"), (5, "770")]);
         assert_eq!(
-            Vec::from_iter(found.events().iter().map(|event| event.bad)),
+            found.events().iter().map(|event| event.bad).collect::<Vec<_>>(),
             [false, false, false, true]
         );
     }

@@ -55,9 +55,9 @@ fn truncated_and_mutated_files_never_panic() {
                 std::fs::write(folder.path().join(name), bytes).unwrap();
                 refused += usize::from(!opens());
             };
-            (0..bytes.len())
-                .step_by(bytes.len().div_ceil(TRIES))
-                .for_each(|end| attempt(&bytes[..end]));
+            for end in (0..bytes.len()).step_by(bytes.len().div_ceil(TRIES)) {
+                attempt(&bytes[..end]);
+            }
             for _ in 0..TRIES {
                 let mut changed = bytes.clone();
                 for _ in 0..rng.random_range(1..4) {

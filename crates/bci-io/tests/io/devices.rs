@@ -7,7 +7,10 @@ const UNIX: f64 = 1.7e9;
 
 /// Electrode `c` has c + 1 microvolts in the first row.
 fn electrodes(row: usize, count: usize) -> String {
-    Vec::from_iter((0..count).map(|at| format!("{:.2}", (at + 1 + row * 37 % 11) as f64))).join(",")
+    (0..count)
+        .map(|at| format!("{:.2}", (at + 1 + row * 37 % 11) as f64))
+        .collect::<Vec<_>>()
+        .join(",")
 }
 
 fn marker(row: usize) -> usize {
@@ -24,7 +27,7 @@ fn clock(seconds: f64) -> String {
 }
 
 fn numbered(prefix: &str, numbers: std::ops::Range<usize>) -> String {
-    Vec::from_iter(numbers.map(|number| format!("{prefix}{number}"))).join(",")
+    numbers.map(|number| format!("{prefix}{number}")).collect::<Vec<_>>().join(",")
 }
 
 /// `sent` gives the number of the sample in each row. They arrive in bursts of 120.
@@ -137,11 +140,13 @@ fn assert_reads(
         .zip(found.data().column(0).to_vec())
         .filter(|pair| pair.0.is_good_data())
         .map(|pair| pair.1);
-    assert_close(&Vec::from_iter(good), &Vec::from_iter((1..=channels).map(|at| at as f64 * 1e-6)));
-    let markers = events(&found).into_iter().filter(|event| !event.1.starts_with("/muse/"));
-    let markers = Vec::from_iter(
-        markers.map(|(sample, label)| (sample, label.trim_start_matches("/Marker/"))),
+    assert_close(
+        &good.collect::<Vec<_>>(),
+        &(1..=channels).map(|at| at as f64 * 1e-6).collect::<Vec<_>>(),
     );
+    let markers = events(&found).into_iter().filter(|event| !event.1.starts_with("/muse/"));
+    let markers: Vec<_> =
+        markers.map(|(sample, label)| (sample, label.trim_start_matches("/Marker/"))).collect();
     assert_eq!(
         (found.sample_rate(), markers, &*warnings),
         (rate, vec![(300, "1"), (900, "2")], ""),
@@ -298,10 +303,10 @@ fn emotivs_edf_gives_its_markers_and_losses() {
         let record = |second: usize| {
             edf::words(
                 2,
-                &Vec::from_iter((0..128).map(|at| 10 * value(128 * second + at) as i32 - 500)),
+                &(0..128).map(|at| 10 * value(128 * second + at) as i32 - 500).collect::<Vec<_>>(),
             )
         };
-        (label, &b"uV"[..], Vec::from_iter((0..8).map(record)))
+        (label, &b"uV"[..], (0..8).map(record).collect::<Vec<_>>())
     };
     let signals = [
         signal("COUNTER", &|row| row % 128),

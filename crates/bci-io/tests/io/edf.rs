@@ -35,8 +35,9 @@ pub fn file(width: usize, signals: &[Signal]) -> Vec<u8> {
             bytes.extend(field(texts[index], size));
         }
     }
-    (0..records)
-        .for_each(|record| signals.iter().for_each(|signal| bytes.extend(&signal.2[record])));
+    for record in 0..records {
+        signals.iter().for_each(|signal| bytes.extend(&signal.2[record]));
+    }
     bytes
 }
 

@@ -80,7 +80,7 @@ fn every_bids_type_but_the_brains_is_left_out() {
         "MISC",
         "NEW",
     ];
-    let names = Vec::from_iter((0..types.len()).map(|row| format!("X{row}")));
+    let names: Vec<_> = (0..types.len()).map(|row| format!("X{row}")).collect();
     let table = csv("name\ttype", types.len(), |row| format!("X{row}\t{}", types[row]));
     let signal = csv(&format!("time,{}", names.join(",")), 3, |row| {
         format!("0.{row}{}", ",1".repeat(types.len()))

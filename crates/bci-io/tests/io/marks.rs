@@ -76,7 +76,7 @@ fn mnes_marks_mean_the_same_in_every_format() {
             "{}",
             files.0[0].0
         );
-        let labels = Vec::from_iter(events(&found).into_iter().map(|event| event.1));
+        let labels: Vec<_> = events(&found).into_iter().map(|event| event.1).collect();
         assert!(matches!(cues(&labels)[..], ["left" | "Comment/left"]), "{labels:?}");
     }
 }

@@ -5,9 +5,8 @@ use crate::*;
 
 /// Stretches of a label and its rows, at 10 Hz.
 fn table(header: &str, stretches: &[(&str, usize)]) -> Files {
-    let labels = Vec::from_iter(
-        stretches.iter().flat_map(|&(label, rows)| std::iter::repeat_n(label, rows)),
-    );
+    let labels: Vec<_> =
+        stretches.iter().flat_map(|&(label, rows)| std::iter::repeat_n(label, rows)).collect();
     one(
         "a.csv",
         csv(&format!("time,Cz,{header}"), labels.len(), |at| {

@@ -38,7 +38,7 @@ fn with_dropout(seconds: f64) -> impl Fn(usize) -> f64 + Copy {
 
 #[track_caller]
 fn assert_marked(found: &Recording, tolerance: usize) {
-    let samples = Vec::from_iter(found.events().iter().map(|event| event.sample));
+    let samples: Vec<_> = found.events().iter().map(|event| event.sample).collect();
     let are_near =
         samples.iter().zip(MARKED).all(|(found, expected)| found.abs_diff(expected) <= tolerance);
     assert!(are_near && samples.len() == MARKED.len(), "{samples:?}");
@@ -59,7 +59,7 @@ fn jitter_and_late_bursts_are_no_dropouts_and_hide_none() {
     for seconds in [0.0, 0.1, 1.8] {
         let time = with_dropout(seconds);
         let mut rng = ChaCha8Rng::seed_from_u64(1);
-        let errors = Vec::from_iter((0..SAMPLES / 10).map(|_| rng.random_range(-0.008..0.008)));
+        let errors: Vec<_> = (0..SAMPLES / 10).map(|_| rng.random_range(-0.008..0.008)).collect();
         // Each ten samples share an error, and a stall delays 50 samples until the last of them.
         let stamp =
             |at: usize| time(if (7000..7050).contains(&at) { 7049 } else { at }) + errors[at / 10];
@@ -163,7 +163,7 @@ fn fif(first_sample: i32, other: Option<(i32, &str)>) -> Vec<u8> {
     channel.resize(80, 0);
     channel.extend(b"Cz");
     let info = block(101, &[tag(201, 4, &10f32.to_be_bytes()), tag(203, 30, &channel)]);
-    let samples = Vec::from_iter((first_sample..first_sample + 10).flat_map(i32::to_be_bytes));
+    let samples: Vec<_> = (first_sample..first_sample + 10).flat_map(i32::to_be_bytes).collect();
     let reference =
         other.map(|(role, name)| block(118, &[integer(115, role), tag(118, 10, name.as_bytes())]));
     let raw = block(

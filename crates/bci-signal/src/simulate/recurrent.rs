@@ -147,7 +147,7 @@ impl RecurrentSimulator {
         // A channel's recurrent energy is about the number of sources.
         let deviation = (0.5 * self.noise * RECURRENT as f64).sqrt();
 
-        let mut directions = Vec::from_iter((0..count).map(|trial| trial % DIRECTIONS));
+        let mut directions: Vec<_> = (0..count).map(|trial| trial % DIRECTIONS).collect();
         directions.chunks_mut(DIRECTIONS).for_each(|set| set.shuffle(rng));
         let mut data = Array3::zeros((count, self.channels, rest.ncols()));
         for (mut trial, &direction) in data.axis_iter_mut(Axis(0)).zip(&directions) {

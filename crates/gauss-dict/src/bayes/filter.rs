@@ -1,5 +1,6 @@
 //! The matched filter, in the few spatial directions that hold the response.
 
+use linalg_core::statistics::median_in_place;
 use linalg_core::{Cholesky, gram, matmul, matvec};
 use ndarray::linalg::kron;
 use ndarray::{Array1, Array2, ArrayRef3, ArrayView2, Axis, s};
@@ -8,7 +9,6 @@ use super::constants::Constants;
 use super::separable::{Factor, Separable};
 use super::template::leading_directions;
 use crate::Error;
-use crate::detector::median;
 use crate::error::misshapen;
 
 /// Directions that are kept, and at most this many values in all.
@@ -51,9 +51,12 @@ impl Filter {
         let response = matmul(&noise.time.lower, &matmul(&response.t(), &directions)?)?;
         let midpoint = matmul(&noise.baseline.t(), &spatial.t())? + &response * 0.5;
         let some = matmul(&residuals.slice(s![..;count.div_ceil(MEASURED), ..]), &whitener.t())?;
-        let typical = median(&mut Vec::from_iter(
-            some.outer_iter().map(|trial| trial.dot(&trial) / trial.len() as f64),
-        ));
+        let typical = median_in_place(
+            &mut some
+                .outer_iter()
+                .map(|trial| trial.dot(&trial) / trial.len() as f64)
+                .collect::<Vec<_>>(),
+        );
         Ok(Self {
             template: matvec(&whitener, &response.flatten())?,
             midpoint: midpoint.flatten().into_owned(),
@@ -120,7 +123,7 @@ fn covariance(
         (lag..samples).fold(zero, |sum, later| sum + sample.slice(block(later, later - lag)))
             / samples as f64
     };
-    let lags = Vec::from_iter((0..samples).map(at_lag));
+    let lags: Vec<_> = (0..samples).map(at_lag).collect();
     let mut stationary = Array2::<f64>::zeros((size, size));
     for (later, earlier) in
         (0..samples).flat_map(|later| (0..=later).map(move |earlier| (later, earlier)))

@@ -120,8 +120,8 @@ impl GaussBayes {
         let all_folds = || parts.par_iter().map(validate).collect::<Result<Vec<_>, Error>>();
         let (whole, measures) = rayon::join(|| fit_to(&classes), all_folds);
         let (filter, code) = whole?;
-        let labels =
-            Vec::from_iter(parts.iter().flatten().flatten().map(|&trial| is_target[trial]));
+        let labels: Vec<_> =
+            parts.iter().flatten().flatten().map(|&trial| is_target[trial]).collect();
         Ok(GaussBayesFit {
             format: Format::V1,
             calibration: Calibration::learn(&measures?.concat(), &labels)?,

@@ -1,11 +1,11 @@
 //! Noise whose covariance is a spatial times a temporal matrix, and the class means under it.
 
+use linalg_core::statistics::median_in_place;
 use linalg_core::{Cholesky, gram, matmul};
 use ndarray::{Array1, Array2, Array3, ArrayRef3, Axis, aview1};
 
 use super::constants::Constants;
 use crate::Error;
-use crate::detector::median;
 use crate::error::misshapen;
 
 /// However few the trials, so much of the channels' correlation is kept.
@@ -66,12 +66,11 @@ impl Separable {
                 matmul(&white_in_space(&chunk, &first.space)?, &first.time.whitener.t())?;
             energies.extend(whitened.axis_chunks_iter(Axis(0), trials.dim().2).map(energy));
         }
-        let typical = median(&mut energies.clone()).max(f64::MIN_POSITIVE);
-        let weights = Vec::from_iter(
-            energies
-                .iter()
-                .map(|energy| (1.0 + constants.calm) / (constants.calm + energy / typical)),
-        );
+        let typical = median_in_place(&mut energies.clone()).max(f64::MIN_POSITIVE);
+        let weights: Vec<_> = energies
+            .iter()
+            .map(|energy| (1.0 + constants.calm) / (constants.calm + energy / typical))
+            .collect();
         Self::weighted(trials, classes, &weights, constants, first.residuals)
     }
 

@@ -1,9 +1,9 @@
 //! From a trial's match and energy to calibrated evidence.
 
 use bci_classify::LogisticRegression;
+use linalg_core::statistics::median_in_place;
 use ndarray::Array2;
 
-use super::clipping::median;
 use crate::Error;
 
 /// Keeps the order of trials where cross-validation sees no signal.
@@ -33,10 +33,10 @@ impl Calibration {
         let mut targets = matches(true);
         let mut others = matches(false);
         let typical_energy =
-            median(&mut measures.iter().map(|measure| measure.1).collect::<Vec<_>>())
+            median_in_place(&mut measures.iter().map(|measure| measure.1).collect::<Vec<_>>())
                 .max(f64::MIN_POSITIVE);
         let raw = Self {
-            midpoint: 0.5 * (median(&mut targets) + median(&mut others)),
+            midpoint: 0.5 * (median_in_place(&mut targets) + median_in_place(&mut others)),
             typical_energy,
             slope: 1.0,
             offset: 0.0,

@@ -1,3 +1,4 @@
+use linalg_core::statistics::median_in_place;
 use ndarray::{Array2, Array3, ArrayRef3, Axis};
 
 /// Robust standard deviations at which a sample is clipped.
@@ -10,13 +11,9 @@ const ENOUGH: usize = 8192;
 /// Puts every channel on one robust scale and bounds what an artefact can do.
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Clipping {
+pub struct Clipping {
     /// Each channel's median and deviation. A flat channel's deviation is zero.
     pub channels: Vec<(f64, f64)>,
-}
-
-pub(crate) fn median(values: &mut [f64]) -> f64 {
-    *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1
 }
 
 impl Clipping {
@@ -26,10 +23,10 @@ impl Clipping {
             trials.slice(ndarray::s![..;(count * samples).div_ceil(ENOUGH).min(count), .., ..]);
         let describe = |channel: ndarray::ArrayView2<f64>| {
             let mut values: Vec<f64> = channel.iter().copied().collect();
-            let centre = median(&mut values);
+            let centre = median_in_place(&mut values);
             values.iter_mut().for_each(|value| *value = (*value - centre).abs());
             // A channel that is constant most of the time has no median deviation.
-            let robust = median(&mut values);
+            let robust = median_in_place(&mut values);
             let mean = values.iter().sum::<f64>() / values.len() as f64;
             (centre, if robust > 0.0 { robust / NORMAL_MAD } else { mean })
         };

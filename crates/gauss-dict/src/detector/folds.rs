@@ -6,8 +6,8 @@ pub(crate) fn folds(classes: &[Vec<usize>; 2]) -> Vec<[Vec<usize>; 2]> {
     let part = |class: &[usize], fold: usize| {
         class[fold * class.len() / FOLDS..(fold + 1) * class.len() / FOLDS].to_vec()
     };
-    let mut parts =
-        Vec::from_iter((0..FOLDS).map(|fold| classes.each_ref().map(|class| part(class, fold))));
+    let mut parts: Vec<_> =
+        (0..FOLDS).map(|fold| classes.each_ref().map(|class| part(class, fold))).collect();
     parts.retain(|part| !part.concat().is_empty());
     parts
 }

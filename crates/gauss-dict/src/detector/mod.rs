@@ -2,6 +2,7 @@
 
 mod atoms;
 mod calibration;
+#[doc(hidden)]
 mod clipping;
 mod folds;
 mod waveforms;
@@ -9,6 +10,6 @@ mod waveforms;
 pub use atoms::Atom;
 pub(crate) use atoms::{Code, describe};
 pub(crate) use calibration::Calibration;
-pub(crate) use clipping::{Clipping, median};
+pub use clipping::Clipping;
 pub(crate) use folds::folds;
 pub(crate) use waveforms::{WIDTHS, Waveforms};

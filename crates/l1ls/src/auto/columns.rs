@@ -49,8 +49,10 @@ impl<'a> Columns<'a> {
         missing.sort_unstable();
         let copy = |group: &[usize]| {
             let mut copies = vec![vec![0.0; rows]; group.len()];
-            self.matrix
-                .copy_columns(group, &mut Vec::from_iter(copies.iter_mut().map(Vec::as_mut_slice)));
+            self.matrix.copy_columns(
+                group,
+                &mut copies.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
+            );
             copies
         };
         let copies = each(missing.chunks(GROUP).collect(), COPY_COST * rows * missing.len(), copy);

@@ -48,7 +48,7 @@ impl Source for DenseSource<'_> {
         let Self { columns, residual, screen, .. } = self;
         residual.copy_from_slice(self.y);
         if columns.fetch(members) {
-            columns.subtract(&Vec::from_iter(point.nonzeros()), residual);
+            columns.subtract(&point.nonzeros().collect::<Vec<_>>(), residual);
             screen.correlate(columns, residual, members, penalty, &mut point.correlations);
         } else {
             columns.matrix.subtract_and_correlate(&point.x, residual, &mut point.correlations);

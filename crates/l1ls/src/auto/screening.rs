@@ -60,8 +60,8 @@ impl Screen {
                 })
                 .collect();
         members.iter().for_each(|&column| is_unscreened[column] = true);
-        let unscreened =
-            Vec::from_iter((0..correlations.len()).filter(|&column| is_unscreened[column]));
+        let unscreened: Vec<_> =
+            (0..correlations.len()).filter(|&column| is_unscreened[column]).collect();
         // A whole pass reads faster, and sharpens later screening.
         let are_few = unscreened.len() <= members.len() + correlations.len() / 3;
         if are_few && columns.fetch_if_it_pays(&unscreened) {

@@ -92,8 +92,8 @@ impl Lasso {
         }
 
         let whole = design.prepare(false)?;
-        let parts =
-            Vec::from_iter((0..folds).map(|fold| fold * rows / folds..(fold + 1) * rows / folds));
+        let parts: Vec<_> =
+            (0..folds).map(|fold| fold * rows / folds..(fold + 1) * rows / folds).collect();
         let grams = FoldGrams::if_they_pay(self, design, y, &parts, lambdas.len())?;
         let validate =
             |(fold, held_out): (usize, &Range<usize>)| -> Result<Vec<(f64, bool)>, Error> {
@@ -142,7 +142,7 @@ fn predictions(
 ) -> Result<Array2<f64>, Error> {
     let mut fitted = Array2::zeros((path.len(), rows.len()));
     if let Some(dense) = design.dense() {
-        let mut used = Vec::from_iter(path.iter().flat_map(LassoFit::support).copied());
+        let mut used: Vec<_> = path.iter().flat_map(LassoFit::support).copied().collect();
         used.sort_unstable();
         used.dedup();
         let mut coefficients = Array2::zeros((path.len(), used.len()));

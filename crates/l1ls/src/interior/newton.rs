@@ -35,7 +35,7 @@ impl<'a> NewtonSystem<'a> {
         let method = match design.dense() {
             Some(dense) if rows < columns && direct(rows) => Method::Rows(dense.view()),
             Some(dense) if direct(columns) => Method::Columns(Cow::Borrowed(dense.gram())),
-            None if direct(columns) => match matrix.gram_of(&Vec::from_iter(0..columns)) {
+            None if direct(columns) => match matrix.gram_of(&(0..columns).collect::<Vec<_>>()) {
                 Some(gram) => Method::Columns(Cow::Owned(gram)),
                 None if forced => {
                     return Err(Error::Unsupported {

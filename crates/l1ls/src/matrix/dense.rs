@@ -188,7 +188,7 @@ impl<'a> Dense<'a> {
     pub fn columns(&self, columns: &[usize]) -> Array2<f64> {
         let mut copies = Array2::zeros((columns.len(), self.shape.0));
         let rows = copies.as_slice_mut().unwrap_or_default().chunks_mut(self.shape.0);
-        self.copy_columns(columns, &mut Vec::from_iter(rows));
+        self.copy_columns(columns, &mut rows.collect::<Vec<_>>());
         copies
     }
 

@@ -63,7 +63,7 @@ impl<'a> Sparse<'a> {
     ) -> Result<Centred<Self>, Error> {
         let rows = a.rows() - held_out.len();
         let (starts, indices, values) = by_columns(a, &held_out);
-        let mut spans = Vec::from_iter(starts.windows(2).map(|pair| pair[0]..pair[1]));
+        let mut spans: Vec<_> = starts.windows(2).map(|pair| pair[0]..pair[1]).collect();
         let mut means = Vec::with_capacity(spans.len());
         let mut norms = Vec::with_capacity(spans.len());
         for (column, span) in spans.iter_mut().enumerate() {
@@ -152,8 +152,9 @@ impl LinearOperator for Sparse<'_> {
 
     fn apply_transpose(&self, y: &[f64], out: &mut [f64]) {
         let sum = y.iter().sum();
-        let products =
-            |part: Range<usize>| Vec::from_iter(part.map(|column| self.correlate(column, y, sum)));
+        let products = |part: Range<usize>| {
+            part.map(|column| self.correlate(column, y, sum)).collect::<Vec<_>>()
+        };
         out.copy_from_slice(&in_parts(out.len(), self.values.len(), products).concat());
     }
 }

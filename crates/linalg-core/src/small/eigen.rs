@@ -16,7 +16,8 @@ pub(crate) fn solve(a: &ArrayRef2<f64>) -> Option<(Array1<f64>, Array2<f64>)> {
     let Workspace { size, stride, matrix, .. } = work;
     let mut order: Vec<usize> = (0..size).collect();
     order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
-    let vectors = Vec::from_iter(order.iter().map(|&row| &matrix[row * stride..][..size])).concat();
+    let vectors =
+        order.iter().map(|&row| &matrix[row * stride..][..size]).collect::<Vec<_>>().concat();
     let vectors = Array2::from_shape_vec((size, size).f(), vectors).ok()?;
     Some((order.iter().map(|&row| values[row]).collect(), vectors))
 }

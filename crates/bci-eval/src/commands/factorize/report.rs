@@ -1,6 +1,8 @@
 //! The page that `--report` writes.
 
 use anyhow::Result;
+use bci_report::internal::{Chart, Page, Scalp, Series};
+use bci_study::internal::main_kind;
 use clap::ValueEnum;
 use ndarray::{Array2, ArrayView1, Axis};
 use rayon::prelude::*;
@@ -8,10 +10,6 @@ use sparse_svd::{SparseSvd, SparseSvdFit};
 
 use super::arguments::MethodName;
 use super::signal::{Columns, Signal};
-use crate::output::chart::{Chart, Series};
-use crate::output::page::Page;
-use crate::output::scalp::Scalp;
-use crate::survey::main_kind;
 
 const HALF: (u32, u32) = (480, 320);
 const SHARES: [f64; 8] = [0.0, 0.15, 0.3, 0.45, 0.55, 0.65, 0.75, 0.85];

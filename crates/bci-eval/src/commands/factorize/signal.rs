@@ -9,10 +9,10 @@ use bci_signal::{Channel, ChannelKind, Recording, Welch};
 use ndarray::{Array1, Array2, Axis, s};
 
 use super::Arguments;
+use crate::Study;
 use crate::commands::console;
 use crate::commands::input::announced;
 use crate::commands::inspect::read_joined;
-use crate::study::Study;
 
 /// A window for spectra holds this many cycles of the band's lowest frequency.
 const CYCLES: f64 = 4.0;
@@ -113,7 +113,9 @@ fn recording(
         Some(band) => amplitudes(&recording, band)?,
         None => {
             let mut data = recording.data().to_owned();
-            recording.segments().into_iter().for_each(|segment| remove_means(&mut data, segment));
+            for segment in recording.segments() {
+                remove_means(&mut data, segment);
+            }
             (data, Columns::Samples { sample_rate: recording.sample_rate() })
         }
     };
@@ -172,7 +174,8 @@ fn amplitudes(recording: &Recording, [low, high]: [f64; 2]) -> Result<(Array2<f6
         ndarray::concatenate(Axis(0), &parts.iter().map(|part| part.view()).collect::<Vec<_>>())?;
     let shape = (recording.channels().len(), frequencies.len() * times.len());
     let mut data = all.permuted_axes([1, 2, 0]).to_shape(shape)?.into_owned();
-    (0..frequencies.len())
-        .for_each(|index| remove_means(&mut data, index * times.len()..(index + 1) * times.len()));
+    for index in 0..frequencies.len() {
+        remove_means(&mut data, index * times.len()..(index + 1) * times.len());
+    }
     Ok((data, Columns::Spectra { frequencies, times: times.into() }))
 }

@@ -3,10 +3,10 @@
 use std::io::{ErrorKind, Write};
 
 use anyhow::Result;
+use bci_live::internal::Schedule;
 use ndarray::s;
 use serde_json::{Value, json};
 
-use super::schedule::Schedule;
 use crate::commands::console;
 
 pub fn play(schedule: &Schedule) -> Result<()> {
@@ -20,8 +20,8 @@ fn write(schedule: &Schedule) -> std::io::Result<()> {
     let recording = schedule.recording;
     let mut out = std::io::stdout().lock();
     let mut send = |line: Value| out.write_all((console::inert(line) + "\n").as_bytes());
-    let names = Vec::from_iter(recording.channels().iter().map(|channel| &channel.name));
-    let units = Vec::from_iter(recording.channels().iter().map(|channel| &channel.unit));
+    let names: Vec<_> = recording.channels().iter().map(|channel| &channel.name).collect();
+    let units: Vec<_> = recording.channels().iter().map(|channel| &channel.unit).collect();
     let mut head = json!({ "channels": names, "sample_rate": recording.sample_rate() });
     if units.iter().any(|unit| unit.is_some()) {
         head["units"] = json!(units);
@@ -35,7 +35,7 @@ fn write(schedule: &Schedule) -> std::io::Result<()> {
             send(json!({ "marker": event.label, "sample": chunk.samples_before + event.sample }))?;
         }
         let data = recording.data().slice_move(s![.., chunk.samples]);
-        let samples = Vec::from_iter(data.columns().into_iter().map(|sample| sample.to_vec()));
+        let samples: Vec<_> = data.columns().into_iter().map(|sample| sample.to_vec()).collect();
         send(json!({ "samples": samples }))
     })
 }

@@ -1,15 +1,15 @@
 //! `replay`: a recording, chunk by chunk, as lines of JSON or as an amplifier's streams.
 
-mod amplifier;
 mod lines;
-mod schedule;
 
 use std::path::PathBuf;
 
 use anyhow::Result;
-use schedule::Schedule;
+use bci_live::internal::{Amplifier, Schedule};
 
+use super::console;
 use super::input::ReadFlags;
+use super::live::StatusLine;
 use super::values::positive;
 
 #[derive(clap::Args)]
@@ -45,7 +45,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         speed: arguments.speed.or(is_paced.then_some(1.0)),
     };
     match &arguments.lsl {
-        Some(name) => amplifier::play(&schedule, name),
+        Some(name) => play_on_lsl(&schedule, name),
         None => lines::play(&schedule),
     }
+}
+
+fn play_on_lsl(schedule: &Schedule, name: &str) -> Result<()> {
+    let amplifier = Amplifier::open(schedule, name)?;
+    console::note(format_args!("`{name}` and `{name}-markers` are open, and wait for a listener"));
+    let seconds = |samples: usize| samples as f64 / schedule.recording.sample_rate();
+    let duration = seconds(schedule.recording.data().ncols());
+    let mut status = StatusLine::new()?;
+    amplifier
+        .play(|played| status.show(|| format!("{:.0} of {duration:.0} s", seconds(played))))?;
+    Ok(())
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use bci_decode::internal::{Lit, NEW_SELECTION, Read, extension};
-use bci_io::{Loaded, ReadOptions, Trials, Variables};
+use bci_io::{Loaded, Trials, Variables};
 use bci_signal::{Event, Recording};
 
 use crate::commands::console;
@@ -26,9 +26,7 @@ pub fn read(
     }
     match model {
         Some(model) => model.read_file(path, flags, labels),
-        None => {
-            Ok(bci_io::read(path, &labels.into_iter().fold(flags.options(), ReadOptions::labels))?)
-        }
+        None => Ok(bci_io::read(path, &flags.options_with_labels(labels))?),
     }
 }
 
@@ -71,14 +69,14 @@ pub fn spell_trials(
         console::warn("the trials are already cut, so --pause does not apply");
     }
     // Numbers that start again belong to another run, unless the flashes are shuffled.
-    let mut order = Vec::from_iter(0..count);
+    let mut order: Vec<_> = (0..count).collect();
     if numbers.chunk_by(|a, b| a == b).count() * speller.grid().group_count() > count
         && !numbers.is_sorted()
     {
         order.sort_by_key(|&trial| numbers[trial]);
         console::warn("the flashes are not in order of their selections, so they are sorted");
     }
-    let mut numbers = Vec::from_iter(order.iter().map(|&trial| numbers[trial]));
+    let mut numbers: Vec<_> = order.iter().map(|&trial| numbers[trial]).collect();
     let lit = order.iter().map(|&trial| lit[trial].clone()).collect();
     let spelled = speller.on_epochs(&trials.epochs.select(&order)?, lit, &numbers)?;
     numbers.dedup();

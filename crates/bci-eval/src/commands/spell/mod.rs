@@ -8,11 +8,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use bci_decode::internal::with_warnings;
 use bci_io::{Contents, Loaded};
+use bci_report::internal::csv_text;
 
 use super::console;
 use super::input::ReadFlags;
 use super::speller_flags::SpellerFlags;
-use crate::results::cell::csv_text;
 use crate::{Error, Model, Selection, Speller};
 
 #[derive(clap::Args)]
@@ -36,7 +36,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let model = arguments.speller.model(&arguments.model, false)?;
-    let files = crate::study::folder::find(&arguments.files, None)?.files;
+    let files = bci_study::internal::find_files(&arguments.files, None)?.files;
     if files.iter().any(|file| file.subject != files[0].subject) {
         bail!(Error::WrongCall(
             "the files are of several people, and a speller learns one; name one person's".into()
@@ -109,7 +109,9 @@ impl Arguments {
             .map_err(|error| with_warnings(error, &warnings))
             .with_context(|| path.display().to_string())?;
         warnings.extend(more);
-        warnings.iter().for_each(|text| console::warn(format_args!("{}: {text}", path.display())));
+        for text in warnings.iter() {
+            console::warn(format_args!("{}: {text}", path.display()));
+        }
         Ok(spelled)
     }
 

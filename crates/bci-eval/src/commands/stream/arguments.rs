@@ -9,7 +9,7 @@ use crate::commands::speller_flags::SpellerFlags;
 use crate::commands::values::{nonnegative, positive};
 use crate::{Model, Stream, StreamOptions};
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct Arguments {
     /// A file that `fit --causal` wrote; or with --grid, `flat`
     pub model: PathBuf,
@@ -34,7 +34,7 @@ pub struct Arguments {
     pub speller: SpellerFlags,
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Lab Streaming Layer")]
 pub struct LslFlags {
     /// Take the signal from there: a name, a source id or NAME@HOST [default: the only one of type EEG or MEG]
@@ -68,14 +68,17 @@ fn unit(text: &str) -> Result<(&'static str, f64), String> {
 
 impl Arguments {
     pub fn options(&self) -> StreamOptions {
-        let options = StreamOptions::new().smoothing(self.smooth);
-        let memory = self.align_memory.map(|decisions| decisions as usize);
-        let options = memory.into_iter().fold(options, StreamOptions::alignment_memory);
-        let options = self.every.into_iter().fold(options, StreamOptions::every);
+        let mut options = StreamOptions::new().smoothing(self.smooth);
+        if let Some(decisions) = self.align_memory {
+            options = options.alignment_memory(decisions as usize);
+        }
+        if let Some(seconds) = self.every {
+            options = options.every(seconds);
+        }
         if self.at_markers { options.at_markers() } else { options }
     }
 
-    /// `options` name the channels that are `offered`. Without those, they are the model's own.
+    /// `options` state the rate and the channels that are `offered`. Without those, they are the model's own.
     pub fn start(
         &self,
         model: Option<&Model>,
@@ -83,7 +86,6 @@ impl Arguments {
         offered: Option<&[Channel]>,
         sample_rate: Option<f64>,
     ) -> Result<Stream> {
-        let options = sample_rate.into_iter().fold(options, StreamOptions::sample_rate);
         let model = match (model, offered, sample_rate) {
             (Some(model), ..) => model.clone(),
             (None, Some(offered), Some(rate)) => self.speller.flat_for_signal(offered, rate)?,

@@ -4,7 +4,6 @@ mod arguments;
 mod message;
 mod pipe;
 mod printer;
-mod publisher;
 mod rig;
 mod writer;
 

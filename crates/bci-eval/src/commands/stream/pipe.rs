@@ -6,9 +6,9 @@ use anyhow::{Context, Result, bail};
 
 use super::arguments::Arguments;
 use super::message::Message;
-use super::writer::{Said, Writer};
+use super::writer::Writer;
 use crate::commands::console;
-use crate::{Model, Output, Stream, StreamOptions};
+use crate::{Model, Output, Stream};
 
 const LONGEST_LINE: u64 = 256 << 20;
 
@@ -18,24 +18,32 @@ fn start(arguments: &Arguments, model: Option<&Model>, head: &Message) -> Result
         let unit = head.units.get(row).and_then(Option::as_deref).unwrap_or_default();
         bci_io::internal::by_name(name, unit)
     };
-    let offered =
-        head.channels.as_ref().map(|names| Vec::from_iter(names.iter().enumerate().map(channel)));
-    let named = head.channels.iter().fold(arguments.options(), StreamOptions::channels);
-    arguments.start(model, named.units(head.units.clone()), offered.as_deref(), head.sample_rate)
+    let offered = head
+        .channels
+        .as_ref()
+        .map(|names| names.iter().enumerate().map(channel).collect::<Vec<_>>());
+    let mut options = arguments.options();
+    if let Some(names) = &head.channels {
+        options = options.channels(names).units(head.units.clone());
+    }
+    if let Some(sample_rate) = head.sample_rate {
+        options = options.sample_rate(sample_rate);
+    }
+    arguments.start(model, options, offered.as_deref(), head.sample_rate)
 }
 
 fn write(writer: &mut Writer, outputs: Vec<Output>, stream: &Stream) -> Result<()> {
-    writer.write(outputs, stream, |said| match said {
-        Said::Warning(text) => {
+    for output in outputs {
+        if let Output::Warning(text) = &output {
             console::warn(text);
-            Ok(())
+            continue;
         }
-        Said::Line(line) => {
-            let mut out = std::io::stdout().lock();
-            out.write_all((console::inert(line) + "\n").as_bytes())?;
-            Ok(out.flush()?)
-        }
-    })
+        let line = writer.line(&output, stream)?;
+        let mut out = std::io::stdout().lock();
+        out.write_all((console::inert(line) + "\n").as_bytes())?;
+        out.flush()?;
+    }
+    Ok(())
 }
 
 pub fn decode(model: Option<&Model>, arguments: &Arguments) -> Result<()> {

@@ -4,14 +4,13 @@
 mod signature;
 
 use bci_decode::internal::purge;
+use bci_report::internal::{Obstacle, upper_tail};
 use ndarray::Axis;
 use rayon::prelude::*;
 use signature::{Layout, Match};
 
 use super::split::Fold;
-use crate::statistics::evidence::Obstacle;
-use crate::statistics::intervals::upper_tail;
-use crate::subject::Subject;
+use crate::Subject;
 
 /// So many test trials are each compared with every trial.
 const PROBES: usize = 48;
@@ -48,7 +47,9 @@ pub fn check(
     let pairs: Vec<(usize, usize)> = (0..probes).into_par_iter().filter_map(pair).collect();
     let (probe, copy) = pairs.first().filter(|_| pairs.len() >= LEAST_COPIES)?;
     if give_class_away(subject, &pairs) {
-        folds.iter_mut().for_each(|fold| fold.obstacle = Some(Obstacle::NearCopies));
+        for fold in folds.iter_mut() {
+            fold.obstacle = Some(Obstacle::NearCopies);
+        }
     }
     Some(format!(
         "{} of {probes} test trials checked are near copies of training trials, such as trial {probe} of \
@@ -108,7 +109,7 @@ impl<'a> Search<'a> {
         let trial = self.subject.compared().data().index_axis_move(Axis(0), probe);
         // Every phase of the probe against one phase of the others covers every shift.
         let phases = 0..if self.shifts { self.layout.stride } else { 1 };
-        let phases = Vec::from_iter(phases.filter_map(|at| self.layout.signature(trial, at)));
+        let phases: Vec<_> = phases.filter_map(|at| self.layout.signature(trial, at)).collect();
         let with = |other: usize| {
             let signature = self.signatures[other].as_ref()?;
             let all = phases.iter().map(|at| self.layout.best_match(at, signature, self.shifts));

@@ -1,8 +1,9 @@
 //! Finds what, other than the brain, could tell a decoder the class.
 
+use bci_report::internal::Association;
+
 use super::units::partition;
-use crate::statistics::association::Association;
-use crate::subject::Subject;
+use crate::Subject;
 
 /// A random order is taken for a confound about this often, in each test.
 const FALSE_ALARM: f64 = 0.001;
@@ -138,7 +139,7 @@ pub fn with_time(
         }
         let mean_place = |class: usize| {
             let of_class = places.iter().filter(|(label, _)| *label == class);
-            crate::statistics::mean(&Vec::from_iter(of_class.map(|(_, place)| *place)))
+            bci_report::internal::mean(&of_class.map(|(_, place)| *place).collect::<Vec<_>>())
         };
         let classes = subject.classes.iter().enumerate();
         let placed = classes.filter_map(|(class, name)| Some((mean_place(class)?, name)));

@@ -1,14 +1,14 @@
 //! Exchanges labels between the units that the design treats alike.
 
 use anyhow::{Result, bail};
+use bci_report::internal::Association;
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 
 use super::Design;
 use super::units::{Unit, partition};
-use crate::statistics::association::Association;
-use crate::subject::Subject;
+use crate::Subject;
 
 /// With fewer ways to exchange labels, no p-value can reach 0.05.
 const LEAST_ARRANGEMENTS: f64 = 19.5;
@@ -36,7 +36,7 @@ impl Design {
         warnings: &mut Vec<String>,
     ) -> Result<Vec<usize>> {
         let labels = &subject.labels;
-        let trials = Vec::from_iter(0..labels.len());
+        let trials: Vec<_> = (0..labels.len()).collect();
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let mut confounds = self.people.iter().flat_map(|person| &person.confounds);
         let goes_with_groups = confounds.any(|confound| !confound.is_time());
@@ -66,7 +66,7 @@ impl Design {
                 .into(),
         );
         let singly = |run: Vec<usize>| run.into_iter().map(|trial| vec![trial]).collect();
-        let cells = Vec::from_iter(partition(&trials, self.runs()).into_iter().map(singly));
+        let cells: Vec<_> = partition(&trials, self.runs()).into_iter().map(singly).collect();
         Ok(exchanged(&cells, labels, &mut rng))
     }
 }
@@ -77,7 +77,9 @@ fn exchanged(cells: &[Vec<Unit>], labels: &[usize], rng: &mut ChaCha8Rng) -> Vec
         let mut of_units: Vec<usize> = cell.iter().map(|unit| labels[unit[0]]).collect();
         of_units.shuffle(rng);
         for (unit, label) in cell.iter().zip(of_units) {
-            unit.iter().for_each(|&trial| exchanged[trial] = label);
+            for &trial in unit.iter() {
+                exchanged[trial] = label;
+            }
         }
     }
     exchanged

@@ -5,13 +5,12 @@ mod confounds;
 mod exchange;
 mod units;
 
+use bci_report::internal::{LEAST_STRETCHES, Obstacle};
 pub use confounds::Confound;
 use confounds::Groupings;
 use units::{Unit, block_length, come_in_stretches, log_arrangements, partition, worth};
 
-use crate::statistics::evidence::Obstacle;
-use crate::statistics::precision::LEAST_STRETCHES;
-use crate::subject::Subject;
+use crate::Subject;
 
 pub struct Design {
     /// Labels may be exchanged between the units of one cell.
@@ -38,14 +37,16 @@ struct Person {
 impl Design {
     pub fn of(subject: &Subject) -> Self {
         let groupings = Groupings::of(subject);
-        let everyone = Vec::from_iter(0..subject.labels.len());
+        let everyone: Vec<_> = (0..subject.labels.len()).collect();
         let mut cells = Vec::new();
         let mut people = Vec::new();
         let mut unit_of = everyone.clone();
         for trials in partition(&everyone, &groupings.person) {
             let (person, cells_of_person) = Person::of(subject, &groupings, &trials);
             for unit in cells_of_person.iter().flatten() {
-                unit.iter().for_each(|&trial| unit_of[trial] = unit[0]);
+                for &trial in unit.iter() {
+                    unit_of[trial] = unit[0];
+                }
             }
             // Blocks that met by chance make one stretch, but are exchanged singly, as they were drawn.
             let length = person.block_length.unwrap_or(trials.len());

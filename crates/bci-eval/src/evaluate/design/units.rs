@@ -2,7 +2,7 @@
 
 use statrs::function::factorial::ln_factorial;
 
-use crate::subject::Subject;
+use crate::Subject;
 
 /// Trials of one class that were given it together: one trial, a stretch, a run or a session.
 pub(super) type Unit = Vec<usize>;
@@ -59,6 +59,6 @@ pub(super) fn block_length(subject: &Subject, runs: &[Vec<Unit>]) -> Option<usiz
     let length = runs.iter().flatten().map(Vec::len).min()?;
     let are_multiples = runs.iter().flatten().all(|stretch| stretch.len().is_multiple_of(length));
     let starts = |run: &Vec<Unit>| run.iter().flatten().copied().step_by(length).collect();
-    let is_random = || !come_in_stretches(subject, &Vec::from_iter(runs.iter().map(starts)));
+    let is_random = || !come_in_stretches(subject, &runs.iter().map(starts).collect::<Vec<_>>());
     (are_multiples && is_random()).then_some(length)
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use anyhow::Result;
 use bci_decode::internal::pipelines;
+use bci_study::internal::{Survey, Unit};
 use linalg_core::{Observer, ProgressUnit, Task};
 use rayon::prelude::*;
 
@@ -11,13 +12,11 @@ use super::runner::{Item, Notes, Runner};
 use crate::evaluate::design::Design;
 use crate::evaluate::plan::Plan;
 use crate::evaluate::score::Fit;
-use crate::evaluate::settings::built_in;
 use crate::evaluate::split::{Fold, transfer_folds};
 use crate::evaluate::staging::Staging;
 use crate::evaluate::{copies, fold, overlap};
-use crate::study::{self, Unit};
-use crate::survey::Survey;
-use crate::{Error, Pipeline, Study, Subject, views};
+use crate::named::built_in;
+use crate::{Error, Pipeline, Study, Subject};
 
 /// The report shows what was learnt in each subject's first fold: for so many by every pipeline, and
 /// for all by a recommended one, or else by the last.
@@ -75,7 +74,7 @@ impl Runner<'_> {
     }
 
     fn cross_validate(&self, item: &Item, notes: &mut Notes) {
-        let folds = Vec::from_iter(item.plan.folds.iter().enumerate());
+        let folds: Vec<_> = item.plan.folds.iter().enumerate().collect();
         let fits = (0..folds.len()).map(|at| self.fits_of_fold(item, at).len()).sum::<usize>();
         let progress = self.options.watch.task(&item.subject.name, ProgressUnit::Fits, fits as u64);
         for group in folds.chunks(self.at_once(folds.len())) {
@@ -138,7 +137,7 @@ impl Runner<'_> {
         let Study { manifest, job, .. } = self.study;
         let artefacts =
             fold::artefacts(subject.ranges(), subject.epochs.channels(), &manifest.trials);
-        let view = views::view(
+        let view = bci_report::internal::view(
             &manifest.name,
             &subject,
             job.unwrap_or_default(),
@@ -174,6 +173,6 @@ impl Runner<'_> {
             }
             notes.warnings.extend(warnings.iter().map(|line| format!("subject {name}: {line}")));
         }
-        study::pool(people, &mut notes.warnings, &mut notes.failures).map(Cow::Owned)
+        bci_study::internal::pool(people, &mut notes.warnings, &mut notes.failures).map(Cow::Owned)
     }
 }

@@ -10,13 +10,13 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
 use bci_decode::internal::{number, public};
+use bci_study::internal::Unit;
 use linalg_core::Observer;
 use runner::{Notes, Runner, Shared};
 
 use super::Evaluation;
 use super::journal::{self, Journal};
 use super::settings::{record, settings, settled};
-use crate::study::Unit;
 use crate::{Error, Results, Split, Study};
 
 impl Evaluation {
@@ -40,8 +40,12 @@ fn evaluate(options: &Evaluation, study: &Study) -> Result<Results> {
     let is_this_shards = |unit, units| across_people || shard.has_item(unit, units);
     let units = study.fetch_some(is_this_shards, &mut results.warnings)?;
     results.understood.push(study.account(&units));
-    results.understood.iter().for_each(|text| watch.note(text));
-    results.warnings.iter().for_each(|text| watch.warning(text));
+    for text in results.understood.iter() {
+        watch.note(text);
+    }
+    for text in results.warnings.iter() {
+        watch.warning(text);
+    }
     let items = items(&units, across_people);
     let settings = settings(options, study)?;
     results.runs.push(record(options, study, pipelines, &units, &settings)?);

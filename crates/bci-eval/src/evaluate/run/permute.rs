@@ -4,20 +4,18 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use anyhow::Result;
+use bci_report::internal::{Obstacle, Permuted, mean, method};
+use bci_study::internal::sha256;
 use linalg_core::ProgressUnit;
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::runner::{Item, Notes, Runner};
-use crate::checksum::sha256;
 use crate::evaluate::fold;
 use crate::evaluate::plan::Plan;
 use crate::evaluate::score::Brief;
 use crate::evaluate::split::Fold;
-use crate::results::{Permuted, method};
-use crate::statistics::evidence::Obstacle;
-use crate::statistics::mean;
 use crate::{Error, Pipeline, Subject};
 
 /// Permutations are stored, and dealt out to shards, so many at a time.
@@ -155,6 +153,7 @@ fn generator(seed: u64, subject: &str, number: usize) -> Result<ChaCha8Rng> {
 }
 
 fn statistic(folds: &[Brief]) -> Option<f64> {
-    let aucs = Vec::from_iter(folds.iter().filter_map(|fold| fold.auc));
-    mean(&aucs).or_else(|| mean(&Vec::from_iter(folds.iter().map(|fold| fold.balanced_accuracy))))
+    let aucs: Vec<_> = folds.iter().filter_map(|fold| fold.auc).collect();
+    mean(&aucs)
+        .or_else(|| mean(&folds.iter().map(|fold| fold.balanced_accuracy).collect::<Vec<_>>()))
 }

@@ -4,14 +4,13 @@ use std::fmt::Debug;
 use std::ops::Range;
 
 use anyhow::Result;
+use bci_report::internal::{Permuted, Place};
+use bci_study::internal::{Hasher, Unit, sha256};
 
 use super::runner::{Item, Runner, Shared};
-use crate::checksum::{Hasher, sha256};
 use crate::evaluate::journal::Entry;
 use crate::evaluate::score::Fit;
-use crate::results::{Permuted, Place, Row};
-use crate::study::Unit;
-use crate::{Pipeline, Subject};
+use crate::{Pipeline, Row, Subject};
 
 impl Runner<'_> {
     /// Stands for the subject's trials: their files, or their very numbers if there is no file.
@@ -23,10 +22,14 @@ impl Runner<'_> {
         if inputs.is_empty() && self.options.folder.is_some() {
             let epochs = &subject.epochs;
             hasher.add(format!("{:?}", (epochs.data().dim(), epochs.tmin(), &subject.source)));
-            epochs.data().iter().for_each(|value| hasher.add(value.to_le_bytes()));
+            for value in epochs.data().iter() {
+                hasher.add(value.to_le_bytes());
+            }
             if let Some(staged) = &subject.shared.staged {
                 let covariances = staged.covariances.trials().iter().flat_map(|trial| trial.iter());
-                covariances.chain(&staged.ranges).for_each(|value| hasher.add(value.to_le_bytes()));
+                for value in covariances.chain(&staged.ranges) {
+                    hasher.add(value.to_le_bytes());
+                }
             }
         }
         hasher.finish()

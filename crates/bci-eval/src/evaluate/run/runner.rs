@@ -54,8 +54,10 @@ impl Runner<'_> {
 
     /// Tells the observer of these warnings, and moves them to the results. `place` goes before each.
     pub fn warn(&self, place: &str, warnings: &mut Vec<String>) {
-        let warnings = Vec::from_iter(warnings.drain(..).map(|line| format!("{place}{line}")));
-        warnings.iter().for_each(|text| self.options.watch.warning(text));
+        let warnings: Vec<_> = warnings.drain(..).map(|line| format!("{place}{line}")).collect();
+        for text in warnings.iter() {
+            self.options.watch.warning(text);
+        }
         self.shared().results.append(Results { warnings, ..Results::default() });
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use bci_decode::internal::{People, Prior};
+use bci_report::internal::WITH_PRIOR;
 use linalg_core::{Observer, ProgressUnit};
 use rayon::prelude::*;
 
@@ -12,14 +13,13 @@ use crate::Pipeline;
 use crate::evaluate::fold::{self, Sides};
 use crate::evaluate::split::Fold;
 use crate::evaluate::uncalibrated;
-use crate::results::WITH_PRIOR;
 
 impl Runner<'_> {
     pub(super) fn transfer(&self, item: &Item, notes: &mut Notes) {
         let watch = &self.options.watch;
-        let folds = Vec::from_iter(item.plan.folds.iter().enumerate());
-        let mut people =
-            Vec::from_iter(folds.chunk_by(|a, b| a.1.subject == b.1.subject).enumerate());
+        let folds: Vec<_> = item.plan.folds.iter().enumerate().collect();
+        let mut people: Vec<_> =
+            folds.chunk_by(|a, b| a.1.subject == b.1.subject).enumerate().collect();
         people.retain(|person| self.options.shard.has_fit(person.0, self.items));
         let progress = watch.task("people", ProgressUnit::Steps, people.len() as u64);
         for (_, folds) in people {

@@ -1,4 +1,4 @@
-use crate::statistics::evidence::{Obstacle, Sharing};
+use bci_report::internal::{Obstacle, Sharing};
 
 pub struct Fold {
     /// Whose row it gives.

@@ -1,4 +1,4 @@
-use crate::subject::Origin;
+use bci_study::internal::Origin;
 
 /// The trials that are split together: a subject's, or one session's.
 pub(super) struct Layout<'a> {
@@ -11,7 +11,9 @@ pub(super) struct Layout<'a> {
 impl Layout<'_> {
     pub fn class_sizes(&self, trials: impl Iterator<Item = usize>) -> Vec<usize> {
         let mut sizes = vec![0; self.classes];
-        trials.for_each(|trial| sizes[self.labels[trial]] += 1);
+        for trial in trials {
+            sizes[self.labels[trial]] += 1;
+        }
         sizes
     }
 }

@@ -7,14 +7,15 @@ mod transfer;
 
 use anyhow::{Result, bail};
 use bci_decode::internal::number;
+use bci_report::internal::Sharing;
+use bci_study::internal::SplitRules;
 use blocks::blocks;
-pub use fold::Fold;
 use layout::Layout;
-pub use transfer::transfer_folds;
 
-use crate::manifest::{Split, SplitRules};
-use crate::statistics::evidence::Sharing;
-use crate::subject::Subject;
+use crate::{Split, Subject};
+
+pub use fold::Fold;
+pub use transfer::transfer_folds;
 
 /// With `limits`, the folds are the points of a learning curve. `None` is all earlier trials.
 pub fn folds(

@@ -2,10 +2,10 @@
 
 use anyhow::{Result, bail};
 use bci_decode::internal::{Name, number};
+use bci_report::internal::Sharing;
 
 use super::fold::Fold;
-use crate::statistics::evidence::Sharing;
-use crate::subject::Subject;
+use crate::Subject;
 
 /// The share of a person's trials or characters that can calibrate. The later ones are the test.
 const EARLIER: f64 = 0.6;
@@ -21,7 +21,7 @@ pub fn transfer_folds(
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Fold>> {
     let (people, person_of) = number(pooled.origins.iter().map(|origin| &*origin.person));
-    let bare = Vec::from_iter(people.iter().map(|name| name.split('/').next().unwrap_or(name)));
+    let bare: Vec<_> = people.iter().map(|name| name.split('/').next().unwrap_or(name)).collect();
     if let Some(unknown) = tested.iter().find(|name| !bare.contains(&&*name.0)) {
         bail!("there is no subject {unknown} to test on, only: {}", bare.join(", "));
     } else if people.len() < 2 {
@@ -33,9 +33,11 @@ pub fn transfer_folds(
         let (trials, others): (Vec<usize>, Vec<usize>) =
             (0..person_of.len()).partition(|&trial| person_of[trial] == person);
         let (earlier, usual) = amounts(pooled, &trials);
-        let asked = Vec::from_iter(
-            limits.iter().map(|limit| limit.unwrap_or(earlier)).filter(|&count| count > 0),
-        );
+        let asked: Vec<_> = limits
+            .iter()
+            .map(|limit| limit.unwrap_or(earlier))
+            .filter(|&count| count > 0)
+            .collect();
         let mut counts = if limits.is_empty() { usual } else { asked };
         counts.sort_unstable();
         counts.dedup();

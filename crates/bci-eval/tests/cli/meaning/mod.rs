@@ -36,7 +36,7 @@ impl Lab {
         let signal = Array2::from_shape_simple_fn((names.len(), onset(TRIALS)), || {
             StandardNormal.sample(&mut rng)
         });
-        let mut classes = Vec::from_iter((0..TRIALS).map(|trial| 1 + trial % 2));
+        let mut classes: Vec<_> = (0..TRIALS).map(|trial| 1 + trial % 2).collect();
         classes.shuffle(&mut rng);
         Self { names: names.iter().map(|&name| name.into()).collect(), signal, classes }
     }
@@ -57,15 +57,21 @@ impl Lab {
     }
 
     fn with_row(mut self, row: usize, value: impl Fn(usize) -> f64) -> Self {
-        self.signal.row_mut(row).indexed_iter_mut().for_each(|(at, entry)| *entry = value(at));
+        for (at, entry) in self.signal.row_mut(row).indexed_iter_mut() {
+            *entry = value(at);
+        }
         self
     }
 
     fn csv(&self) -> String {
         let line = |at: usize| {
-            let cells =
-                Vec::from_iter(self.signal.column(at).iter().map(|value| format!("{value:e}")))
-                    .join(",");
+            let cells = self
+                .signal
+                .column(at)
+                .iter()
+                .map(|value| format!("{value:e}"))
+                .collect::<Vec<_>>()
+                .join(",");
             let marker = if at >= PERIOD && at.is_multiple_of(PERIOD) {
                 self.classes[at / PERIOD - 1]
             } else {
@@ -98,7 +104,9 @@ impl Desk {
 
 #[track_caller]
 fn assert_says(text: &str, parts: &[&str]) {
-    parts.iter().for_each(|part| assert!(text.contains(part), "no `{part}` in:\n{text}"));
+    for part in parts.iter() {
+        assert!(text.contains(part), "no `{part}` in:\n{text}");
+    }
 }
 
 #[test]

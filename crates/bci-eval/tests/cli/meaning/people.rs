@@ -4,18 +4,17 @@ use super::*;
 
 fn desk_with(paths: &[&str]) -> Desk {
     let desk = Desk::new();
-    paths
-        .iter()
-        .zip(0..)
-        .for_each(|(path, seed)| desk.write(path, Lab::new(&["C3", "C4"], seed).csv()));
+    for (path, seed) in paths.iter().zip(0..) {
+        desk.write(path, Lab::new(&["C3", "C4"], seed).csv());
+    }
     desk
 }
 
 /// The subjects of the results, and what was said.
 fn subjects(desk: &Desk, arguments: &str) -> (String, String) {
     let (told, _) = desk.told(arguments, "slda");
-    let names = BTreeSet::from_iter(desk.rows().into_iter().map(|row| row["subject"].clone()));
-    (Vec::from_iter(names).join(" "), told)
+    let names: BTreeSet<_> = desk.rows().into_iter().map(|row| row["subject"].clone()).collect();
+    (names.into_iter().collect::<Vec<_>>().join(" "), told)
 }
 
 #[test]

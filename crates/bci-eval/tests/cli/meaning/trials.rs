@@ -94,16 +94,23 @@ fn an_offset_moves_the_events_in_training_prediction_and_streams() {
     desk.succeed("fit a.csv --pipeline slda --causal --window 0.9,1.7 --out shifted");
     desk.succeed("fit a.csv --pipeline slda --causal --event-offset 0.9 --out model");
     let scores = |call: &str| {
-        Vec::from_iter(desk.predict(call).0.iter().map(|row| row["score"].parse::<f64>().unwrap()))
+        desk.predict(call)
+            .0
+            .iter()
+            .map(|row| row["score"].parse::<f64>().unwrap())
+            .collect::<Vec<_>>()
     };
     let offline = scores("model a.csv");
     assert_eq!(offline, scores("shifted a.csv"));
     assert_ne!(offline, scores("model a.csv --event-offset 0"));
     desk.write("lines", desk.succeed("replay a.csv").stdout);
     let live = desk.run_on("stream model", "lines").stdout;
-    let live = Vec::from_iter(live.lines().map(|line| {
-        serde_json::from_str::<serde_json::Value>(line).unwrap()["score"].as_f64().unwrap()
-    }));
+    let live: Vec<_> = live
+        .lines()
+        .map(|line| {
+            serde_json::from_str::<serde_json::Value>(line).unwrap()["score"].as_f64().unwrap()
+        })
+        .collect();
     assert!(live.len() == TRIALS && live.iter().zip(offline).all(|(a, b)| (a - b).abs() < 1e-9));
 }
 

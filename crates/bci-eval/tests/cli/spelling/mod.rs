@@ -48,7 +48,7 @@ impl Session {
         for (selection, symbol) in text.chars().enumerate() {
             sample += 150;
             for _ in 0..6 {
-                let mut order = Vec::from_iter(0..groups.len());
+                let mut order: Vec<_> = (0..groups.len()).collect();
                 order.shuffle(&mut rng);
                 for group in order {
                     sample += 10;
@@ -104,7 +104,8 @@ impl Session {
         let markers: HashMap<usize, String> =
             self.flashes.iter().map(|flash| (flash.sample, label(flash))).collect();
         let line = |(sample, values): (usize, ndarray::ArrayView1<f64>)| {
-            let cells = Vec::from_iter(values.iter().map(|value| format!("{value:.4}"))).join(",");
+            let cells =
+                values.iter().map(|value| format!("{value:.4}")).collect::<Vec<_>>().join(",");
             format!(
                 "{:.2},{cells},{}\n",
                 sample as f64 / RATE,

@@ -30,7 +30,9 @@ fn labels_later_selections_and_unused_repetitions_change_no_decision() {
     desk.succeed("fit 1.npz --pipeline slda --align session --out aligned");
     let session = Session::new(0, TEXT, 0.8);
     let mut changed = session.clone();
-    changed.flashes.iter_mut().for_each(|flash| flash.is_target = flash.code == 1);
+    for flash in changed.flashes.iter_mut() {
+        flash.is_target = flash.code == 1;
+    }
     // Of each selection's 42 flashes, the first 14 are used. Their trials end before the 19th flash.
     for flashes in session.flashes.chunks(42) {
         let first = if flashes[0].selection < 5 { flashes[18].sample } else { flashes[0].sample };
@@ -123,7 +125,7 @@ fn any_groups_may_flash() {
 fn a_prior_serves_fewer_channels_in_another_order() {
     let desk = desk_with_live_prior();
     let pick = |line: &str| {
-        let cells = Vec::from_iter(line.split(','));
+        let cells: Vec<_> = line.split(',').collect();
         [0, 3, 1, 5].map(|at| cells[at]).join(",") + "\n"
     };
     desk.write("few.csv", desk.read("me.csv").lines().map(pick).collect::<String>());

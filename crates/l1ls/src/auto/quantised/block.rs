@@ -79,7 +79,7 @@ impl Block {
         let [_, norms] = matrix.sums_over_rows(self.rows.clone(), |_| 0.0);
         let first = self.lines.len();
         self.lines.reserve(columns.len() * self.stride);
-        let factors = Vec::from_iter(columns.iter().map(|&column| self.open(norms[column])));
+        let factors: Vec<_> = columns.iter().map(|&column| self.open(norms[column])).collect();
         let zeros = vec![0.0; norms.len()];
         vectorised(
             #[inline(always)]

@@ -44,8 +44,8 @@ impl Quantised {
         mut out: ArrayViewMut2<f64>,
     ) {
         let rows = columns.matrix.view().nrows();
-        let fresh =
-            Vec::from_iter(members.iter().copied().filter(|&column| self.slots[column] == NO_SLOT));
+        let fresh: Vec<_> =
+            members.iter().copied().filter(|&column| self.slots[column] == NO_SLOT).collect();
         let is_fetched = columns.fetch(members);
         let append = |block: &mut Block| match is_fetched {
             true => block.append_columns(fresh.iter().map(|&column| columns.get(column))),
@@ -59,7 +59,7 @@ impl Quantised {
             self.filled += 1;
         }
 
-        let slots = Vec::from_iter(members.iter().map(|&column| self.slots[column]));
+        let slots: Vec<_> = members.iter().map(|&column| self.slots[column]).collect();
         let first_new = members.len() - out.nrows();
         // An entry that is read once takes as long as about 16 multiply-adds.
         let entries = out.len() * rows / 16;
@@ -103,7 +103,7 @@ mod tests {
             let dense = Dense::prepare(a.view(), false).unwrap().0;
             let mut columns = Columns::new(&dense);
             let mut quantised = Quantised::new(a.dim());
-            let members = Vec::from_iter(0..count);
+            let members: Vec<_> = (0..count).collect();
             let mut gram = Array2::zeros((count, count));
             quantised.gram_rows(&mut columns, &members[..4], gram.slice_mut(s![..4, ..4]));
             quantised.gram_rows(&mut columns, &members, gram.slice_mut(s![4.., ..]));

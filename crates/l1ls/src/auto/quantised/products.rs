@@ -59,12 +59,12 @@ mod tests {
     #[test]
     fn this_processors_products_are_the_portable_ones() {
         let column = |seed: usize| {
-            Vec::from_iter((0..100).map(|row| ((seed * 100 + row).pow(2) as f64).sin()))
+            (0..100).map(|row| ((seed * 100 + row).pow(2) as f64).sin()).collect::<Vec<_>>()
         };
-        let columns = Vec::from_iter((0..7).map(column));
+        let columns: Vec<_> = (0..7).map(column).collect();
         let mut block = Block::new(0..100);
         block.append_columns(columns.iter().map(Vec::as_slice));
-        let slots = Vec::from_iter(0..7);
+        let slots: Vec<_> = (0..7).collect();
         let mut found = [0.0; 28];
         let mut expected = found;
         add(&block, &slots[3..], &slots, &mut found);

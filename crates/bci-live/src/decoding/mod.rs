@@ -1,0 +1,12 @@
+//! From what arrives on a source's connections to decisions. It knows nothing of liblsl.
+
+mod decoder;
+mod feed;
+mod markers;
+mod placing;
+mod signal;
+#[cfg(test)]
+mod tests;
+mod unit;
+
+pub use decoder::{LiveDecoder, Settings, Start};

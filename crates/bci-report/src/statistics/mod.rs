@@ -1,0 +1,22 @@
+//! Metrics, their uncertainty, and tests between pipelines. `checks/` compares them with SciPy and
+//! scikit-learn.
+
+pub mod association;
+pub mod evidence;
+pub mod intervals;
+pub mod metrics;
+pub mod paired;
+pub mod precision;
+
+/// The chance of a false alarm in a test, and that an interval misses.
+pub const LEVEL: f64 = 0.05;
+
+pub fn mean(values: &[f64]) -> Option<f64> {
+    (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
+}
+
+/// The sum of squares about the mean.
+fn scatter(values: &[f64]) -> f64 {
+    let mean = mean(values).unwrap_or(0.0);
+    values.iter().map(|value| (value - mean).powi(2)).sum()
+}
