@@ -21,13 +21,28 @@ fn electrode(name: &str) -> String {
     plain(name.trim_end_matches("-ref"))
 }
 
+pub(crate) fn is_number(name: &str) -> bool {
+    plain(name).parse::<usize>().is_ok()
+}
+
+/// Whether a name only counts the channel, as `3`, `EEG 3` or `EXG Channel 3` do, and names no site.
+pub(crate) fn is_generic(name: &str) -> bool {
+    const WORDS: [&str; 8] = ["", "ch", "chan", "channel", "eeg", "exg", "electrode", "signal"];
+    let name = plain(name.split(['(', '[']).next().unwrap_or_default());
+    let words = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    words.len() < name.len()
+        && words.split(|letter: char| !letter.is_alphanumeric()).all(|word| WORDS.contains(&word))
+}
+
 /// The row of a channel. A looser spelling counts only if it fits one channel.
 pub fn position(channels: &[Channel], name: &str) -> Option<usize> {
     let name = &*Name::new(name).0;
     let first = |name: &str| channels.iter().position(|channel| channel.name == name);
     let only = |key: fn(&str) -> String| {
         let wanted = key(name);
-        let mut rows = (0..channels.len()).filter(|&row| key(&channels[row].name) == wanted);
+        // A bare number may be a row's, from 0, and then `EEG 1` is not channel `1`.
+        let fits = |other: &str| key(other) == wanted && is_number(other) == is_number(name);
+        let mut rows = (0..channels.len()).filter(|&row| fits(&channels[row].name));
         rows.next().filter(|_| rows.next().is_none())
     };
     // Channels that share a name are numbered, and the name alone means the first.

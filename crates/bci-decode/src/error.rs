@@ -56,7 +56,7 @@ pub enum Error {
 
     #[error("there is no channel {name}, only: {}", offered.join(", "))]
     UnknownChannel { name: String, offered: Vec<String> },
-    #[error("the model needs {needed} channels, and channel {} is missing; there are only: {}",
+    #[error("the model needs {needed} channels, and channel {} is missing; there are only: {}. If it has another name here, give --rename",
         missing.join(", "), offered.join(", "))]
     MissingChannels { needed: usize, missing: Vec<String>, offered: Vec<String> },
     #[error("there are {found} channels without names, and the model was trained on {expected}")]
@@ -75,6 +75,11 @@ pub enum Error {
         needed_samples: usize,
         needed_tmin: f64,
     },
+    #[error(
+        "the training trials lack {count} dimension(s) that this signal has, as after ICA, projectors or interpolation, \
+        which cannot be repeated; clean the signal in the same way, or fit the model to the recordings themselves"
+    )]
+    ComponentsRemoved { count: usize },
     #[error("no whole trial of {seconds:.3} s fits in the recording")]
     NoWholeTrial { seconds: f64 },
     #[error(

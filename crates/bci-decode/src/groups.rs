@@ -25,3 +25,12 @@ pub fn purge(train: &[usize], test: &[usize], pairs: &[(usize, usize)]) -> Vec<u
     tainted.sort_unstable();
     train.iter().copied().filter(|trial| tainted.binary_search(trial).is_err()).collect()
 }
+
+/// The trials of each group that occurs, in ascending order of the groups' numbers.
+pub(crate) fn members(groups: &[usize]) -> Vec<Vec<usize>> {
+    let mut members = std::collections::BTreeMap::<usize, Vec<usize>>::new();
+    for (trial, &group) in groups.iter().enumerate() {
+        members.entry(group).or_default().push(trial);
+    }
+    members.into_values().collect()
+}

@@ -3,13 +3,18 @@
 #[doc(hidden)]
 mod align;
 #[doc(hidden)]
+mod baseline;
+#[doc(hidden)]
 mod channels;
 #[doc(hidden)]
 mod checksum;
 #[doc(hidden)]
 mod classes;
 mod container;
+#[doc(hidden)]
+mod description;
 mod detector;
+mod door;
 mod error;
 #[doc(hidden)]
 mod groups;
@@ -19,6 +24,7 @@ mod learning;
 #[doc(hidden)]
 mod marks;
 mod model;
+mod monitor;
 #[doc(hidden)]
 mod name;
 mod pipeline;
@@ -27,7 +33,11 @@ mod pipelines;
 #[doc(hidden)]
 mod preprocess;
 #[doc(hidden)]
+mod profile;
+#[doc(hidden)]
 mod read;
+#[doc(hidden)]
+mod reference;
 #[doc(hidden)]
 mod scores;
 #[doc(hidden)]
@@ -56,21 +66,25 @@ pub use stream::{Decision, Output, Stream, StreamOptions};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::align::{Follower, align_sessions, training_statistics};
+    pub use crate::baseline::of_training as baseline_of_training;
     pub use crate::checksum::hexadecimal;
     pub use crate::classes::{
         Class, Tally, class_of, is_wanted, sorted_labels, tally, tally_text, target,
     };
+    pub use crate::description::{Description, TrialShape};
+    pub use crate::door::parse_unit;
     pub use crate::error::{public, with_warnings};
     pub use crate::groups::{number, purge};
     pub use crate::job::{Assumed, Job};
     pub use crate::learning::{Figure, FittedPipeline, Grouping, Stage, Staged};
     pub use crate::marks::Marks;
-    pub use crate::model::{Description, Onsets, TrialShape, extension};
+    pub use crate::model::{Onsets, extension};
+    pub use crate::monitor::profile_of;
     pub use crate::name::{Name, on_one_line};
     pub use crate::preprocess::{Preprocess, dropped, picked};
     pub use crate::read::Read;
     pub use crate::scores::{best, class_odds, log_odds, mean_auc, wins};
-    pub use crate::source::Source;
+    pub use crate::source::{BeforeCutting, Layout, Source};
     pub use crate::spectra::{read_matrix, require_powers};
     pub use crate::speller::{Decider, Lit, NEW_SELECTION};
     pub use crate::transfer::{People, Prior, coarse};

@@ -37,6 +37,11 @@ impl Preprocess {
         matches!(&self.reference[..], [Name(only)] if only == "average")
     }
 
+    /// Whether any step combines channels.
+    pub(crate) fn mixes(&self) -> bool {
+        self.laplacian || !self.reference.is_empty()
+    }
+
     /// The rows of the reference, which need not be among the channels that are kept.
     pub fn reference_rows(&self, channels: &[Channel]) -> Result<Vec<usize>> {
         if self.is_average() { Ok(Vec::new()) } else { channels::find(channels, &self.reference) }
@@ -74,18 +79,23 @@ impl Preprocess {
 
     /// Filters each trial on its own, and crops it to the window.
     pub fn apply_to_trials(&self, mut epochs: Epochs, window: Option<[f64; 2]>) -> Result<Epochs> {
-        if !self.reference.is_empty() || self.laplacian || self.resample.is_some() {
+        if self.mixes() || self.resample.is_some() {
             bail!(
                 "`reference`, `laplacian` and `resample` need a continuous recording, and these trials are already cut"
             );
         }
-        for filter in self.filters(epochs.sample_rate())? {
-            epochs.filter(&filter, self.phase())?;
-        }
+        self.filter_trials(&mut epochs)?;
         Ok(match window {
             Some([start, end]) => epochs.crop(start, end)?,
             None => epochs,
         })
+    }
+
+    pub(crate) fn filter_trials(&self, epochs: &mut Epochs) -> Result<()> {
+        for filter in self.filters(epochs.sample_rate())? {
+            epochs.filter(&filter, self.phase())?;
+        }
+        Ok(())
     }
 
     pub fn filters(&self, sample_rate: f64) -> Result<Vec<Filter>> {

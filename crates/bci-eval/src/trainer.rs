@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use bci_decode::internal::{
-    Assumed, Class, Description, Name, People, Source, TrialShape, align_sessions, extension,
-    number, public, training_statistics,
+    Assumed, Class, Description, Name, People, Source, TrialShape, align_sessions,
+    baseline_of_training, extension, number, profile_of, public, training_statistics,
 };
 use bci_study::internal::Unit;
 use linalg_core::{Observer, Watch};
@@ -179,6 +179,13 @@ impl Trainer {
         let trials = TrialShape::of(&training);
         let statistics =
             training_statistics(&training.epochs, &training.sessions, job, trials.spectra)?;
+        let profile =
+            if trials.spectra { None } else { profile_of(&training.epochs, &training.sessions)? };
+        let mut source = subject.source.clone();
+        if !source.continuous && !trials.spectra {
+            source.before_cutting.baseline =
+                baseline_of_training(&training.epochs, source.before_cutting.baseline);
+        }
         let aligned = self.align || self.is_running;
         if aligned {
             training.epochs =
@@ -218,11 +225,13 @@ impl Trainer {
             prior: self.prior.as_ref().map(|prior| prior.description().dataset.clone()),
             aligned,
             statistics: Some(statistics),
+            profile,
+            codes: Vec::new(),
             warnings,
 
             classes: subject.classes.iter().zip(&subject.class_labels).map(class).collect(),
             trials,
-            source: subject.source.clone(),
+            source,
             extension: manifest
                 .files
                 .first()

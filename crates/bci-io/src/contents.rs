@@ -70,6 +70,19 @@ pub struct Trials {
     pub bad: Vec<usize>,
     #[doc(hidden)]
     pub flashes: FlashColumns,
+    #[doc(hidden)]
+    pub history: History,
+}
+
+/// What a file states of the steps that made its trials.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct History {
+    /// The pass band in hertz, from 0 and up to half the rate where a side is open.
+    pub band: Option<[f64; 2]>,
+    /// The seconds after the event whose mean was subtracted.
+    pub baseline: Option<[f64; 2]>,
+    /// Of the recording that they were cut from.
+    pub original_rate: Option<f64>,
 }
 
 /// What a speller's epochs say of each flash, as far as they have a value for each.
@@ -92,6 +105,7 @@ impl Trials {
             sessions: None,
             bad: Vec::new(),
             flashes: FlashColumns::default(),
+            history: History::default(),
         }
     }
 }

@@ -36,11 +36,13 @@ impl LiveOptions {
         self
     }
 
-    /// Replaces the signal's stated unit: an SI unit, and how many of it a value of 1 is.
-    #[doc(hidden)]
-    pub fn unit(mut self, unit: Option<(&'static str, f64)>) -> Self {
-        self.unit = unit;
-        self
+    /// Says what a value of 1 is, such as `uV` or `0.1uV`, if the signal states no unit or a wrong one.
+    ///
+    /// # Errors
+    /// If the text is no unit of voltage or magnetic field.
+    pub fn unit(mut self, unit: &str) -> Result<Self> {
+        self.unit = Some(bci_decode::internal::parse_unit(unit)?);
+        Ok(self)
     }
 
     /// Ends the run when no sample has come for this long.

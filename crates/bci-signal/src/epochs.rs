@@ -94,6 +94,12 @@ impl Epochs {
         Self { tmin, ..self }
     }
 
+    /// The signal, to change in place. Every value must stay finite.
+    #[doc(hidden)]
+    pub fn data_mut(&mut self) -> ndarray::ArrayViewMut3<'_, f64> {
+        self.data.view_mut()
+    }
+
     /// The same samples, described by other channels.
     #[doc(hidden)]
     pub fn described_by(self, channels: Vec<Channel>) -> Result<Self, Error> {

@@ -20,7 +20,7 @@ pub use filter::{Band, Filter, Phase, RunningFilter};
 pub use ndarray;
 pub use recording::{BadSpan, Event, Recording};
 #[doc(hidden)]
-pub use resample::interpolate;
+pub use resample::{RunningResampler, interpolate};
 pub use simulate::{DirectionSimulator, P300Simulator};
 #[doc(hidden)]
 pub use simulate::{RecurrentSessions, RecurrentSimulator};

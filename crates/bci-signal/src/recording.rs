@@ -157,6 +157,26 @@ impl Recording {
         self.data.outer_iter_mut().zip(factors).for_each(|(mut row, &factor)| row *= factor);
     }
 
+    /// The same samples, taken to be at this rate.
+    #[doc(hidden)]
+    pub fn with_sample_rate(self, sample_rate: f64) -> Self {
+        Self { sample_rate, ..self }
+    }
+
+    /// Sets every sample of a channel to zero.
+    #[doc(hidden)]
+    pub fn clear_channel(&mut self, row: usize) {
+        self.data.row_mut(row).fill(0.0);
+    }
+
+    /// Changes each unbroken `(channel, sample)` stretch in place.
+    #[doc(hidden)]
+    pub fn map_segments(&mut self, mut change: impl FnMut(ndarray::ArrayViewMut2<f64>)) {
+        for segment in self.segments() {
+            change(self.data.slice_mut(s![.., segment]));
+        }
+    }
+
     /// Fails on the first sample that is NaN or infinite.
     ///
     /// # Errors

@@ -1,5 +1,6 @@
 //! Polyphase resampling with SciPy's Kaiser-windowed filter.
 
+use std::collections::VecDeque;
 use std::f64::consts::PI;
 
 use linalg_core::vector::dot;
@@ -80,6 +81,7 @@ fn nearest_fraction(ratio: f64) -> (usize, usize) {
         .unwrap_or((1, 1))
 }
 
+#[derive(Debug, Clone)]
 struct Resampler {
     up: usize,
     down: usize,
@@ -119,6 +121,75 @@ impl Resampler {
         let at =
             |position: usize| dot(&self.phases[position % self.up], &padded[position / self.up..]);
         (0..length).map(|index| first + at(index * self.down)).collect()
+    }
+}
+
+/// [`Recording::resample`] a sample at a time. An output waits for the inputs within its filter's reach.
+#[derive(Debug, Clone)]
+pub struct RunningResampler {
+    filter: Resampler,
+    /// The latest inputs, each with a value for every channel.
+    recent: VecDeque<Vec<f64>>,
+    /// The numbers of the next input and the next output. Output k lies at input k·down/up.
+    next_input: u64,
+    next_output: u64,
+}
+
+impl RunningResampler {
+    /// `ratio` is the new rate over the old.
+    pub fn new(ratio: f64) -> Self {
+        let (up, down) = nearest_fraction(ratio);
+        Self {
+            filter: Resampler::new(up, down),
+            recent: VecDeque::new(),
+            next_input: 0,
+            next_output: 0,
+        }
+    }
+
+    /// Outputs for each input.
+    pub fn ratio(&self) -> f64 {
+        self.filter.up as f64 / self.filter.down as f64
+    }
+
+    /// How many inputs the first so many outputs are made from.
+    pub fn inputs_for(&self, outputs: u64) -> u64 {
+        let Resampler { up, down, reach, .. } = self.filter;
+        let last = u128::from(outputs.saturating_sub(1)) * down as u128 / up as u128;
+        (last as u64).saturating_add(reach as u64 + 1)
+    }
+
+    /// Starts afresh at this input, and gives the number of the next output.
+    pub fn restart(&mut self, next_input: u64) -> u64 {
+        let scaled = u128::from(next_input) * self.filter.up as u128;
+        let next_output = scaled.div_ceil(self.filter.down as u128).min(u128::from(u64::MAX / 2));
+        self.recent.clear();
+        self.next_input = next_input;
+        self.next_output = next_output as u64;
+        self.next_output
+    }
+
+    /// Takes the next input, and gives the outputs that it completes.
+    pub fn push(&mut self, input: &[f64]) -> Vec<Vec<f64>> {
+        let Resampler { up, down, reach, phases } = &self.filter;
+        // The signal is taken to have been constant before its start.
+        self.recent.pop_front();
+        self.recent.resize(2 * reach + 1, input.to_vec());
+        self.next_input += 1;
+        let mut outputs = Vec::new();
+        loop {
+            let position = u128::from(self.next_output) * *down as u128;
+            if position / *up as u128 + *reach as u128 >= self.next_input.into() {
+                return outputs;
+            }
+            let mut output = vec![0.0; input.len()];
+            for (&tap, values) in phases[(position % *up as u128) as usize].iter().zip(&self.recent)
+            {
+                linalg_core::vector::add_scaled(&mut output, tap, values);
+            }
+            outputs.push(output);
+            self.next_output += 1;
+        }
     }
 }
 

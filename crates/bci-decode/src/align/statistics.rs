@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::moments::{Alignment, Moments, recentres};
 use crate::job::Job;
+use crate::profile::{pairs, symmetric};
 
 /// Consecutive parts of the training trials, whose differences are the usual drift.
 const BLOCKS: usize = 4;
@@ -57,12 +58,13 @@ impl Statistics {
         self.mean.len() == count && self.variances.len() == count
     }
 
+    /// The whole covariance, if it was kept.
+    pub(crate) fn covariance(&self) -> Option<Array2<f64>> {
+        (!self.covariances.is_empty()).then(|| symmetric(&self.variances, &self.covariances))
+    }
+
     pub(super) fn reference(&self, job: Job, spectra: bool) -> Result<Reference> {
-        let mut covariance = Array2::from_diag(&aview1(&self.variances));
-        for ((row, column), &value) in pairs(self.mean.len()).zip(&self.covariances) {
-            covariance[[row, column]] = value;
-            covariance[[column, row]] = value;
-        }
+        let covariance = symmetric(&self.variances, &self.covariances);
         let mean = Array1::from(self.mean.clone()).insert_axis(Axis(1));
         let moments = Moments { mean, covariance };
         Ok(Reference {
@@ -82,10 +84,6 @@ fn group_size(job: Job) -> usize {
         Job::Direction => 8,
         Job::Imagery => 1,
     }
-}
-
-fn pairs(channels: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..channels).flat_map(|row| (0..row).map(move |column| (row, column)))
 }
 
 /// The training signal, as something to measure a session against.

@@ -2,9 +2,11 @@
 
 use anyhow::{Result, bail};
 
-use super::{Description, Model};
+use super::Model;
+use crate::description::Description;
 use crate::job::Job;
 use crate::learning::Training;
+use crate::source::is_same_rate;
 use crate::transfer::Prior;
 use crate::{Error, channels, classes};
 
@@ -21,7 +23,7 @@ impl Model {
         let trials = &description.trials;
         let epochs = &training.epochs;
         let samples = epochs.data().dim().2;
-        let is_alike = Description::require_rate(epochs.sample_rate(), trials.sample_rate).is_ok()
+        let is_alike = is_same_rate(epochs.sample_rate(), trials.sample_rate)
             && samples == trials.samples
             && (epochs.tmin() - trials.tmin).abs() * trials.sample_rate < 0.5;
         if !is_alike {
@@ -34,7 +36,7 @@ impl Model {
                 trials.tmin
             );
         }
-        let channels = description.source.described_channels()[..description.kept()].to_vec();
+        let channels = description.decoded_channels();
         let shared = channels::pairs(&channels, epochs.channels())?.len();
         if shared < channels.len().max(epochs.channels().len()) {
             warnings.push(format!("{shared} of the prior's {} channels are among these {}, and only those gain from it", channels.len(), epochs.channels().len()));

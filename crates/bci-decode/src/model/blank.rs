@@ -6,8 +6,9 @@ use anyhow::Result;
 use bci_signal::{Channel, Epochs};
 use ndarray::Array2;
 
-use super::{Description, Model, TrialShape};
+use super::Model;
 use crate::classes::Class;
+use crate::description::{Description, TrialShape};
 use crate::job::{Assumed, Job};
 use crate::learning::{Custom, FittedPipeline};
 use crate::preprocess::Preprocess;
@@ -54,7 +55,7 @@ impl Model {
     #[doc(hidden)]
     pub fn flat_for_trials(like: &Epochs, file_channels: usize) -> Result<Self> {
         Self::flat(
-            Source { file_channels, ..Source::of_trials(like) },
+            Source { file_channels, layout: None, ..Source::of_trials(like) },
             like.data().dim().2,
             like.tmin(),
         )
@@ -88,9 +89,16 @@ impl Model {
             extension: String::new(),
             read: Read::default(),
             statistics: None,
+            profile: None,
+            codes: Vec::new(),
         };
         description.check()?;
-        Ok(Self { description: Arc::new(description), fitted: no_decoder(), people: None })
+        Ok(Self {
+            description: Arc::new(description),
+            fitted: no_decoder(),
+            people: None,
+            hints: Default::default(),
+        })
     }
 
     pub(crate) fn has_decoder(&self) -> bool {
@@ -106,9 +114,12 @@ impl Model {
         let people =
             self.people.as_deref().filter(|people| matches!(people, People::Responses(_)))?;
         let all = description.source.described_channels();
-        let rows: Vec<_> =
-            channels::pairs(&all, offered).ok()?.into_iter().map(|pair| pair.0).collect();
-        if rows.len() == all.len() || steps.laplacian || !steps.reference.is_empty() {
+        let rows: Vec<_> = channels::pairs(&all, &self.hints.rename(offered).ok()?)
+            .ok()?
+            .into_iter()
+            .map(|pair| pair.0)
+            .collect();
+        if rows.len() == all.len() || steps.mixes() {
             return None;
         }
         description.source = description.source.pick(&rows);
@@ -119,11 +130,13 @@ impl Model {
         description.pipeline = NAME.into();
         description.aligned = false;
         description.statistics = None;
+        description.profile = description.profile.map(|profile| profile.pick(&rows));
         let people = people.pick(&rows, &(0..description.classes.len()).collect::<Vec<_>>());
         Some(Self {
             description: Arc::new(description),
             fitted: no_decoder(),
             people: Some(Arc::new(people)),
+            hints: self.hints.clone(),
         })
     }
 }

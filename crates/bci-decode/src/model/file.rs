@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 
-use super::{Description, Model};
+use super::Model;
+use crate::description::Description;
 use crate::error::public;
 use crate::{Error, container, transfer};
 
@@ -74,5 +75,6 @@ fn parse(body: &[u8]) -> Result<Model> {
         description: Arc::new(description),
         fitted: Arc::new(fitted),
         people: people.map(Arc::new),
+        hints: Default::default(),
     })
 }

@@ -2,31 +2,29 @@
 
 mod as_prior;
 mod blank;
-#[doc(hidden)]
-mod description;
 mod file;
 #[doc(hidden)]
 mod on_file;
 mod predict;
 mod prediction;
 mod prepare;
-mod units;
-#[doc(hidden)]
-mod warnings;
 
 use std::fmt;
 use std::sync::Arc;
 
 use bci_signal::Epochs;
-pub use description::{Description, TrialShape};
 use ndarray::Array2;
+
+use crate::description::Description;
+use crate::door::{Hints, parse_unit};
+use crate::learning::FittedPipeline;
+use crate::name::Name;
+use crate::transfer::{self, People};
+
 pub use on_file::extension;
 pub use predict::Onsets;
 pub(crate) use predict::step_in_samples;
 pub use prediction::Prediction;
-
-use crate::learning::FittedPipeline;
-use crate::transfer::{self, People};
 
 /// A decoder with its preprocessing, channels, rate and classes. `bci-eval fit`, or that crate's
 /// `Trainer`, makes one.
@@ -37,6 +35,8 @@ pub struct Model {
     pub(crate) description: Arc<Description>,
     pub(crate) fitted: Arc<FittedPipeline>,
     pub(crate) people: Option<Arc<People>>,
+    /// Of the signals to come. They are not saved.
+    pub(crate) hints: Hints,
 }
 
 impl fmt::Debug for Model {
@@ -63,6 +63,7 @@ impl Model {
             description: Arc::new(description),
             fitted: Arc::new(fitted),
             people: people.map(Arc::new),
+            hints: Hints::default(),
         })
     }
 
@@ -94,6 +95,42 @@ impl Model {
         Ok(self)
     }
 
+    /// The same decoder, for signals that state no unit and in which a value of 1 is this, such as
+    /// `uV` or `0.1uV`. It is not saved with the model.
+    ///
+    /// # Errors
+    /// If the text is no unit of voltage or magnetic field.
+    pub fn with_signal_unit(mut self, unit: &str) -> Result<Self, crate::Error> {
+        self.hints.unit = Some(parse_unit(unit)?);
+        Ok(self)
+    }
+
+    /// The same decoder, for signals that name channels otherwise. Each pair is a name in the signal
+    /// and the model's name for that channel. They are not saved with the model.
+    pub fn with_renamed_channels(
+        mut self,
+        pairs: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
+    ) -> Self {
+        self.hints.renamed =
+            pairs.into_iter().map(|(old, new)| (Name::new(old).0, Name::new(new).0)).collect();
+        self
+    }
+
+    /// The same decoder, with each class named by its MNE event. `codes` are Python's labels for
+    /// the classes, if those stay numbers.
+    #[doc(hidden)]
+    pub fn with_classes(
+        mut self,
+        classes: Vec<crate::classes::Class>,
+        codes: Vec<i64>,
+    ) -> anyhow::Result<Self> {
+        let description = Arc::make_mut(&mut self.description);
+        description.classes = classes;
+        description.codes = codes;
+        description.check()?;
+        Ok(self)
+    }
+
     /// The pipeline that was fitted: never an alias, and of a tuned one its choice.
     pub fn pipeline(&self) -> &str {
         &self.description.pipeline
@@ -109,7 +146,7 @@ impl Model {
         &self.description.source.channels
     }
 
-    /// The samples a second that it needs.
+    /// The samples a second that it was trained at.
     pub fn sample_rate(&self) -> f64 {
         self.description.source.sample_rate
     }

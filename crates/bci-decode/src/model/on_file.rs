@@ -6,9 +6,11 @@ use anyhow::{Context, Result, bail};
 use bci_io::internal::TABLES;
 use bci_io::{Contents, Loaded};
 
-use super::{Description, Model, Onsets, Prediction};
+use super::{Model, Onsets, Prediction};
+use crate::description::Description;
 use crate::groups::number;
 use crate::read::Read;
+use crate::source::is_same_rate;
 use crate::spectra;
 
 impl Model {
@@ -36,8 +38,9 @@ impl Model {
             Contents::Recording(recording) => self.on_recording(recording, onsets),
             Contents::Trials(cut) => {
                 let sessions = cut.sessions.unwrap_or(vec![String::new(); cut.epochs.len()]);
+                let sessions = number(sessions.iter().map(String::as_str)).1;
                 let prediction =
-                    self.on_epochs(&cut.epochs, &number(sessions.iter().map(String::as_str)).1);
+                    self.on_epochs(&cut.epochs, &sessions, cut.labels.unwrap_or_default());
                 if !matches!(onsets, Onsets::Events([])) {
                     loaded.warnings.push(
                         "the trials are already cut, so --classes and --every do not apply".into(),
@@ -45,7 +48,6 @@ impl Model {
                 }
                 loaded.warnings.extend(crate::marks::scored_though_marked(cut.bad.len()));
                 prediction
-                    .map(|scored| Prediction { labels: cut.labels.unwrap_or_default(), ..scored })
             }
             _ => bail!("{} holds neither a recording nor epochs", path.display()),
         }
@@ -84,11 +86,9 @@ impl Model {
             (loaded, _) => loaded?,
         };
         let has_models_rate = |loaded: &Loaded| match &loaded.contents {
-            Contents::Recording(recording) => Description::require_rate(
-                recording.sample_rate(),
-                self.description.source.sample_rate,
-            )
-            .is_ok(),
+            Contents::Recording(recording) => {
+                is_same_rate(recording.sample_rate(), self.description.source.sample_rate)
+            }
             _ => true,
         };
         if has_models_rate(&loaded) || !TABLES.contains(&&*extension(path)) {

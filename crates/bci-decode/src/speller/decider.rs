@@ -47,6 +47,10 @@ impl Decider {
         Ok(Self { decoder, target, learner: Some(learner) })
     }
 
+    pub(super) fn has_decoder(&self) -> bool {
+        self.decoder.is_some()
+    }
+
     /// `aligned` are the `flashes` as the decoder takes them, and `lit` is `(flash, symbol)`.
     pub fn decide(
         &mut self,

@@ -15,6 +15,7 @@ use super::options::SpellerOptions;
 use crate::align::Follower;
 use crate::error::public;
 use crate::job::Job;
+use crate::monitor::Monitor;
 use crate::scores::best;
 use crate::{Error, Model};
 
@@ -26,6 +27,8 @@ pub struct Speller {
     pub(crate) grid: Grid,
     pub(super) options: SpellerOptions,
     pub(super) decider: Decider,
+    /// From the first signal on.
+    monitor: Option<Monitor>,
     follower: Option<Follower>,
     current: Current,
     pub(super) warnings: Vec<String>,
@@ -103,6 +106,7 @@ impl Speller {
             }
         };
         Ok(Self {
+            monitor: None,
             follower: description.follower(None)?,
             model,
             grid,
@@ -130,15 +134,29 @@ impl Speller {
         std::mem::take(&mut self.warnings)
     }
 
-    pub(crate) fn boundaries(&self) -> Boundaries {
-        Boundaries::new(&self.options, self.model.description.source.sample_rate)
+    pub(crate) fn boundaries(&self, sample_rate: f64) -> Boundaries {
+        Boundaries::new(&self.options, sample_rate)
     }
 
-    /// Takes a flash with its `(channel, sample)` trial, unless that was lost. It may decide the selection early.
+    /// Whether it uses no decoder, and so learns the signal's size and reference itself.
+    pub(crate) fn learns_alone(&self) -> bool {
+        !self.decider.has_decoder()
+    }
+
+    /// Checks the next flashes with this monitor, unless the present one is for the same signal.
+    pub(crate) fn monitor_with(&mut self, monitor: &Monitor) {
+        if !self.monitor.as_ref().is_some_and(|present| present.is_like(monitor)) {
+            self.monitor = Some(monitor.clone());
+        }
+    }
+
+    /// Takes a flash with its `(channel, sample)` trial, unless that was lost, and with its time in
+    /// seconds if that is known. It may decide the selection early.
     pub(crate) fn flash(
         &mut self,
         lit: Lit,
         trial: Option<ArrayView2<f64>>,
+        seconds: Option<f64>,
     ) -> Result<Option<Selection>> {
         let Current { counts, flashes, is_decided } = &mut self.current;
         counts.resize(self.grid.group_count(), 0);
@@ -152,9 +170,13 @@ impl Speller {
             return Ok(None);
         }
         if let Some(trial) = trial {
+            let mut trial = trial.to_owned();
+            if let Some(monitor) = &mut self.monitor {
+                monitor.admit(trial.view_mut(), seconds, &mut self.warnings)?;
+            }
             let aligned =
-                self.follower.as_mut().map(|follower| follower.apply(trial)).transpose()?;
-            flashes.push(Flash { symbols: lit.symbols, trial: trial.to_owned(), aligned });
+                self.follower.as_mut().map(|follower| follower.apply(trial.view())).transpose()?;
+            flashes.push(Flash { symbols: lit.symbols, trial, aligned });
         }
         let after = repetitions(counts);
         match self.options.stop_at {
@@ -221,6 +243,6 @@ fn stacked(model: &Model, trials: &[&Array2<f64>]) -> Result<Epochs> {
     for (mut place, trial) in data.axis_iter_mut(Axis(0)).zip(trials) {
         place.assign(trial);
     }
-    let channels = description.source.described_channels()[..description.kept()].to_vec();
+    let channels = description.decoded_channels();
     Ok(Epochs::with_channels(data, shape.sample_rate, shape.tmin, channels)?)
 }

@@ -12,6 +12,7 @@ use super::grid::Lit;
 use crate::Error;
 use crate::classes::{tally, tally_text};
 use crate::error::public;
+use crate::monitor::Faults;
 use crate::preprocess::dropped;
 
 /// Seconds before a selection in which a filter settles.
@@ -20,7 +21,7 @@ const LEAD_IN: f64 = 10.0;
 const MOST_REPETITIONS: usize = 40;
 
 impl Speller {
-    /// Spells flashes that are already cut, and filtered as the model's training files were. Each
+    /// Spells flashes that are already cut. Each
     /// has a code from 1, and the number of its selection. A selection ends where that number changes.
     ///
     /// # Errors
@@ -63,13 +64,14 @@ impl Speller {
                 epochs.len()
             );
         }
-        let epochs = self.model.conformed(epochs, &mut self.warnings)?;
-        self.model.description.compare(&epochs, &mut self.warnings);
+        let learns_alone = self.learns_alone();
+        let (epochs, monitor) = self.model.conformed(epochs, &mut self.warnings, learns_alone)?;
+        self.monitor_with(&monitor);
         self.check(flashes.iter(), selections.chunk_by(|a, b| a == b).map(<[_]>::len))?;
         let mut spelled = Vec::new();
         for (at, lit) in flashes.into_iter().enumerate() {
             self.watch.check(Error::Cancelled)?;
-            spelled.extend(self.flash(lit, Some(epochs.data().index_axis(Axis(0), at)))?);
+            spelled.extend(self.flash(lit, Some(epochs.data().index_axis(Axis(0), at)), None)?);
             if selections.get(at + 1) != Some(&selections[at]) {
                 spelled.extend(self.end_selection()?);
             }
@@ -91,46 +93,47 @@ impl Speller {
         let end = start + shape.samples as f64 / shape.sample_rate;
         let rate = recording.sample_rate();
         let mut warnings = Vec::new();
-        let is_causal = source.preprocess.causal && source.preprocess.resample.is_none();
-        let whole =
-            is_causal.then(|| model.preprocessed(recording.clone(), &mut warnings)).transpose()?;
-
+        let door = model.door_for(&recording, &mut warnings)?;
+        let mut monitor =
+            door.monitor(Faults::default())?.of_channels_alone_if(self.learns_alone());
+        door.check_reference(recording.data(), &mut monitor, &mut warnings);
+        self.monitor_with(&monitor);
+        let is_causal =
+            source.continuous && source.preprocess.causal && source.preprocess.resample.is_none();
+        let whole = is_causal.then(|| model.preprocessed(&door, recording.clone())).transpose()?;
+        let signal_rate = door.other_rate.unwrap_or(source.sample_rate);
         let mut spelled = Vec::new();
         let events = selections.iter().map(Vec::len).sum();
         let mut kept = 0;
         for flashes in selections {
             self.watch.check(Error::Cancelled)?;
-            let piece;
-            let mut first = 0;
-            let signal = match &whole {
-                Some(whole) => whole,
+            let onsets_after = |first: usize| -> Vec<usize> {
+                let onset = |&(sample, _): &(usize, Lit)| {
+                    (sample - first) as f64 * shape.sample_rate / signal_rate
+                };
+                flashes.iter().map(|flash| onset(flash).round() as usize).collect()
+            };
+            let cut = match &whole {
+                Some(whole) => model.cut(whole, &onsets_after(0), start)?,
                 // A filter that looks ahead must not see later selections.
                 None => {
-                    first =
+                    let first =
                         (flashes[0].0 as f64 + (start.min(0.0) - LEAD_IN) * rate).max(0.0) as usize;
                     let last = flashes[flashes.len() - 1].0 as f64
                         + end.max(0.0) * rate
                         + 2.0 * rate / shape.sample_rate;
-                    piece = model.preprocessed(
-                        part(&recording, first, last.ceil() as usize)?,
-                        &mut warnings,
-                    )?;
-                    &piece
+                    let mut piece = model
+                        .preprocessed(&door, part(&recording, first, last.ceil() as usize)?)?;
+                    model.refilter(&mut piece, &onsets_after(first), start, &mut warnings)?;
+                    model.cut(&piece, &onsets_after(first), start)?
                 }
             };
-            let onset = |flash: &(usize, Lit)| {
-                ((flash.0 - first) as f64 * shape.sample_rate / rate).round() as usize
-            };
-            let cut = signal.cut(&flashes.iter().map(onset).collect::<Vec<_>>(), start, end)?;
-            if !cut.kept.is_empty() {
-                model.description.compare(&cut.epochs, &mut warnings);
-            }
             kept += cut.kept.len();
             let data = cut.epochs.data();
-            for (at, (_, lit)) in flashes.into_iter().enumerate() {
+            for (at, (sample, lit)) in flashes.into_iter().enumerate() {
                 let trial =
                     cut.kept.binary_search(&at).ok().map(|row| data.index_axis(Axis(0), row));
-                spelled.extend(self.flash(lit, trial)?);
+                spelled.extend(self.flash(lit, trial, Some(sample as f64 / signal_rate))?);
             }
             spelled.extend(self.end_selection()?);
         }

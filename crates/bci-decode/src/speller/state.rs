@@ -7,8 +7,8 @@ use bci_transfer::Learner;
 use serde::{Deserialize, Serialize};
 
 use super::flashes::Speller;
+use crate::description::Description;
 use crate::error::public;
-use crate::model::Description;
 use crate::{Error, container};
 
 const KIND: &str = "speller";

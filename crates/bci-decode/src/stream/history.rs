@@ -42,27 +42,34 @@ impl History {
         self.end += 1;
     }
 
-    pub fn restart(&mut self, lost: u64) {
-        self.closed.extend((self.end > self.start).then_some(self.start..self.end));
-        // Far below the largest number, so that counting on can never overflow.
-        self.end = self.end.saturating_add(lost).min(u64::MAX / 2).max(self.end);
+    /// Goes on at this sample, after a break.
+    pub fn restart(&mut self, next: u64) {
+        if self.end > self.start {
+            self.closed.push_back(self.start..self.end);
+        }
+        self.end = self.end.max(next);
         self.start = self.end;
         while self.closed.front().is_some_and(|stretch| stretch.end <= self.oldest()) {
             self.closed.pop_front();
         }
     }
 
-    /// `(channel, sample)`, and each channel's range in it.
-    pub fn window(&self, first: i128, length: usize) -> Result<(Array2<f64>, Vec<f64>)> {
+    /// `(channel, sample)`, with as many of the `context` samples before it as are there.
+    pub fn window(&self, first: i128, length: usize, context: usize) -> Result<Array2<f64>> {
         let covers = |stretch: &std::ops::Range<u64>| {
             first >= stretch.start.into() && first + length as i128 <= stretch.end.into()
         };
         if first >= 0 && first < self.oldest().into() {
             bail!("its samples are too old or were lost");
-        } else if !covers(&(self.start..self.end)) && !self.closed.iter().any(covers) {
-            bail!("its trial reaches across a gap or the start");
         }
-        let column = self.column(first as u64);
+        let mut stretches =
+            self.closed.iter().cloned().chain(std::iter::once(self.start..self.end));
+        let Some(stretch) = stretches.find(covers) else {
+            bail!("its trial reaches across a gap or the start");
+        };
+        let context = (context as u64).min(first as u64 - stretch.start.max(self.oldest()));
+        let (first, length) = (first as u64 - context, length + context as usize);
+        let column = self.column(first);
         let before_wrap = length.min(self.ring.ncols() - column);
         let mut window = Array2::zeros((self.ring.nrows(), length));
         window
@@ -71,14 +78,6 @@ impl History {
         window
             .slice_mut(s![.., before_wrap..])
             .assign(&self.ring.slice(s![.., ..length - before_wrap]));
-        // A few samples tell a dead channel, and this is on the path to a decision.
-        let stride = (length / 16).clamp(1, 8);
-        let range = |row: ndarray::ArrayView1<f64>| {
-            let spread = |(low, high): (f64, f64), &value: &f64| (low.min(value), high.max(value));
-            let (low, high) = row.slice(s![..;stride]).iter().fold((f64::MAX, f64::MIN), spread);
-            high - low
-        };
-        let ranges = window.outer_iter().map(range).collect();
-        Ok((window, ranges))
+        Ok(window)
     }
 }

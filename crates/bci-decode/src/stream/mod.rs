@@ -7,6 +7,7 @@ mod output;
 mod rig;
 mod smoother;
 mod spelling;
+mod trials;
 
 use std::collections::VecDeque;
 
@@ -15,20 +16,24 @@ use bci_signal::{Channel, Epochs};
 use history::History;
 use intake::Intake;
 use ndarray::{Array2, ArrayRef2, Axis};
-pub use options::StreamOptions;
 use options::Trigger;
-pub use output::{Decision, Output};
 use smoother::Smoother;
 use spelling::Spelling;
+use trials::Cutter;
 
 use crate::align::Follower;
+use crate::description::Description;
 use crate::error::public;
 use crate::job::Job;
-use crate::model::{Description, step_in_samples};
+use crate::model::step_in_samples;
+use crate::monitor::{Balance, Faults, Monitor};
 use crate::name::Name;
 use crate::scores::best;
 use crate::speller::Speller;
 use crate::{Error, Model, classes};
+
+pub use options::StreamOptions;
+pub use output::{Decision, Output};
 
 /// How long after its trial's end a marker may arrive, in seconds.
 const LATEST_MARKER: f64 = 10.0;
@@ -36,12 +41,11 @@ const LATEST_MARKER: f64 = 10.0;
 const MOST_WAITING: usize = 10_000;
 /// Seconds between windows for imagery, unless the caller says.
 const USUAL_STEP: f64 = 0.25;
-/// A trial of so few samples may hold spike counts, which are often flat without being dead.
-const LONGEST_COUNTS: usize = 30;
 
 /// Decodes samples and markers as they arrive, in chunks of any size and in constant memory.
 ///
-/// Without smoothing or alignment by whole sessions, its scores are those of [`Model::predict_recording`] or
+/// It matches and repairs a signal as [`Model::predict_recording`] does, from the past alone. With no repair,
+/// smoothing or alignment by whole sessions, its scores are those of [`Model::predict_recording`] or
 /// [`Model::predict_windows`] on the whole signal. After a dropout or a sample that is not finite,
 /// the filters start afresh, and decisions resume with the first whole window.
 #[derive(Debug, Clone)]
@@ -49,16 +53,21 @@ pub struct Stream {
     model: Model,
     channels: Vec<Channel>,
     intake: Intake,
+    /// The number of the signal's next sample. The history counts at the model's rate, which may be another.
+    position: u64,
     history: History,
-    /// Samples between sliding windows. `None` decides at markers.
+    cutter: Cutter,
+    monitor: Monitor,
+    balance: Balance,
+    /// The model's samples between sliding windows. `None` decides at markers.
     step: Option<u64>,
     /// In order of their samples.
     waiting: VecDeque<(u64, String)>,
     smoother: Smoother,
     follower: Option<Follower>,
     spelling: Option<Spelling>,
-    /// Those that have been told already, and those that the next chunk will tell.
-    warnings: Vec<String>,
+    /// The warnings that have been told already, and those that the next outputs will tell.
+    told: Vec<String>,
     untold: Vec<String>,
     /// Markers may still come for this sample and later ones.
     marked_until: u64,
@@ -68,7 +77,7 @@ impl Stream {
     /// Runs a model whose preprocessing does not look ahead in time.
     ///
     /// # Errors
-    /// If the model is not causal, the signal lacks one of its channels or has another rate, or an option is out of
+    /// If the model is not causal, the signal lacks too many of its channels or has too low a rate, or an option is out of
     /// range.
     pub fn new(model: Model, options: &StreamOptions) -> Result<Self, Error> {
         Self::start(model, options).map_err(public)
@@ -80,13 +89,15 @@ impl Stream {
     /// # Errors
     /// If the model's preprocessing looks ahead in time, or the options ask for sliding windows.
     pub fn spelling(speller: Speller, options: &StreamOptions) -> Result<Self, Error> {
-        let stream = Self::new(speller.model.clone(), options)?;
+        let mut stream = Self::new(speller.model.clone(), options)?;
         if stream.step.is_some() {
             return Err(Error::WrongCall(
                 "a speller decides at markers, and not on sliding windows".into(),
             ));
         }
-        Ok(Self { spelling: Some(Spelling::new(speller)), ..stream })
+        stream.monitor = stream.monitor.of_channels_alone_if(speller.learns_alone());
+        stream.spelling = Some(Spelling::new(speller, stream.intake.sample_rate));
+        Ok(stream)
     }
 
     /// The speller with all that it has learnt so far, if there is one.
@@ -100,37 +111,41 @@ impl Stream {
         let rate = source.sample_rate;
         let kept = description.kept();
         let mut untold = Vec::new();
-        let intake = Intake::new(&description, options, &mut untold)?;
+        let intake = Intake::new(&model, options, &mut untold)?;
         let step = match options.trigger {
             Trigger::Every(seconds) => Some(seconds),
             Trigger::ByJob if description.job == Job::Imagery => Some(USUAL_STEP.max(rate.recip())),
             Trigger::ByJob | Trigger::Markers => None,
         };
         let step = step.map(|seconds| step_in_samples(seconds, rate)).transpose()?;
-        let reach =
-            trials.samples + if step.is_some() { 0 } else { (LATEST_MARKER * rate) as usize };
+        let lateness = if step.is_some() { 0 } else { (LATEST_MARKER * rate) as usize };
+        let step_seconds = step.map(|step| step as f64 / rate);
         Ok(Self {
+            monitor: intake.door.monitor(Faults::default())?,
             intake,
-            history: History::new(kept, reach),
+            position: 0,
+            history: History::new(kept, Cutter::context(&description) + trials.samples + lateness),
+            cutter: Cutter::default(),
+            balance: Balance::new(&description, step_seconds),
             step: step.map(|step| step as u64),
             waiting: VecDeque::new(),
-            smoother: Smoother::new(options.smoothing, step.map(|step| step as f64 / rate))?,
+            smoother: Smoother::new(options.smoothing, step_seconds)?,
             follower: description.follower(options.alignment_memory)?,
             spelling: None,
-            warnings: Vec::new(),
+            told: Vec::new(),
             untold,
             marked_until: u64::MAX,
-            channels: source.described_channels()[..kept].to_vec(),
+            channels: description.decoded_channels(),
             model,
         })
     }
 
     /// The number of the next sample.
     pub fn position(&self) -> u64 {
-        self.history.end
+        self.position
     }
 
-    /// Takes the next `(channel, sample)` chunk, in the unit of the model's training files.
+    /// Takes the next `(channel, sample)` chunk.
     ///
     /// # Errors
     /// If the chunk has the wrong number of channels. Samples that are not finite are a gap, and no error.
@@ -139,32 +154,35 @@ impl Stream {
             return Err(Error::ChunkChannels { found: chunk.nrows(), expected: self.intake.width });
         }
         let mut outputs = Vec::new();
-        for warning in std::mem::take(&mut self.untold) {
-            self.warn_once(warning, &mut outputs);
-        }
+        let mut decoded = Vec::new();
         for sample in chunk.axis_iter(Axis(1)) {
-            let frame = self.intake.step(sample).map_err(public)?;
-            if frame.iter().all(|value| value.is_finite()) {
-                self.history.push(frame);
-                self.decide_due(&mut outputs);
+            decoded.clear();
+            if let Err(row) = self.intake.step(sample, &mut decoded) {
+                if self.history.unbroken() > 0 || self.position == 0 {
+                    let (name, at) = (&self.model.channel_names()[row], self.position);
+                    outputs.push(Output::Warning(format!(
+                        "channel {name} is not finite at sample {at}; starting afresh after it"
+                    )));
+                }
+                outputs.extend(self.skip(1));
                 continue;
             }
-            if self.history.unbroken() > 0 || self.position() == 0 {
-                let name = &self.model.channel_names()[self.intake.non_finite(sample).unwrap_or(0)];
-                let at = self.position();
-                outputs.push(Output::Warning(format!(
-                    "channel {name} is not finite at sample {at}; starting afresh after it"
-                )));
+            self.intake.watch_reference(sample, &mut self.monitor, &mut self.untold);
+            self.position += 1;
+            for frame in decoded.chunks(self.channels.len()) {
+                self.history.push(frame);
+                self.decide_due(&mut outputs);
             }
-            outputs.extend(self.skip(1));
         }
+        self.tell(&mut outputs);
         Ok(outputs)
     }
 
     /// Says that this many samples were lost. With 0 it marks a break of unknown length.
     pub fn skip(&mut self, samples: u64) -> Vec<Output> {
-        self.history.restart(samples);
-        self.intake.reset();
+        // Far below the largest number, so that counting on can never overflow.
+        self.position = self.position.saturating_add(samples).min(u64::MAX / 2).max(self.position);
+        self.history.restart(self.intake.restart(self.position));
         self.smoother.reset();
         let mut outputs = Vec::new();
         self.decide_markers(&mut outputs);
@@ -181,10 +199,8 @@ impl Stream {
             None => self.step.is_none() && (is_class || classes::is_wanted(&[], &label)),
             Some(Ok(true)) => true,
             Some(Ok(false)) => {
-                self.warn_once(
-                    "some markers are no flashes of the grid, and are ignored".into(),
-                    &mut outputs,
-                );
+                self.untold.push("some markers are no flashes of the grid, and are ignored".into());
+                self.tell(&mut outputs);
                 false
             }
             Some(Err(error)) => {
@@ -223,8 +239,9 @@ impl Stream {
             }
         }
         if let Some(spelling) = &mut self.spelling {
-            spelling.end_selection(self.history.end, &mut outputs);
+            spelling.end_selection(self.position, &mut outputs);
         }
+        self.tell(&mut outputs);
         outputs
     }
 
@@ -233,8 +250,9 @@ impl Stream {
         match (self.step, self.history.unbroken().checked_sub(length)) {
             (None, _) => self.decide_markers(outputs),
             (Some(step), Some(beyond)) if beyond % step == 0 => {
-                let first = self.position() - length;
-                self.decide(first, first.into(), None, outputs);
+                let first = self.history.end - length;
+                let sample = scaled(first, self.intake.ratio().recip());
+                self.decide(sample, first.into(), None, outputs);
             }
             _ => {}
         }
@@ -245,15 +263,17 @@ impl Stream {
         let delay = i128::from(source.offset_samples(trials.sample_rate));
         let offset = (trials.tmin * trials.sample_rate).round() as i128 + delay;
         let length = trials.samples as i128;
+        let ratio = self.intake.ratio();
+        let first_of = |sample: u64| i128::from(scaled(sample, ratio)) + offset;
         while let Some(&(sample, _)) = self.waiting.front()
-            && i128::from(sample) + offset + length <= self.position().into()
+            && first_of(sample) + length <= self.history.end.into()
         {
             let marker = self.waiting.pop_front().map(|marker| marker.1);
-            self.decide(sample, i128::from(sample) + offset, marker, outputs);
+            self.decide(sample, first_of(sample), marker, outputs);
         }
         if let Some(spelling) = &mut self.spelling {
             let next = self.waiting.front().map_or(u64::MAX, |marker| marker.0);
-            spelling.no_flash_before(next.min(self.history.end).min(self.marked_until), outputs);
+            spelling.no_flash_before(next.min(self.position).min(self.marked_until), outputs);
         }
     }
 
@@ -264,50 +284,60 @@ impl Stream {
         marker: Option<String>,
         outputs: &mut Vec<Output>,
     ) {
-        let window = self.window(first, outputs);
+        let trial = self.trial(first);
         if let (Some(spelling), Some(label)) = (&mut self.spelling, &marker) {
-            return spelling.marker(sample, label, window, outputs);
+            spelling.speller.monitor_with(&self.monitor);
+            spelling.marker(sample, label, trial, outputs);
+            self.untold.extend(spelling.speller.take_warnings());
+            return self.tell(outputs);
         }
-        let end = (first + self.model.description.trials.samples as i128) as u64;
-        let output = match window.and_then(|window| self.scores(window)) {
-            Ok(scores) => Output::Decision(Decision {
-                sample,
-                end,
-                marker,
-                class: best(ndarray::aview1(&scores)),
-                scores,
-            }),
+        let description = self.model.description.clone();
+        let output = match trial.and_then(|trial| self.scores(trial, sample)) {
+            Ok(scores) => {
+                let class = best(ndarray::aview1(&scores));
+                self.balance.add(&description, class, marker.as_deref());
+                self.untold.extend(self.balance.warning(&description));
+                let end = (first + description.trials.samples as i128) as u64;
+                let end = self.intake.inputs_for(end);
+                Output::Decision(Decision { sample, end, marker, class, scores })
+            }
             Err(error) => Output::Skipped { sample, reason: format!("{error:#}") },
         };
+        self.tell(outputs);
         outputs.push(output);
     }
 
-    fn warn_once(&mut self, warning: String, outputs: &mut Vec<Output>) {
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning.clone());
-            outputs.push(Output::Warning(warning));
+    /// Tells each warning once.
+    fn tell(&mut self, outputs: &mut Vec<Output>) {
+        for warning in self.untold.drain(..) {
+            if !self.told.contains(&warning) {
+                self.told.push(warning.clone());
+                outputs.push(Output::Warning(warning));
+            }
         }
     }
 
-    fn window(&mut self, first: i128, outputs: &mut Vec<Output>) -> Result<Array2<f64>> {
+    fn trial(&mut self, first: i128) -> Result<Array2<f64>> {
         let description = &*self.model.description;
-        let (window, ranges) = self.history.window(first, description.trials.samples)?;
-        for warning in description.differences(&ranges, description.trials.samples > LONGEST_COUNTS)
-        {
-            self.warn_once(warning, outputs);
-        }
-        Ok(window)
+        self.cutter.probe(description, &self.history, first, &mut self.untold)?;
+        self.cutter.cut(description, &self.history, first)
     }
 
-    fn scores(&mut self, mut window: Array2<f64>) -> Result<Vec<f64>> {
-        let description = &*self.model.description;
+    fn scores(&mut self, mut trial: Array2<f64>, sample: u64) -> Result<Vec<f64>> {
+        let seconds = sample as f64 / self.intake.sample_rate;
+        self.monitor.admit(trial.view_mut(), Some(seconds), &mut self.untold)?;
         if let Some(follower) = &mut self.follower {
-            window = follower.apply(window.view())?;
+            trial = follower.apply(trial.view())?;
         }
-        let rate = description.trials.sample_rate;
-        let tmin = description.trials.tmin;
-        let trial =
-            Epochs::with_channels(window.insert_axis(Axis(0)), rate, tmin, self.channels.clone())?;
-        Ok(self.smoother.apply(self.model.scores(&trial)?.row(0).to_vec()))
+        let shape = &self.model.description.trials;
+        let trial = trial.insert_axis(Axis(0));
+        let epochs =
+            Epochs::with_channels(trial, shape.sample_rate, shape.tmin, self.channels.clone())?;
+        Ok(self.smoother.apply(self.model.scores(&epochs)?.row(0).to_vec()))
     }
+}
+
+/// A sample's number at another rate.
+fn scaled(sample: u64, ratio: f64) -> u64 {
+    if ratio == 1.0 { sample } else { (sample as f64 * ratio).round() as u64 }
 }

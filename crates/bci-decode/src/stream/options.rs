@@ -90,7 +90,7 @@ impl StreamOptions {
         self
     }
 
-    /// States the signal's samples a second, so that another rate than the model's is refused.
+    /// States the signal's samples a second, so that another rate than the model's is resampled.
     pub fn sample_rate(mut self, sample_rate: f64) -> Self {
         self.sample_rate = Some(sample_rate);
         self

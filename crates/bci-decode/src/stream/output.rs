@@ -16,7 +16,7 @@ pub enum Output {
         /// Why.
         reason: String,
     },
-    /// A sample was not finite, a channel is dead, or the unit seems to have changed.
+    /// A sample was not finite, or the signal differs from training. It says what was repaired.
     Warning(String),
 }
 

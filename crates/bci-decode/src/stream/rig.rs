@@ -8,8 +8,10 @@ use ndarray::{ArrayRef2, Axis};
 use super::intake::Intake;
 use super::{Output, Stream, StreamOptions};
 use crate::Error;
+use crate::description::Description;
 use crate::error::public;
-use crate::model::Description;
+use crate::monitor::Faults;
+use crate::speller::Speller;
 
 #[doc(hidden)]
 impl Stream {
@@ -21,10 +23,23 @@ impl Stream {
         self.step.is_none()
     }
 
-    /// Goes on with the channels and the rate that these options state.
+    /// Goes on with the channels that these options state, at the same rate.
     pub fn reconnect(&mut self, options: &StreamOptions) -> Result<(), Error> {
-        self.intake =
-            Intake::new(&self.model.description, options, &mut self.untold).map_err(public)?;
+        let mut intake = Intake::new(&self.model, options, &mut self.untold).map_err(public)?;
+        if intake.ratio() != self.intake.ratio() {
+            return Err(Error::SampleRate {
+                found: intake.sample_rate,
+                expected: self.description().source.sample_rate,
+            });
+        }
+        let learns_alone = self.speller().is_some_and(Speller::learns_alone);
+        self.monitor = intake
+            .door
+            .monitor(Faults::default())
+            .map_err(public)?
+            .of_channels_alone_if(learns_alone);
+        intake.restart(self.position);
+        self.intake = intake;
         Ok(())
     }
 
@@ -34,28 +49,5 @@ impl Stream {
         let mut outputs = Vec::new();
         self.decide_markers(&mut outputs);
         outputs
-    }
-
-    /// How many times larger a `(channel, sample)` chunk is than the training trials, in the median
-    /// channel. `None` for a model that has seen none.
-    pub fn size_against_training(&self, chunk: &ArrayRef2<f64>) -> Result<Option<f64>, Error> {
-        let trained = &self.model.description.trials.ranges;
-        let mut intake = self.intake.clone();
-        intake.reset();
-        let mut bounds = vec![(f64::MAX, f64::MIN); trained.len()];
-        for sample in chunk.axis_iter(Axis(1)) {
-            if intake.non_finite(sample).is_some() {
-                continue;
-            }
-            for ((low, high), &value) in bounds.iter_mut().zip(intake.step(sample).map_err(public)?)
-            {
-                *low = low.min(value);
-                *high = high.max(value);
-            }
-        }
-        let live = bounds.iter().zip(trained).filter(|(_, range)| **range > 0.0);
-        let ratios: Vec<_> =
-            live.map(|((low, high), range)| (high - low).max(0.0) / range).collect();
-        Ok((!ratios.is_empty()).then(|| median(ratios)))
     }
 }

@@ -10,11 +10,12 @@ use crate::speller::{Boundaries, NEW_SELECTION, Selection, Speller};
 pub(super) struct Spelling {
     pub speller: Speller,
     boundaries: Boundaries,
+    sample_rate: f64,
 }
 
 impl Spelling {
-    pub fn new(speller: Speller) -> Self {
-        Self { boundaries: speller.boundaries(), speller }
+    pub fn new(speller: Speller, sample_rate: f64) -> Self {
+        Self { boundaries: speller.boundaries(sample_rate), speller, sample_rate }
     }
 
     /// Whether a marker is a flash or ends a selection.
@@ -35,7 +36,9 @@ impl Spelling {
             return self.end_selection(sample, outputs);
         };
         self.boundaries.flash(sample);
-        let outcome = self.speller.flash(lit, trial.as_ref().ok().map(|trial| trial.view()));
+        let seconds = sample as f64 / self.sample_rate;
+        let outcome =
+            self.speller.flash(lit, trial.as_ref().ok().map(|trial| trial.view()), Some(seconds));
         outputs.extend(
             trial.err().map(|error| Output::Skipped { sample, reason: format!("{error:#}") }),
         );

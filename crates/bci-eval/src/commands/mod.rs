@@ -17,6 +17,7 @@ mod predict;
 mod record;
 mod replay;
 mod report;
+mod signal_flags;
 mod spell;
 mod speller_flags;
 mod stream;

@@ -8,6 +8,7 @@ use ndarray::ArrayView1;
 
 use super::console;
 use super::input::ReadFlags;
+use super::signal_flags::SignalFlags;
 use crate::Model;
 
 #[derive(clap::Args)]
@@ -33,6 +34,8 @@ pub struct Arguments {
     #[arg(long, value_name = "HOW", value_parser = ["running"])]
     align: Option<String>,
     #[command(flatten)]
+    signal: SignalFlags,
+    #[command(flatten)]
     read: ReadFlags,
 }
 
@@ -53,10 +56,10 @@ pub fn score(classes: &[&str], scores: ArrayView1<f64>) -> Option<f64> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let model = arguments
-        .event_offset
-        .into_iter()
-        .try_fold(load(&arguments.model, arguments.align.is_some())?, Model::with_event_offset)?;
+    let mut model = arguments.signal.apply(load(&arguments.model, arguments.align.is_some())?)?;
+    if let Some(seconds) = arguments.event_offset {
+        model = model.with_event_offset(seconds)?;
+    }
     let classes = model.class_names();
     let onsets = arguments.every.map_or(Onsets::Events(&arguments.classes), Onsets::Every);
     let files = bci_study::internal::find_files(&arguments.files, None)?.files;

@@ -10,10 +10,14 @@ use super::notes::{self, COMMENT, EVENTS_BLOCK};
 use super::raw::FIRST_SAMPLE;
 use super::tags::{Block, Tag};
 use crate::Trials;
+use crate::contents::History;
 use crate::error::{Fault, Parsed, malformed};
 
 const EPOCHS_BLOCK: i32 = 373;
 const EPOCHS: i32 = 302;
+const BASELINE_START: i32 = 3568;
+const BASELINE_END: i32 = 3569;
+const RAW_SAMPLE_RATE: i32 = 3803;
 
 pub(super) fn read(files: &[Block], info: Info) -> Parsed<Trials> {
     let mut data = array(&files[0])?;
@@ -30,10 +34,15 @@ pub(super) fn read(files: &[Block], info: Info) -> Parsed<Trials> {
     if let Some(labels) = labels.as_ref().filter(|labels| labels.len() != data.dim().0) {
         return malformed(format!("there are {} events for {} epochs", labels.len(), data.dim().0));
     }
-    let first_sample = files[0].find(EPOCHS_BLOCK).and_then(|block| block.number(FIRST_SAMPLE));
-    let tmin = first_sample.unwrap_or(0.0) / info.sample_rate;
+    let stated = |kind: i32| files[0].find(EPOCHS_BLOCK)?.number(kind);
+    let tmin = stated(FIRST_SAMPLE).unwrap_or(0.0) / info.sample_rate;
+    let history = History {
+        band: info.band,
+        baseline: stated(BASELINE_START).zip(stated(BASELINE_END)).map(<[f64; 2]>::from),
+        original_rate: stated(RAW_SAMPLE_RATE),
+    };
     let epochs = Epochs::with_channels(data, info.sample_rate, tmin, info.channels)?;
-    Ok(Trials { labels, ..Trials::unlabelled(epochs) })
+    Ok(Trials { labels, history, ..Trials::unlabelled(epochs) })
 }
 
 fn array(file: &Block) -> Parsed<Array3<f64>> {

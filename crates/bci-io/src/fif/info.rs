@@ -12,6 +12,8 @@ const LONG_CHANNEL_INFO: i32 = 113;
 const BAD_CHANNELS: i32 = 359;
 const SAMPLE_RATE: i32 = 201;
 const CHANNEL_INFO: i32 = 203;
+const LOW_PASS: i32 = 219;
+const HIGH_PASS: i32 = 223;
 const TRANSFORM: i32 = 222;
 const LONG_NAME: i32 = 258;
 const NAME_LIST: i32 = 3507;
@@ -23,6 +25,8 @@ const DEVICE_TO_HEAD: [f64; 2] = [1.0, 4.0];
 
 pub(super) struct Info {
     pub sample_rate: f64,
+    /// The edges of the filters so far, in hertz.
+    pub band: Option<[f64; 2]>,
     pub channels: Vec<Channel>,
     /// Stored epochs are multiplied by the first of each pair, raw data by both.
     pub calibrations: Vec<(f64, f64)>,
@@ -68,7 +72,8 @@ pub(super) fn read(file: &Block) -> Parsed<Info> {
     for channel in channels.iter_mut() {
         channel.bad = bad.contains(&channel.name);
     }
-    Ok(Info { sample_rate, channels, calibrations })
+    let band = info.number(HIGH_PASS).zip(info.number(LOW_PASS)).map(<[f64; 2]>::from);
+    Ok(Info { band, sample_rate, channels, calibrations })
 }
 
 /// Nine entries of a rotation by rows, then a translation.

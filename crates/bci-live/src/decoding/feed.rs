@@ -155,9 +155,10 @@ impl Feed {
         for (sample, label) in signal.triggers(&piece) {
             outputs.extend(stream.mark(first + sample as u64, label));
         }
-        outputs.extend(match signal.unit_check.gain(&piece, stream, notices)? {
-            Some(gain) if first >= self.steady_from => stream.push(&(piece * gain))?,
-            _ => stream.skip(count as u64),
+        outputs.extend(if first >= self.steady_from {
+            stream.push(&piece)?
+        } else {
+            stream.skip(count as u64)
         });
         Ok(())
     }

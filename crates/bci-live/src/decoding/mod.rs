@@ -7,6 +7,5 @@ mod placing;
 mod signal;
 #[cfg(test)]
 mod tests;
-mod unit;
 
 pub use decoder::{LiveDecoder, Settings, Start};

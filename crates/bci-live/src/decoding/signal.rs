@@ -8,7 +8,6 @@ use bci_signal::{Channel, ChannelKind};
 use ndarray::Array2;
 
 use super::markers::onset;
-use super::unit::UnitCheck;
 use crate::time::{Offsets, SampleClock, Step};
 
 pub struct SignalSource {
@@ -16,7 +15,6 @@ pub struct SignalSource {
     pub channels: Vec<Channel>,
     pub offsets: Offsets,
     pub clock: SampleClock,
-    pub unit_check: UnitCheck,
     /// The channel whose codes are markers.
     pub trigger: Option<usize>,
     /// For each channel, to its SI unit.
@@ -39,16 +37,7 @@ impl SignalSource {
             channels[row].kind = ChannelKind::Trigger;
             factors[row] = 1.0;
         }
-        let has_unit =
-            channels.iter().any(|channel| channel.is_good_data() && channel.unit.is_some());
-        let holds_counts = header.holds_integers() && !has_unit;
         Self {
-            unit_check: UnitCheck::new(
-                channels.len(),
-                header.sample_rate,
-                holds_counts,
-                unit.is_some(),
-            ),
             clock: SampleClock::new(header.sample_rate),
             header,
             channels,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, bail};
 use bci_decode::internal::{
-    Class, Marks, Preprocess, Source, is_wanted, picked, tally, tally_text,
+    Class, Layout, Marks, Preprocess, Source, is_wanted, picked, tally, tally_text,
 };
 use bci_signal::{Channel, ChannelKind, Event, Recording};
 use ndarray::{Array2, s};
@@ -148,6 +148,7 @@ fn preprocessed(
 
     let rows = [choice.rows.clone(), preprocess.reference_rows(recording.channels())?].concat();
     let file_channels = recording.channels().len();
+    let layout = Some(Layout::of(recording.channels(), &rows, recording.data()));
     let breaks =
         recording.segments().into_iter().map(|segment| segment.start).chain(entry.breaks.clone());
     let recording = picked(recording, &rows)?.with_breaks(breaks.collect())?;
@@ -159,7 +160,7 @@ fn preprocessed(
         );
     }
     let source = Source::new(sample_rate, recording.channels(), file_channels);
-    Ok((preprocess.apply(recording, choice.rows.len())?, Source { preprocess, ..source }))
+    Ok((preprocess.apply(recording, choice.rows.len())?, Source { preprocess, layout, ..source }))
 }
 
 fn mixes_units(channels: &[Channel]) -> bool {

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use bci_decode::internal::{Class, Source, with_warnings};
+use bci_decode::internal::{BeforeCutting, Class, Layout, Source, with_warnings};
 use bci_io::{Contents, ReadOptions, Trials};
 
 use super::choice::{Choice, Wanted};
-use super::continuous::Structure;
+use super::continuous::{self, Structure};
 use super::part::{Part, SURVEYED_PIECES};
-use super::{Study, continuous, screen, spectra, speller, trial_table, unstated_speller};
+use super::{Study, screen, spectra, speller, trial_table, unstated_speller};
 use crate::checksum::Checksum;
 use crate::manifest::FileEntry;
 use crate::survey::Health;
@@ -83,6 +83,8 @@ fn already_cut(
     let epochs = trials.epochs.pick(&choice.rows)?;
     let source = Source {
         file_channels: all.len(),
+        layout: Some(Layout::of_trials(&trials.epochs, &choice.rows)),
+        before_cutting: BeforeCutting::of(trials.history, epochs.sample_rate()),
         window,
 
         preprocess: manifest.preprocess.clone(),

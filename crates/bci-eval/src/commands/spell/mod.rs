@@ -12,6 +12,7 @@ use bci_report::internal::csv_text;
 
 use super::console;
 use super::input::ReadFlags;
+use super::signal_flags::SignalFlags;
 use super::speller_flags::SpellerFlags;
 use crate::{Error, Model, Selection, Speller};
 
@@ -29,13 +30,16 @@ pub struct Arguments {
     #[arg(long, value_name = "SECONDS", value_parser = super::values::finite, allow_hyphen_values = true)]
     event_offset: Option<f64>,
     #[command(flatten)]
+    signal: SignalFlags,
+    #[command(flatten)]
     speller: SpellerFlags,
     #[command(flatten)]
     read: ReadFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let model = arguments.speller.model(&arguments.model, false)?;
+    let model =
+        arguments.signal.apply_unless_flat(arguments.speller.model(&arguments.model, false)?)?;
     let files = bci_study::internal::find_files(&arguments.files, None)?.files;
     if files.iter().any(|file| file.subject != files[0].subject) {
         bail!(Error::WrongCall(
@@ -69,7 +73,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let bytes = table.into_inner()?;
     bci_io::write_atomically(&arguments.out, |file| file.write_all(&bytes))?;
-    speller.iter().try_for_each(|speller| arguments.speller.save(speller))?;
+    if let Some(speller) = &speller {
+        arguments.speller.save(speller)?;
+    }
     console::print(text)?;
     console::note(format_args!("Wrote {}", arguments.out.display()));
     Ok(())
@@ -119,7 +125,7 @@ impl Arguments {
         let flags = &self.speller;
         let grid = flags.grid(first.speller.as_ref().map(|speller| speller.grid.clone()))?;
         let model = model.cloned();
-        let (model, offered) = match &first.contents {
+        let (mut model, offered) = match &first.contents {
             Contents::Trials(trials) => (
                 model.map_or_else(|| flags.flat_for_trials(&trials.epochs), Ok)?,
                 trials.epochs.channels(),
@@ -136,7 +142,9 @@ impl Arguments {
             }
             _ => bail!("it holds neither a recording nor epochs"),
         };
-        let model = self.event_offset.into_iter().try_fold(model, Model::with_event_offset)?;
+        if let Some(seconds) = self.event_offset {
+            model = model.with_event_offset(seconds)?;
+        }
         flags.speller(&model, Some(offered), grid)
     }
 }

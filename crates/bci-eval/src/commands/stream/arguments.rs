@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use bci_signal::Channel;
 
+use crate::commands::signal_flags::SignalFlags;
 use crate::commands::speller_flags::SpellerFlags;
 use crate::commands::values::{nonnegative, positive};
 use crate::{Model, Stream, StreamOptions};
@@ -29,6 +30,8 @@ pub struct Arguments {
     #[arg(long, value_name = "N",  value_parser = clap::value_parser!(u32).range(1..))]
     pub align_memory: Option<u32>,
     #[command(flatten)]
+    pub signal: SignalFlags,
+    #[command(flatten)]
     pub lsl: LslFlags,
     #[command(flatten)]
     pub speller: SpellerFlags,
@@ -43,27 +46,12 @@ pub struct LslFlags {
     /// The stream or channel of markers [default: all streams of markers, and any trigger channel]
     #[arg(long, value_name = "NAME", requires = "lsl")]
     pub markers: Option<String>,
-    /// What a value of 1 is, such as uV or 0.1uV [default: as the signal states]
-    #[arg(long, requires = "lsl", value_parser = unit)]
-    pub unit: Option<(&'static str, f64)>,
     /// The streams that we send are named NAME-decisions and NAME-scores, or NAME-symbols [default: bci-eval]
     #[arg(long, value_name = "NAME", requires = "lsl")]
     pub publish: Option<String>,
     /// End when no sample has come for this long [default: at Ctrl-C]
     #[arg(long, value_name = "SECONDS", requires = "lsl", value_parser = positive)]
     pub timeout: Option<f64>,
-}
-
-/// An SI unit, and how many of it the text is.
-fn unit(text: &str) -> Result<(&'static str, f64), String> {
-    let split = |(at, _): (usize, char)| {
-        let (name, factor) = bci_io::internal::si(&text[at..])?;
-        let count = if at == 0 { 1.0 } else { positive(text[..at].trim()).ok()? };
-        Some((name, count * factor))
-    };
-    text.char_indices()
-        .find_map(split)
-        .ok_or("expected a unit such as uV, 0.1uV, mV, V or fT".into())
 }
 
 impl Arguments {

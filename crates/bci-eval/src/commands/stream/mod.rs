@@ -17,6 +17,12 @@ use crate::Error;
 pub fn run(arguments: &Arguments) -> Result<()> {
     let flags = &arguments.speller;
     let model = flags.model(&arguments.model, arguments.align.is_some())?;
+    let mut signal = arguments.signal.clone();
+    if arguments.lsl.lsl.is_some() {
+        // The live source applies it, since it also replaces a stream's own.
+        signal.unit = None;
+    }
+    let model = signal.apply_unless_flat(model)?;
     if flags.has_grid() || flags.is_used() || model.is_none() {
         flags.grid(None)?;
     }

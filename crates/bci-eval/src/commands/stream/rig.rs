@@ -67,8 +67,10 @@ fn open(
     if let Some(name) = &flags.markers {
         source = source.markers(name);
     }
-    let mut options =
-        LiveOptions::new().stream(arguments.options()).unit(flags.unit).observer(observer);
+    let mut options = LiveOptions::new().stream(arguments.options()).observer(observer);
+    if let Some(unit) = &arguments.signal.unit {
+        options = options.unit(unit)?;
+    }
     if let Some(seconds) = flags.timeout {
         options = options.timeout(seconds);
     }

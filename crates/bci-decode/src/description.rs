@@ -1,15 +1,19 @@
 //! All of a model but its decoder. It is stored as text, so its keys never change.
 
 use anyhow::{Result, bail, ensure};
-use bci_signal::Channel;
+use bci_signal::{Channel, Epochs};
+use linalg_core::statistics::median;
+use ndarray::ArrayView1;
 use serde::{Deserialize, Serialize};
 
+use crate::Error;
 use crate::align::{Follower, Statistics};
 use crate::classes::Class;
 use crate::job::Job;
+use crate::learning::Training;
+use crate::profile::Profile;
 use crate::read::Read;
 use crate::source::Source;
-use crate::{Error, channels};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Description {
@@ -32,6 +36,9 @@ pub struct Description {
     pub prior: Option<String>,
     pub warnings: Vec<String>,
     pub classes: Vec<Class>,
+    /// The number that stands for each class in Python, if its name is that of an MNE event.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub codes: Vec<i64>,
     pub trials: TrialShape,
     pub source: Source,
     /// The training files' extension, and how they were read. Files like them are read alike.
@@ -39,6 +46,8 @@ pub struct Description {
     pub read: Read,
     /// Of the training trials, before any standardising. Running alignment starts from them.
     pub statistics: Option<Statistics>,
+    /// Of the same trials. A new signal is compared with it.
+    pub profile: Option<Profile>,
 }
 
 /// What the decoder was trained on, and so expects.
@@ -89,6 +98,25 @@ impl Description {
         )
     }
 
+    /// Of the decoded channels in training, if an earlier version's model kept it for alignment.
+    pub(crate) fn covariance(&self) -> Option<ndarray::Array2<f64>> {
+        self.statistics.as_ref()?.covariance()
+    }
+
+    /// How far the baseline of its training trials began before them, if they were cropped after it.
+    pub(crate) fn samples_before_trial(&self) -> usize {
+        let Some([start, _]) = self.source.before_cutting.baseline else { return 0 };
+        let samples =
+            ((self.trials.tmin - start).min(60.0) * self.trials.sample_rate).round() as usize;
+        // Resampling can move a trial's start by a sample.
+        if samples > 1 { samples } else { 0 }
+    }
+
+    /// Whether it knows enough to predict a channel from the others.
+    pub(crate) fn can_repair(&self) -> bool {
+        self.profile.is_some() || self.covariance().is_some()
+    }
+
     /// Whether sessions are aligned in any way.
     pub fn is_aligned(&self) -> bool {
         self.aligned || self.source.preprocess.running
@@ -109,6 +137,13 @@ impl Description {
                 .statistics
                 .as_ref()
                 .is_none_or(|statistics| statistics.has_channels(self.kept()))
+            && self.profile.as_ref().is_none_or(|profile| profile.has_channels(self.kept()))
+            && source
+                .layout
+                .as_ref()
+                .is_none_or(|layout| layout.places.len() == source.channels.len())
+            && source.before_cutting.band.is_none_or(|[low, high]| (0.0..high).contains(&low))
+            && [0, self.classes.len()].contains(&self.codes.len())
             && self.classes.len() >= 2
             && trials.class_sizes.len() == self.classes.len()
             && (1..1 << 28).contains(&trials.samples.saturating_mul(self.kept()))
@@ -120,74 +155,41 @@ impl Description {
         Ok(())
     }
 
-    /// The row of each of the model's first `count` channels. Channels without names go by order.
-    pub fn rows(
-        &self,
-        offered: &[Channel],
-        count: usize,
-        warnings: &mut Vec<String>,
-    ) -> Result<Vec<usize>> {
-        let wanted = &self.source.channels[..count];
-        let is_numbered = |(row, name): (usize, &String)| *name == row.to_string();
-        let have_names = [
-            !wanted.iter().enumerate().all(is_numbered),
-            !offered.iter().map(|channel| &channel.name).enumerate().all(is_numbered),
-        ];
-        let good: Vec<usize> =
-            (0..offered.len()).filter(|&row| offered[row].is_good_data()).collect();
-        let found: Vec<Option<usize>> =
-            wanted.iter().map(|name| channels::position(offered, name)).collect();
-        let place = |name: &String| name.parse().ok().filter(|&row: &usize| row < offered.len());
-        let places: Vec<_> = wanted.iter().filter_map(place).collect();
-        match found.iter().copied().collect::<Option<Vec<usize>>>() {
-            Some(_)
-                if !have_names[1]
-                    && ![self.source.file_channels, count].contains(&offered.len()) =>
-            {
-                bail!(Error::UnnamedChannels {
-                    found: offered.len(),
-                    expected: self.source.file_channels
-                })
-            }
-            Some(rows) => Ok(rows),
-            // The file had no names in training, and a header beside it now gives some.
-            None if places.len() == count
-                && offered.len() == self.source.file_channels
-                && self.extension == "mat"
-                && !offered.iter().any(|channel| place(&channel.name).is_some()) =>
-            {
-                warnings.push(
-                    "the model's channels have no names, so they are matched by order".into(),
-                );
-                Ok(places)
-            }
-            None if have_names[0] != have_names[1] && good.len() == count => {
-                warnings.push(
-                    "the channels or the model's have no names, so they are matched by order"
-                        .into(),
-                );
-                Ok(good)
-            }
-            None => {
-                let missing = wanted
-                    .iter()
-                    .zip(found)
-                    .filter(|(_, row)| row.is_none())
-                    .map(|(name, _)| &**name);
-                bail!(Error::MissingChannels {
-                    needed: count,
-                    missing: missing.map(String::from).collect(),
-                    offered: channels::name_list(offered)
-                })
-            }
+    /// The channels that are decoded, with their kinds and positions.
+    pub fn decoded_channels(&self) -> Vec<Channel> {
+        self.source.described_channels()[..self.kept()].to_vec()
+    }
+}
+
+impl TrialShape {
+    pub fn of(training: &Training) -> Self {
+        let epochs = &training.epochs;
+        let size = |class: usize| training.labels.iter().filter(|&&label| label == class).count();
+        Self {
+            class_sizes: (0..training.classes).map(size).collect(),
+            samples: epochs.data().dim().2,
+            sample_rate: epochs.sample_rate(),
+            tmin: epochs.tmin(),
+            ranges: typical_ranges(epochs),
+            spectra: training.spectral_bins.is_some(),
         }
     }
 
-    pub fn require_rate(offered: f64, needed: f64) -> Result<()> {
-        // Rates that differ by less are the same one, rounded by some format.
-        if !(0.0..1e-6).contains(&(offered / needed - 1.0).abs()) {
-            bail!(Error::SampleRate { found: offered, expected: needed });
-        }
-        Ok(())
+    /// The length of a trial.
+    pub fn seconds(&self) -> f64 {
+        self.samples as f64 / self.sample_rate
     }
+}
+
+/// Each channel's median range in a trial, or for a sparse one such as a spike count its mean.
+fn typical_ranges(epochs: &Epochs) -> Vec<f64> {
+    let typical = |ranges: ArrayView1<f64>| match median(ranges.to_vec()) {
+        0.0 => ranges.mean().unwrap_or(0.0),
+        median => median,
+    };
+    let mut ranges: Vec<f64> = epochs.peak_to_peak().columns().into_iter().map(typical).collect();
+    for row in epochs.dead_channels() {
+        ranges[row] = 0.0;
+    }
+    ranges
 }
