@@ -57,7 +57,9 @@ impl Csp {
         require_count("columns in a covariance", columns, rows)?;
         let sizes = class_sizes(labels, count)?;
         let mut sums = vec![Array2::zeros((rows, rows)); sizes.len()];
-        covariances.outer_iter().zip(labels).for_each(|(trial, &label)| sums[label] += &trial);
+        for (trial, &label) in covariances.outer_iter().zip(labels) {
+            sums[label] += &trial;
+        }
         self.fit_sums(&sums, &sizes)
     }
 

@@ -170,9 +170,9 @@ impl CspEcocFit {
             for (side, sign) in sides.iter().zip([1.0, -1.0]) {
                 let losses =
                     margins.mapv(|margin| (sign * margin).max(0.0) + (-margin.abs()).exp().ln_1p());
-                side.iter()
-                    .filter(|&&class| class < self.classes)
-                    .for_each(|&class| costs.column_mut(class).scaled_add(1.0, &losses));
+                for &class in side.iter().filter(|&&class| class < self.classes) {
+                    costs.column_mut(class).scaled_add(1.0, &losses);
+                }
             }
         }
         Ok(costs)

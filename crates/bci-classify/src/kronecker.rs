@@ -100,11 +100,9 @@ impl KroneckerLda {
             self.solve(trials, labels)?;
         let biases =
             -centre.flatten().dot(&weights) - (&differences.t() * &weights).sum_axis(Axis(0)) * 0.5;
-        weights
-            .rows_mut()
-            .into_iter()
-            .enumerate()
-            .for_each(|(feature, mut row)| row *= scales[[feature / times, 0]]);
+        for (feature, mut row) in weights.rows_mut().into_iter().enumerate() {
+            row *= scales[[feature / times, 0]];
+        }
         Ok(KroneckerLdaFit {
             format: Format::V1,
             channels,
@@ -141,10 +139,9 @@ impl KroneckerLda {
         let flat_means = class_means(&flattened(&residuals), labels, &sizes);
         let means =
             flat_means.into_shape_with_order((sizes.len(), channels, times)).unwrap_or_default();
-        residuals
-            .outer_iter_mut()
-            .zip(labels)
-            .for_each(|(mut trial, &label)| trial -= &means.index_axis(Axis(0), label));
+        for (mut trial, &label) in residuals.outer_iter_mut().zip(labels) {
+            trial -= &means.index_axis(Axis(0), label);
+        }
         if residuals.pow2().sum() < 1e-20 {
             return Err(Error::NoVariance);
         }

@@ -8,7 +8,9 @@ pub(crate) fn class_sizes(labels: &[usize], trials: usize) -> Result<Vec<usize>,
     // With more classes than trials one is missing, so larger labels need no count.
     let largest = labels.iter().copied().max().unwrap_or(0).min(trials).max(1);
     let mut sizes = vec![0; largest + 1];
-    labels.iter().filter(|&&label| label <= largest).for_each(|&label| sizes[label] += 1);
+    for &label in labels.iter().filter(|&&label| label <= largest) {
+        sizes[label] += 1;
+    }
     match sizes.iter().position(|&size| size == 0) {
         Some(class) => Err(Error::MissingClass { class }),
         None => Ok(sizes),

@@ -67,7 +67,9 @@ impl LogisticRegression {
         let mut iterations = 0;
         let report = loop {
             let mut errors = probabilities.clone();
-            labels.iter().enumerate().for_each(|(trial, &label)| errors[[trial, label]] -= 1.0);
+            for (trial, &label) in labels.iter().enumerate() {
+                errors[[trial, label]] -= 1.0;
+            }
             let gradient = loss.pull_back(&errors, weights.view())?;
             let norm = gradient.pow2().sum().sqrt();
             let certificate = if norm > 0.0 { norm / *first_norm.get_or_insert(norm) } else { 0.0 };

@@ -48,9 +48,9 @@ impl BlockToeplitz {
         require_count("channels", other.lags[0].nrows(), self.lags[0].nrows())?;
         self.trials += other.trials;
         let share = other.trials as f64 / self.trials as f64;
-        self.lags.iter_mut().zip(&other.lags).for_each(|(own, other)| {
-            own.zip_mut_with(other, |own, other| *own += share * (other - *own))
-        });
+        for (own, other) in self.lags.iter_mut().zip(&other.lags) {
+            own.zip_mut_with(other, |own, other| *own += share * (other - *own));
+        }
         Ok(self)
     }
 
@@ -63,7 +63,9 @@ impl BlockToeplitz {
         require((0.0..=1.0).contains(&share), "the shrinkage", "from 0 to 1", share)?;
         let variances = self.lags[0].diag().to_owned();
         let mean = variances.mean().filter(|&mean| mean > 0.0).ok_or(Error::NoVariance)?;
-        self.lags.iter_mut().for_each(|lag| *lag *= 1.0 - share);
+        for lag in self.lags.iter_mut() {
+            *lag *= 1.0 - share;
+        }
         self.lags[0]
             .diag_mut()
             .assign(&variances.mapv(|variance| if variance > 0.0 { variance } else { mean }));

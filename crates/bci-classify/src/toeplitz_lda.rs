@@ -38,11 +38,9 @@ impl ToeplitzLda {
         let centre = residuals.sum_axis(Axis(0)) / count as f64;
         residuals -= &centre;
         let mut means = class_means(&residuals, labels, &sizes);
-        residuals
-            .rows_mut()
-            .into_iter()
-            .zip(labels)
-            .for_each(|(mut row, &label)| row -= &means.row(label));
+        for (mut row, &label) in residuals.rows_mut().into_iter().zip(labels) {
+            row -= &means.row(label);
+        }
 
         let deviations = (residuals.pow2().sum_axis(Axis(0)) / count as f64).sqrt();
         let inverse = |deviation: f64, feature: usize| {

@@ -12,7 +12,9 @@ const BISECTIONS: usize = 40;
 /// Each trial's fold. A fold is a consecutive part of every class, since neighbours in time are alike.
 pub fn fold_numbers(labels: &[usize], classes: usize, folds: usize) -> Vec<usize> {
     let mut sizes = vec![0; classes];
-    labels.iter().for_each(|&label| sizes[label] += 1);
+    for &label in labels.iter() {
+        sizes[label] += 1;
+    }
     let mut seen = vec![0; classes];
     let fold = |&label: &usize| {
         seen[label] += 1;
@@ -38,9 +40,9 @@ pub(crate) fn held_out_scores(
         (0..folds).into_par_iter().filter_map(of_fold).collect::<Result<_, Error>>()?;
     let mut scores = Array2::zeros((labels.len(), parts[0].0.ncols()));
     for (of_fold, test) in parts {
-        test.iter()
-            .zip(of_fold.outer_iter())
-            .for_each(|(&trial, row)| scores.row_mut(trial).assign(&row));
+        for (&trial, row) in test.iter().zip(of_fold.outer_iter()) {
+            scores.row_mut(trial).assign(&row);
+        }
     }
     Ok(scores)
 }

@@ -79,14 +79,18 @@ impl Placed {
         let first = annotation.sample.round_ties_even();
         let end = (annotation.sample + annotation.length).round_ties_even().max(first + 1.0);
         let recorded = 0.0..self.samples;
-        let mut add_break =
-            |sample: f64| self.breaks.extend(recorded.contains(&sample).then_some(sample as usize));
+        let mut add_break = |sample: f64| {
+            if recorded.contains(&sample) {
+                self.breaks.push(sample as usize);
+            }
+        };
         if meaning::is_join(&label) {
             // EEGLAB puts a join half way between two samples.
             add_break((annotation.sample + 0.5).floor());
         } else if is_artefact || meaning::is_bad(&label) {
             if meaning::is_skip(&label) {
-                [first, end].into_iter().for_each(add_break);
+                add_break(first);
+                add_break(end);
             }
             // A span may begin before the recording and still reach into it.
             if first < self.samples && end > 0.0 {
@@ -123,7 +127,9 @@ impl Placed {
             ));
         }
         let untimed = self.outside.iter().filter(|sample| sample.is_nan()).count();
-        places.extend((untimed > 0).then(|| format!("{untimed} within a gap or without a time")));
+        if untimed > 0 {
+            places.push(format!("{untimed} within a gap or without a time"));
+        }
         (!places.is_empty()).then(|| {
             let count = self.outside.len();
             format!(

@@ -161,7 +161,9 @@ fn walk(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Parsed<()> {
             continue;
         } else if !path.is_dir() {
             let is_sidecar = SIDECARS.contains(&stem.rsplit('_').next().unwrap_or_default());
-            files.extend((!is_sidecar).then_some(path));
+            if !is_sidecar {
+                files.push(path);
+            }
         } else if depth < DEEPEST_FOLDER && !SKIPPED_FOLDERS.contains(&&*stem) {
             walk(&path, depth + 1, files)?;
         }

@@ -27,9 +27,10 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
     };
     let at = |offset: usize, number: Number| number.take(&mut &fixed[offset..]);
     let is_first = version < 1.9;
-    let (blocks, count) = match is_first {
-        true => (at(184, Number::I64)? / 256.0, at(252, Number::U32)?),
-        false => (at(184, Number::U16)?, at(252, Number::U16)?),
+    let (blocks, count) = if is_first {
+        (at(184, Number::I64)? / 256.0, at(252, Number::U32)?)
+    } else {
+        (at(184, Number::U16)?, at(252, Number::U16)?)
     };
     // Tagged fields may follow the signals' descriptions.
     let described = header_part(&mut file, (blocks - 1.0).max(count) as usize)?;
@@ -38,9 +39,10 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
     let body = Body {
         signals,
         stated_records: (records >= 0.0).then_some(records as usize),
-        record_seconds: match version < 2.21 {
-            true => at(244, Number::U32)? / at(248, Number::U32)?,
-            false => at(244, Number::F64)?,
+        record_seconds: if version < 2.21 {
+            at(244, Number::U32)? / at(248, Number::U32)?
+        } else {
+            at(244, Number::F64)?
         },
         bytes: size.saturating_sub(fixed.len() + described.len()),
     };
@@ -83,9 +85,10 @@ type Positions = Vec<Option<[f64; 3]>>;
 
 /// Each field is stored for all signals before the next field. Positions are those of channels.
 fn signals(mut bytes: &[u8], count: usize, is_first: bool) -> Parsed<(Vec<Signal>, Positions)> {
-    let widths = match is_first {
-        true => [16, 80, 8, 0, 8, 8, 8, 8, 80, 4, 4, 0],
-        false => [16, 80, 6, 2, 8, 8, 8, 8, 80, 4, 4, 12],
+    let widths = if is_first {
+        [16, 80, 8, 0, 8, 8, 8, 8, 80, 4, 4, 0]
+    } else {
+        [16, 80, 6, 2, 8, 8, 8, 8, 80, 4, 4, 12]
     };
     let mut fields = Vec::new();
     for width in widths {
@@ -149,9 +152,10 @@ fn add_events(mut table: &[u8], version: f64, parts: &mut Parts) -> Parsed<()> {
         return malformed("an unknown mode");
     }
     let short = Number::U24.take(table)?;
-    let (count, rate) = match version < 1.94 {
-        true => (Number::U32.take(table)? as usize, short),
-        false => (short as usize, Number::F32.take(table)?),
+    let (count, rate) = if version < 1.94 {
+        (Number::U32.take(table)? as usize, short)
+    } else {
+        (short as usize, Number::F32.take(table)?)
     };
     // The stored rate is rounded, so it counts only where it is clearly another.
     let differs = rate > 0.0 && (rate - parts.sample_rate).abs() >= 1.0;

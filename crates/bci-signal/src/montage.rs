@@ -100,9 +100,9 @@ impl Recording {
             weights.sort_by(|a, b| b.1.total_cmp(&a.1));
             weights.truncate(NEIGHBOURS);
             let total: f64 = weights.iter().map(|pair| pair.1).sum();
-            weights
-                .into_iter()
-                .for_each(|(other, weight)| row.scaled_add(-weight / total, &original.row(other)));
+            for (other, weight) in weights {
+                row.scaled_add(-weight / total, &original.row(other));
+            }
         }
         Ok(())
     }

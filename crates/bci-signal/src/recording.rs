@@ -154,7 +154,9 @@ impl Recording {
     /// Multiplies the first channels by a factor each.
     #[doc(hidden)]
     pub fn scale_channels(&mut self, factors: &[f64]) {
-        self.data.outer_iter_mut().zip(factors).for_each(|(mut row, &factor)| row *= factor);
+        for (mut row, &factor) in self.data.outer_iter_mut().zip(factors) {
+            row *= factor;
+        }
     }
 
     /// Fails on the first sample that is NaN or infinite.

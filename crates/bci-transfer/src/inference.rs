@@ -4,8 +4,6 @@
 //! mean. So all that matters is b = Σ w y x and n = Σ w y². The response is integrated out, and the
 //! selections are updated in turn: collapsed variational Bayes.
 
-use std::collections::BTreeSet;
-
 use gauss_dict::Error;
 use linalg_core::statistics::softmax;
 use linalg_core::{matmul, matvec};
@@ -15,6 +13,9 @@ use ndarray::{Array1, Array2, Axis};
 const TEMPERING: f64 = 0.9;
 /// Starts from one likely symbol each. Without them, a wrong early guess can explain all later ones.
 const SEEDS: usize = 6;
+/// The starts that come before those: from the last estimate, and from no estimate.
+const UNSEEDED_STARTS: usize = 2;
+/// Times that every selection is updated.
 const SWEEPS: usize = 4;
 
 /// One selection, in the axes where the prior is diagonal.
@@ -85,22 +86,19 @@ pub(crate) fn infer(selections: &[Evidence], belief: &Belief) -> Result<Outcome,
     // Some seeds ignore the expected response, in case it is wrong for this person.
     let unbiased =
         Belief { precisions: belief.precisions.clone(), sums: Array1::zeros(precisions.len()) };
-    let seeds: Vec<_> = [seeds(selections, belief), seeds(selections, &unbiased)]
-        .concat()
-        .into_iter()
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .collect();
+    let mut seeds = [seeds(selections, belief), seeds(selections, &unbiased)].concat();
+    seeds.sort_unstable();
+    seeds.dedup();
 
     // Start 0 goes on from the last estimate, start 1 knows nothing, and the others know a seed.
-    let starts = 2 + seeds.len();
+    let starts = UNSEEDED_STARTS + seeds.len();
     let mut probabilities = Vec::new();
     for selection in selections {
         let mut of_selection = Array2::zeros((starts, selection.sizes.len()));
         of_selection.row_mut(0).assign(&selection.probabilities);
         probabilities.push(of_selection);
     }
-    for (start, &(selection, symbol)) in (2..).zip(&seeds) {
+    for (start, &(selection, symbol)) in (UNSEEDED_STARTS..).zip(&seeds) {
         probabilities[selection][[start, symbol]] = 1.0;
     }
     let mut total = Array2::<f64>::zeros((starts, precisions.len())) + &belief.sums;
@@ -116,8 +114,10 @@ pub(crate) fn infer(selections: &[Evidence], belief: &Belief) -> Result<Outcome,
             total -= &shares[at];
             let mut updated = terms[at].probabilities(&total)?;
             // A seed holds until the others have heard of it.
-            for (start, _) in (2..).zip(&seeds).filter(|(_, seed)| sweep == 0 && seed.0 == at) {
-                updated.row_mut(start).assign(&probabilities[at].row(start));
+            for (start, &(seeded, _)) in (UNSEEDED_STARTS..).zip(&seeds) {
+                if sweep == 0 && seeded == at {
+                    updated.row_mut(start).assign(&probabilities[at].row(start));
+                }
             }
             shares[at] = matmul(&updated, &selection.sums)?;
             total += &shares[at];
@@ -153,8 +153,8 @@ fn seeds(selections: &[Evidence], belief: &Belief) -> Vec<(usize, usize)> {
             softmax(&odds).into_iter().enumerate().map(|(symbol, chance)| (chance, (at, symbol))),
         );
     }
-    candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-    candidates.into_iter().take(SEEDS).map(|candidate| candidate.1).collect()
+    candidates.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+    candidates.into_iter().take(SEEDS).map(|(_, seed)| seed).collect()
 }
 
 #[cfg(test)]

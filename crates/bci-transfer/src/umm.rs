@@ -2,7 +2,7 @@
 
 use bci_classify::Shrinkage;
 use gauss_dict::Error;
-use gauss_dict::internal::{Clipping, require_at_least, require_count, require_finite};
+use gauss_dict::internal::{Clipping, misshapen, require_at_least, require_count, require_finite};
 use linalg_core::{Cholesky, matmul};
 use ndarray::{Array1, Array2, ArrayRef2, ArrayRef3, Axis, s};
 
@@ -38,7 +38,7 @@ impl Umm {
             self.flashes = Array2::zeros((0, rows.ncols()));
             self.differences = Array1::zeros(rows.ncols());
         }
-        self.flashes.append(Axis(0), rows.view()).map_err(gauss_dict::internal::misshapen)?;
+        self.flashes.append(Axis(0), rows.view()).map_err(misshapen)?;
         let noise = Cholesky::new(&self.covariance(channels)?)?;
         // d(s) = Δμᵀ Σ⁻¹ Δμ.
         let distances = |differences: &Array2<f64>| {
@@ -50,7 +50,8 @@ impl Umm {
         let contrasts =
             &lit.view() / &targets.mapv(|targets| targets.max(1.0)) - (1.0 - &lit.view()) / others;
         let differences = matmul(&contrasts.t(), &rows)?;
-        let alone = winner(&distances(&differences)?).1.max(1e-9);
+        let (_, alone) = winner(&distances(&differences)?);
+        let alone = alone.max(1e-9);
         let mixed = (&differences * alone + &self.differences) / (alone + self.confidence);
         let (symbol, confidence) = winner(&distances(&mixed)?);
         self.differences.scaled_add(confidence.min(1.0), &differences.row(symbol));

@@ -88,16 +88,18 @@ impl TwoGaussians {
             let rest = image - element.render(channels, samples);
             let peak = rest.indexed_iter().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
             let ((channel, sample), &height) = peak.unwrap_or(((0, 0), &0.0));
-            let widths = (samples as f64 / 6.0, channels as f64 / 2.0);
-            let gaussian =
-                [height, sample as f64, channel as f64, widths.0.max(1.0), widths.1.max(1.0)];
+            let duration = (samples as f64 / 6.0).max(1.0);
+            let extent = (channels as f64 / 2.0).max(1.0);
+            let gaussian = [height, sample as f64, channel as f64, duration, extent];
             element.0[first..first + 5].copy_from_slice(&gaussian);
         }
         element
     }
 
     fn scaled(mut self, factor: f64) -> Self {
-        [0, GAUSSIANS[0], GAUSSIANS[1]].into_iter().for_each(|index| self.0[index] *= factor);
+        for index in [0, GAUSSIANS[0], GAUSSIANS[1]] {
+            self.0[index] *= factor;
+        }
         self
     }
 

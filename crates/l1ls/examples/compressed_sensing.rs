@@ -48,7 +48,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut spikes = sample(&mut random, LENGTH, 6).into_vec();
     spikes.sort_unstable();
     let mut signal = vec![0.0; LENGTH];
-    spikes.iter().for_each(|&place| signal[place] = 1.0);
+    for &place in spikes.iter() {
+        signal[place] = 1.0;
+    }
     let mut measured = vec![0.0; LENGTH / 4];
     operator.apply(&signal, &mut measured);
 

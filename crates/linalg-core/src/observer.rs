@@ -70,15 +70,21 @@ impl fmt::Debug for Watch {
 
 impl Observer for Watch {
     fn progress(&self, progress: &Progress) {
-        self.0.iter().for_each(|observer| observer.progress(progress));
+        if let Some(observer) = &self.0 {
+            observer.progress(progress);
+        }
     }
 
     fn note(&self, text: &str) {
-        self.0.iter().for_each(|observer| observer.note(text));
+        if let Some(observer) = &self.0 {
+            observer.note(text);
+        }
     }
 
     fn warning(&self, text: &str) {
-        self.0.iter().for_each(|observer| observer.warning(text));
+        if let Some(observer) = &self.0 {
+            observer.warning(text);
+        }
     }
 
     fn is_cancelled(&self) -> bool {

@@ -224,7 +224,9 @@ fn stored_fits_of_version_1_open() {
 /// Five strong sources, and a weak one of which a target row has none.
 fn with_a_weak_source() -> (Array2<f64>, Vec<bool>, Array2<f64>) {
     let mut patterns = uniform((6, 30), 3).powi(6);
-    patterns.outer_iter_mut().for_each(|mut pattern| pattern /= pattern.dot(&pattern).sqrt());
+    for mut pattern in patterns.outer_iter_mut() {
+        pattern /= pattern.dot(&pattern).sqrt();
+    }
     let is_target: Vec<_> = (0..6000).map(|row| row % 3 == 0).collect();
     let mut sources = uniform((6000, 6), 4);
     sources.column_mut(5).mapv_inplace(|size| 0.3 * size);

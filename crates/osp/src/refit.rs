@@ -171,15 +171,19 @@ pub(crate) fn without_redundant(
     }
     let mut order: Vec<usize> = (0..subspaces.len()).collect();
     order.sort_by_key(|&index| std::cmp::Reverse(members[index].len()));
-    let (mut kept, mut needed) = (Vec::new(), vec![false; subspaces.len()]);
+    let mut kept = Vec::new();
+    let mut needed = vec![false; subspaces.len()];
     for index in order {
         needed[index] = kept.is_empty() || {
             let elsewhere = assign(vectors.select(Axis(0), &members[index]).view(), &kept)?;
             let left: f64 = elsewhere.iter().map(|(_, share)| 1.0 - share).sum();
             let is_fragment = elsewhere.len() < FEW_PER_DIMENSION * subspaces[index].dimension();
-            left > if is_fragment { 0.5 } else { tolerance * tolerance } * elsewhere.len() as f64
+            let allowed_each = if is_fragment { 0.5 } else { tolerance * tolerance };
+            left > allowed_each * elsewhere.len() as f64
         };
-        kept.extend(needed[index].then(|| subspaces[index].clone()));
+        if needed[index] {
+            kept.push(subspaces[index].clone());
+        }
     }
     // The order stays, so that a vector's index changes only when it moves.
     Ok(subspaces

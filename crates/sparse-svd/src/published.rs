@@ -55,7 +55,9 @@ impl Selection<'_> {
         });
         let with_zeros = |count: usize| {
             let mut values = values.clone();
-            weakest(&strengths, count).for_each(|index| values[index] = 0.0);
+            for index in weakest(&strengths, count) {
+                values[index] = 0.0;
+            }
             Array2::from_shape_vec((values.len() / self.rank, self.rank), values)
                 .unwrap_or_default()
         };
@@ -97,7 +99,9 @@ impl Selection<'_> {
             }
         };
         let mut step = (high / low).powf(1.0 / (GRID - 1) as f64);
-        (0..GRID).for_each(|index| attempt(&mut search, high / step.powi(index as i32)));
+        for index in 0..GRID {
+            attempt(&mut search, high / step.powi(index as i32));
+        }
         for _ in 0..REFINEMENTS {
             step = step.sqrt();
             for lambda in [search.lambda / step, search.lambda * step] {

@@ -134,7 +134,9 @@ fn threshold(mut basis: Array2<f64>, zeros: usize) -> Array2<f64> {
             (taken[channel], sizes[channel * rank + template]) = (true, f64::INFINITY);
         }
     }
-    weakest(&sizes, zeros).for_each(|index| basis[[index / rank, index % rank]] = 0.0);
+    for index in weakest(&sizes, zeros) {
+        basis[[index / rank, index % rank]] = 0.0;
+    }
     basis
 }
 

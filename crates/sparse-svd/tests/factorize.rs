@@ -98,9 +98,9 @@ fn the_rank_guard_stops_short_and_says_so() {
 fn accumulated_trials_give_the_basis_of_their_concatenation() {
     let y = signal(20, 300, 4, 0.2, 7);
     let mut scatter = Scatter::new(&y.slice(s![.., ..30])).unwrap();
-    y.slice(s![.., 30..])
-        .axis_chunks_iter(Axis(1), 100)
-        .for_each(|trial| scatter.add(&trial).unwrap());
+    for trial in y.slice(s![.., 30..]).axis_chunks_iter(Axis(1), 100) {
+        scatter.add(&trial).unwrap();
+    }
     assert!(scatter.add(&Array2::from_elem((20, 3), f64::NAN)).is_err());
     let (parts, whole) =
         (SparseSvd::new().fit_scatter(&scatter).unwrap(), SparseSvd::new().fit(&y).unwrap());

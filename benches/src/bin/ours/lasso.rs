@@ -67,10 +67,9 @@ pub fn solve(job: &Job) -> Result<Value> {
     let (paths, seconds) = best_time(|| lasso.fit_batch_path(a.design(), &targets, &lambdas))?;
     let fits = paths.concat();
     let mut x = Array2::zeros((fits[0].coefficients().len(), fits.len()));
-    x.columns_mut()
-        .into_iter()
-        .zip(&fits)
-        .for_each(|(mut column, fit)| column.assign(&fit.coefficients()));
+    for (mut column, fit) in x.columns_mut().into_iter().zip(&fits) {
+        column.assign(&fit.coefficients());
+    }
     job.write("x", x.view())?;
     Ok(
         json!({ "seconds": seconds, "iterations": fits.iter().map(|fit| fit.report().iterations).sum::<usize>() }),

@@ -86,8 +86,9 @@ impl BandCovariances {
     pub fn pick(&self, rows: &[(usize, f64)]) -> Self {
         let places: Vec<_> = diagonal_places(self.channels).collect();
         let pairs = (0..rows.len()).flat_map(|a| rows[a..].iter().map(move |b| (rows[a], *b)));
+        // Cov(a xᵢ, b xⱼ) = a b Cᵢⱼ. In a packed triangle, Cᵢⱼ lies j − i places after Cᵢᵢ.
         let sources: Vec<_> =
-            pairs.map(|(a, b)| (places[a.0.min(b.0)] + a.0.abs_diff(b.0), a.1 * b.1)).collect();
+            pairs.map(|((i, a), (j, b))| (places[i.min(j)] + i.abs_diff(j), a * b)).collect();
         let picked = |trial: &Arc<[f64]>| {
             let triangles = trial.chunks(self.entries());
             triangles.flat_map(|all| sources.iter().map(|&(at, factor)| factor * all[at])).collect()
@@ -145,7 +146,9 @@ impl BandCovariances {
     /// The mean of [`shrunk`](Self::shrunk) over some trials.
     pub(super) fn mean(&self, trials: &[usize], band: usize) -> Array2<f64> {
         let mut sum = vec![0.0; self.entries()];
-        trials.iter().for_each(|&trial| add_scaled(&mut sum, 1.0, self.triangle(trial, band)));
+        for &trial in trials.iter() {
+            add_scaled(&mut sum, 1.0, self.triangle(trial, band));
+        }
         self.shrunk_triangle(&sum, (trials.len() as f64).recip()).to_array()
     }
 }

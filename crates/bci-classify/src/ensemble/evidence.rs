@@ -24,8 +24,10 @@ impl Evidence {
         let scores = centred(scores);
         let about_mean = |values: &Array2<f64>| values - &(values.sum_axis(Axis(0)) / count as f64);
         let varying = about_mean(&scores);
-        let spread = Some((varying.pow2().sum() / scores.len() as f64).sqrt())
-            .filter(|&spread| spread > 1e-12)?;
+        let spread = (varying.pow2().sum() / scores.len() as f64).sqrt();
+        if spread.is_nan() || spread <= 1e-12 {
+            return None;
+        }
         let truth = about_mean(&Array2::from_shape_fn((count, classes), |(trial, class)| {
             f64::from(labels[trial] == class)
         }));
@@ -66,11 +68,11 @@ pub fn weigh(members: &[(f64, Array2<f64>)], labels: &[usize]) -> Result<Vec<Wei
     let sizes = class_sizes(labels, labels.len())?;
     let centre =
         |scores| class_means(scores, labels, &sizes).sum_axis(Axis(0)) / sizes.len() as f64;
-    let centres: Vec<_> = members.iter().map(|member| centre(&member.1)).collect();
+    let centres: Vec<_> = members.iter().map(|(_, scores)| centre(scores)).collect();
     let evidence: Vec<_> = members
         .iter()
         .zip(&centres)
-        .map(|(member, centre)| Evidence::of(&(&member.1 - centre), labels))
+        .map(|((_, scores), centre)| Evidence::of(&(scores - centre), labels))
         .collect();
     let best = evidence
         .iter()
@@ -80,25 +82,33 @@ pub fn weigh(members: &[(f64, Array2<f64>)], labels: &[usize]) -> Result<Vec<Wei
         .ok_or(Error::NoVariance)?;
     // A gain g has a standard error near √(2g). Only a larger shortfall counts against a classifier.
     let least_good = best - (2.0 * best.max(0.0)).sqrt();
-    let weight = |((member, found), centre): ((&(f64, _), &Option<Evidence>), _)| match found {
-        Some(found) => Weight {
-            share: member.0 * (TEMPERING * (found.signed_gain - least_good).min(0.0)).exp(),
-            factor: found.spread.recip(),
-            centre,
-        },
-        None => Weight { share: 0.0, factor: 0.0, centre },
-    };
-    let mut weights: Vec<_> = members.iter().zip(&evidence).zip(centres).map(weight).collect();
+    let mut weights = Vec::new();
+    for (((prior, _), found), centre) in members.iter().zip(&evidence).zip(centres) {
+        weights.push(match found {
+            Some(found) => {
+                let shortfall = (found.signed_gain - least_good).min(0.0);
+                let share = prior * (TEMPERING * shortfall).exp();
+                Weight { share, factor: found.spread.recip(), centre }
+            }
+            None => Weight { share: 0.0, factor: 0.0, centre },
+        });
+    }
     let least = LEAST_SHARE * weights.iter().map(|weight| weight.share).fold(0.0, f64::max);
-    weights.iter_mut().filter(|weight| weight.share < least).for_each(|weight| weight.share = 0.0);
+    for weight in weights.iter_mut().filter(|weight| weight.share < least) {
+        weight.share = 0.0;
+    }
     let total: f64 = weights.iter().map(|weight| weight.share).sum();
     let mut sum = Array2::zeros((labels.len(), sizes.len()));
     for (weight, found) in weights.iter_mut().zip(&evidence) {
         weight.share /= total;
-        found.iter().for_each(|found| sum.scaled_add(weight.share, &found.standardised));
+        if let Some(found) = found {
+            sum.scaled_add(weight.share, &found.standardised);
+        }
     }
     let sharpness = sharpness(&sum, labels, &sizes);
-    weights.iter_mut().for_each(|weight| weight.factor *= sharpness * weight.share);
+    for weight in weights.iter_mut() {
+        weight.factor *= sharpness * weight.share;
+    }
     Ok(weights)
 }
 

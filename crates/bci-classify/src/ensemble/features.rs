@@ -101,8 +101,10 @@ fn cayley(mut covariance: Symmetric, size: usize, packed: &mut [f64]) -> Result<
 /// Of the mean covariance. The symmetric root keeps each channel in its place, so that its power still means something.
 pub(super) fn whitener(mean: &ArrayRef2<f64>) -> Result<Array2<f64>, Error> {
     require_data(mean)?;
-    let variance =
-        Some(mean.diag().sum()).filter(|sum| sum.is_normal()).ok_or(Error::NoVariance)?;
+    let variance = mean.diag().sum();
+    if !variance.is_normal() {
+        return Err(Error::NoVariance);
+    }
     Ok(map_eigenvalues(&(mean / variance), |value| value.max(1e-14).sqrt().recip())?
         / variance.sqrt())
 }

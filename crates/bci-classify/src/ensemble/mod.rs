@@ -127,7 +127,10 @@ impl BandEnsemble {
             }
             // Many trials' features are made only for the members that count, and a band at a time.
             let has_tangents = of_band.iter().any(|candidate| candidate.kind == Kind::Tangent);
-            let features = kept.map_or_else(|| features(at, &all, &whitener, has_tangents), Ok)?;
+            let features = match kept {
+                Some(features) => features,
+                None => features(at, &all, &whitener, has_tangents)?,
+            };
             let member = |candidate: &&Candidate| {
                 let factor = sharpness * candidate.share / candidate.evidence.spread;
                 Ok((factor, Member::fit(candidate.kind, &features, &all, labels, &self.constants)?))

@@ -45,7 +45,7 @@ impl BandPopulation {
 
     fn covariances(&self, trials: &ArrayRef3<f64>) -> Result<BandCovariances, Error> {
         require_count("samples in a trial", trials.dim().2, self.samples)?;
-        let bands: Vec<_> = self.bands.iter().map(|band| band.0).collect();
+        let bands: Vec<_> = self.bands.iter().map(|&(band, _)| band).collect();
         let covariances = BandCovariances::of(trials, self.sample_rate, &bands)?;
         require_count("bands", covariances.bands.len(), bands.len())?;
         Ok(covariances)

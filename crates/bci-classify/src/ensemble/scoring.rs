@@ -81,11 +81,9 @@ impl Scoring {
                 let inverse = covariance
                     .negated_inverse()
                     .ok_or(linalg_core::Error::NotPositiveDefinite { size })?;
-                scores
-                    .iter_mut()
-                    .skip(1)
-                    .zip(weights)
-                    .for_each(|(score, weights)| *score += inverse.dot(weights));
+                for (score, weights) in scores.iter_mut().skip(1).zip(weights) {
+                    *score += inverse.dot(weights);
+                }
             }
         }
         Ok(())
@@ -113,9 +111,10 @@ impl BandScoring {
                 Member::Power(classifier) => (Array2::eye(size), classifier),
                 Member::Tangent(classifier) => {
                     let weights = weights_of(classifier, size * (size + 1) / 2)?;
-                    tangent_weights = Some(
-                        tangent_weights.into_iter().fold(weights, |sum, earlier| sum + earlier),
-                    );
+                    tangent_weights = Some(match tangent_weights {
+                        Some(earlier) => weights + earlier,
+                        None => weights,
+                    });
                     continue;
                 }
             };

@@ -85,7 +85,9 @@ pub(crate) fn apply_channel_table(
     let mut unlisted = Vec::new();
     for channel in &mut channels {
         let row = rows.get(&key(&channel.name));
-        unlisted.extend((row.is_none() && channel.is_good_data()).then(|| channel.name.clone()));
+        if row.is_none() && channel.is_good_data() {
+            unlisted.push(channel.name.clone());
+        }
         let (kind, status) = row.copied().unwrap_or_default();
         channel.bad |= status.eq_ignore_ascii_case("bad");
         types.push(kind.to_owned());

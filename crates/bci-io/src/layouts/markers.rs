@@ -98,13 +98,14 @@ impl Run<'_> {
                 .find(|onsets| onsets.len() == count && count != self.samples)
         };
         let onsets = named.transpose()?.or_else(stimuli).or_else(usual).map(|onsets| {
-            match onsets.len() == self.samples {
-                true => States::of_codes(onsets.iter().copied())
+            if onsets.len() == self.samples {
+                States::of_codes(onsets.iter().copied())
                     .onsets()
                     .into_iter()
                     .map(|sample| sample as f64)
-                    .collect(),
-                false => onsets.iter().map(|onset| onset - first).collect::<Vec<_>>(),
+                    .collect()
+            } else {
+                onsets.iter().map(|onset| onset - first).collect::<Vec<_>>()
             }
         });
         let events = match onsets {

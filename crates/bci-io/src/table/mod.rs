@@ -54,9 +54,10 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
     let clock = roles.clock.map(|at| &columns[at]);
     let stated = stated::sample_rate(&preamble)
         .filter(|_| reading.options.device.as_deref() != Some(devices::PLAIN.name));
-    let timing = match device.is_plain() {
-        true => timing::of_plain(clock, stated, reading)?,
-        false => timing::of_device(device, clock, stated, &losses, reading)?,
+    let timing = if device.is_plain() {
+        timing::of_plain(clock, stated, reading)?
+    } else {
+        timing::of_device(device, clock, stated, &losses, reading)?
     };
     let sample_rate = timing.sample_rate;
     reading.timeline = timing.timeline.or_else(|| second_clock(&columns, sample_rate));
@@ -78,7 +79,9 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
     // OpenBCI's first row may be all zeros, which is a step of many millivolts to the next.
     let is_zero =
         |row: usize| roles.electrodes.iter().all(|&at| columns[at].values.get(row) == Some(&0.0));
-    parts.breaks.extend((!device.is_plain() && is_zero(0) && !is_zero(1)).then_some(1));
+    if !device.is_plain() && is_zero(0) && !is_zero(1) {
+        parts.breaks.push(1);
+    }
     losses.apply(&mut parts, reading);
     reading.finish(parts)
 }
@@ -114,7 +117,9 @@ fn signal(
         let is_expected = device.is_plain() || roles.expected.binary_search(&at).is_ok();
         if column.numbers() == 0 || column.numbers() < column.texts.len() {
             let warning = format!("column {} holds no numbers and is left out", column.name);
-            reading.warnings.extend(is_expected.then_some(warning));
+            if is_expected {
+                reading.warnings.push(warning);
+            }
             continue;
         }
         // Brackets hold other things too, such as a reference.
@@ -131,7 +136,9 @@ fn signal(
             channel.kind = ChannelKind::Other;
             let warning =
                 format!("column {} is mostly blank, and is taken for no signal", column.name);
-            reading.warnings.extend(is_expected.then_some(warning));
+            if is_expected {
+                reading.warnings.push(warning);
+            }
         }
         kept.push(column);
         channels.push(channel);

@@ -179,9 +179,10 @@ fn fill(columns: &mut [Column], rows: &[StringRecord], shape: &Shape) -> Parsed<
         if record.len() < shape.least(row)
             || cells(record).skip(shape.width).any(|cell| !cell.is_empty())
         {
-            let expected = match record.len() < shape.least(row) && shape.least(row) > shape.width {
-                true => format!("most lines have {}", shape.least(row)),
-                false => format!("the table has {} columns", shape.width),
+            let expected = if record.len() < shape.least(row) && shape.least(row) > shape.width {
+                format!("most lines have {}", shape.least(row))
+            } else {
+                format!("the table has {} columns", shape.width)
             };
             return malformed(format!("line {line} has {} cells, but {expected}", record.len()));
         }

@@ -91,7 +91,9 @@ impl<'a> Stream<'a> {
         for channel in 0..channel_count {
             let size = length(chunk)?;
             let text = take(chunk, size)?;
-            self.samples.extend((channel == 0).then_some(text));
+            if channel == 0 {
+                self.samples.push(text);
+            }
         }
         Ok(())
     }

@@ -36,7 +36,9 @@ pub fn file(width: usize, signals: &[Signal]) -> Vec<u8> {
         }
     }
     for record in 0..records {
-        signals.iter().for_each(|signal| bytes.extend(&signal.2[record]));
+        for signal in signals.iter() {
+            bytes.extend(&signal.2[record]);
+        }
     }
     bytes
 }

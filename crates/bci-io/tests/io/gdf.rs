@@ -15,11 +15,10 @@ pub fn file(version: &str, records: u32, events: u32) -> Vec<u8> {
     }
     bytes.extend(2u32.to_le_bytes());
     bytes.extend(format!("{:16}{:16}{:160}", "C3", "EOG", "").bytes());
-    match is_first {
-        true => bytes.extend(b"\xb5V      mV      "),
-        false => {
-            bytes.extend([&[0; 12][..], &4275u16.to_le_bytes(), &4274u16.to_le_bytes()].concat())
-        }
+    if is_first {
+        bytes.extend(b"\xb5V      mV      ")
+    } else {
+        bytes.extend([&[0; 12][..], &4275u16.to_le_bytes(), &4274u16.to_le_bytes()].concat())
     }
     bytes.extend([-100.0, -1.0, 100.0, 1.0].map(f64::to_le_bytes).concat());
     let digital =
@@ -34,9 +33,10 @@ pub fn file(version: &str, records: u32, events: u32) -> Vec<u8> {
         bytes.extend([0.5f32, 0.25].map(f32::to_le_bytes).concat());
     }
     bytes.push(1);
-    match is_first {
-        true => bytes.extend([&[100, 0, 0][..], &events.to_le_bytes()].concat()),
-        false => bytes.extend([&events.to_le_bytes()[..3], &100f32.to_le_bytes()].concat()),
+    if is_first {
+        bytes.extend([&[100, 0, 0][..], &events.to_le_bytes()].concat())
+    } else {
+        bytes.extend([&events.to_le_bytes()[..3], &100f32.to_le_bytes()].concat())
     }
     bytes.extend((1..=events).flat_map(u32::to_le_bytes));
     bytes.extend((0..events).flat_map(|index| (769 + index as u16 % 4).to_le_bytes()));

@@ -136,7 +136,9 @@ impl DirectionSimulator {
         });
 
         let mut directions: Vec<usize> = (0..self.trials).map(|trial| trial % DIRECTIONS).collect();
-        directions.chunks_mut(DIRECTIONS).for_each(|set| set.shuffle(rng));
+        for set in directions.chunks_mut(DIRECTIONS) {
+            set.shuffle(rng);
+        }
         let mut data = Array3::zeros((self.trials, self.channels, self.samples));
         for (mut trial, &direction) in data.outer_iter_mut().zip(&directions) {
             let (sine, cosine) = (TAU * direction as f64 / DIRECTIONS as f64).sin_cos();

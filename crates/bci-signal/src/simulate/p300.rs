@@ -99,7 +99,9 @@ impl P300Simulator {
         for block in 0..self.blocks {
             let mut is_target: Vec<bool> =
                 (0..self.flashes).map(|i| i % FLASHES_A_TARGET == 0).collect();
-            is_target.chunks_mut(FLASHES_A_TARGET).for_each(|round| round.shuffle(&mut rng));
+            for round in is_target.chunks_mut(FLASHES_A_TARGET) {
+                round.shuffle(&mut rng);
+            }
             for (flash, is_target) in is_target.into_iter().enumerate() {
                 let onset = PAUSE_SAMPLES + block * block_samples + flash * FLASH_SAMPLES;
                 let visual = Wave { volts: 1.5e-6, latency: 0.12, duration: 0.02, place: 1.0 };

@@ -148,7 +148,9 @@ impl RecurrentSimulator {
         let deviation = (0.5 * self.noise * RECURRENT as f64).sqrt();
 
         let mut directions: Vec<_> = (0..count).map(|trial| trial % DIRECTIONS).collect();
-        directions.chunks_mut(DIRECTIONS).for_each(|set| set.shuffle(rng));
+        for set in directions.chunks_mut(DIRECTIONS) {
+            set.shuffle(rng);
+        }
         let mut data = Array3::zeros((count, self.channels, rest.ncols()));
         for (mut trial, &direction) in data.axis_iter_mut(Axis(0)).zip(&directions) {
             let sources = &waveforms[direction] * (normal(rng, (RECURRENT, 1)) * 0.3 + 1.0);

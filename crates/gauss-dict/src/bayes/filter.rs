@@ -1,6 +1,6 @@
 //! The matched filter, in the few spatial directions that hold the response.
 
-use linalg_core::statistics::median_in_place;
+use linalg_core::statistics::median;
 use linalg_core::{Cholesky, gram, matmul, matvec};
 use ndarray::linalg::kron;
 use ndarray::{Array1, Array2, ArrayRef3, ArrayView2, Axis, s};
@@ -51,12 +51,7 @@ impl Filter {
         let response = matmul(&noise.time.lower, &matmul(&response.t(), &directions)?)?;
         let midpoint = matmul(&noise.baseline.t(), &spatial.t())? + &response * 0.5;
         let some = matmul(&residuals.slice(s![..;count.div_ceil(MEASURED), ..]), &whitener.t())?;
-        let typical = median_in_place(
-            &mut some
-                .outer_iter()
-                .map(|trial| trial.dot(&trial) / trial.len() as f64)
-                .collect::<Vec<_>>(),
-        );
+        let typical = median(some.outer_iter().map(|trial| trial.dot(&trial) / trial.len() as f64));
         Ok(Self {
             template: matvec(&whitener, &response.flatten())?,
             midpoint: midpoint.flatten().into_owned(),
@@ -125,11 +120,11 @@ fn covariance(
     };
     let lags: Vec<_> = (0..samples).map(at_lag).collect();
     let mut stationary = Array2::<f64>::zeros((size, size));
-    for (later, earlier) in
-        (0..samples).flat_map(|later| (0..=later).map(move |earlier| (later, earlier)))
-    {
-        stationary.slice_mut(block(later, earlier)).assign(&lags[later - earlier]);
-        stationary.slice_mut(block(earlier, later)).assign(&lags[later - earlier].t());
+    for later in 0..samples {
+        for earlier in 0..=later {
+            stationary.slice_mut(block(later, earlier)).assign(&lags[later - earlier]);
+            stationary.slice_mut(block(earlier, later)).assign(&lags[later - earlier].t());
+        }
     }
     // The directions are white under the shrunk covariance. What that adds is added to the other two too.
     let shrinkage = with_no_negative_part(Array2::<f64>::eye(directions) - &lags[0]);

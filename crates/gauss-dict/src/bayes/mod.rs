@@ -89,7 +89,7 @@ impl GaussBayes {
         let classes = split_classes(trials, is_target)?;
         require_at_least("samples in a trial", trials.dim().2, 1)?;
         let clipping = Clipping::learn(trials);
-        if clipping.channels.iter().all(|channel| channel.1 == 0.0) {
+        if clipping.channels.iter().all(|&(_, deviation)| deviation == 0.0) {
             return Err(bci_classify::Error::NoVariance.into());
         }
         let constants = &self.constants;
@@ -111,7 +111,7 @@ impl GaussBayes {
             let kept = [0, 1].map(|class| {
                 classes[class].iter().copied().filter(|trial| is_kept(class, trial)).collect()
             });
-            let filter = fit_to(&kept)?.0;
+            let (filter, _) = fit_to(&kept)?;
             let held_out = held_out.concat();
             let measures =
                 held_out.chunks(CHUNK).map(|some| filter.measure(&prepared.select(Axis(0), some)));

@@ -2,7 +2,7 @@
 
 use linalg_core::statistics::median_in_place;
 use linalg_core::{Cholesky, gram, matmul};
-use ndarray::{Array1, Array2, Array3, ArrayRef3, Axis, aview1};
+use ndarray::{Array2, Array3, ArrayRef3, Axis, aview1};
 
 use super::constants::Constants;
 use crate::Error;
@@ -110,12 +110,9 @@ impl Separable {
             .clamp(LEAST_SHRINKAGE, MOST_SHRINKAGE);
         let mut shrunk = &between_channels * (1.0 - share);
         // The channels have a variance near 1, which a flat one gets too.
-        shrunk.diag_mut().assign(&Array1::from_iter(
-            between_channels
-                .diag()
-                .iter()
-                .map(|&variance| if variance > 1e-20 { variance } else { 1.0 }),
-        ));
+        let variances =
+            between_channels.diag().mapv(|variance| if variance > 1e-20 { variance } else { 1.0 });
+        shrunk.diag_mut().assign(&variances);
         let space = Factor::new(&shrunk)?;
 
         let mut between_samples = Array2::zeros((samples, samples));

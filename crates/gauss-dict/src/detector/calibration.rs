@@ -1,7 +1,7 @@
 //! From a trial's match and energy to calibrated evidence.
 
 use bci_classify::LogisticRegression;
-use linalg_core::statistics::median_in_place;
+use linalg_core::statistics::{median, median_in_place};
 use ndarray::Array2;
 
 use crate::Error;
@@ -26,15 +26,14 @@ impl Calibration {
             measures
                 .iter()
                 .zip(is_target)
-                .filter(|pair| *pair.1 == class)
-                .map(|pair| pair.0.0)
+                .filter(|&(_, &target)| target == class)
+                .map(|(&(matched, _), _)| matched)
                 .collect()
         };
         let mut targets = matches(true);
         let mut others = matches(false);
         let typical_energy =
-            median_in_place(&mut measures.iter().map(|measure| measure.1).collect::<Vec<_>>())
-                .max(f64::MIN_POSITIVE);
+            median(measures.iter().map(|&(_, energy)| energy)).max(f64::MIN_POSITIVE);
         let raw = Self {
             midpoint: 0.5 * (median_in_place(&mut targets) + median_in_place(&mut others)),
             typical_energy,

@@ -24,7 +24,9 @@ impl Clipping {
         let describe = |channel: ndarray::ArrayView2<f64>| {
             let mut values: Vec<f64> = channel.iter().copied().collect();
             let centre = median_in_place(&mut values);
-            values.iter_mut().for_each(|value| *value = (*value - centre).abs());
+            for value in values.iter_mut() {
+                *value = (*value - centre).abs();
+            }
             // A channel that is constant most of the time has no median deviation.
             let robust = median_in_place(&mut values);
             let mean = values.iter().sum::<f64>() / values.len() as f64;
@@ -59,11 +61,9 @@ impl Clipping {
 
     /// Turns `(channel, ·)` differences back into the data's unit.
     pub fn restore(&self, mut differences: Array2<f64>) -> Array2<f64> {
-        differences
-            .rows_mut()
-            .into_iter()
-            .zip(&self.channels)
-            .for_each(|(mut row, (_, deviation))| row *= *deviation);
+        for (mut row, (_, deviation)) in differences.rows_mut().into_iter().zip(&self.channels) {
+            row *= *deviation;
+        }
         differences
     }
 }

@@ -95,10 +95,9 @@ impl GaussMatched {
         let waveforms = Waveforms::new(&self.widths, trials.dim().2, timing);
         let means = classes.each_ref().map(|class| mean_trial(&clipped, class));
         let mut residuals = clipped.clone();
-        residuals
-            .outer_iter_mut()
-            .zip(is_target)
-            .for_each(|(mut trial, &target)| trial -= &means[usize::from(target)]);
+        for (mut trial, &target) in residuals.outer_iter_mut().zip(is_target) {
+            trial -= &means[usize::from(target)];
+        }
 
         let parts = folds(&classes);
         let lags =

@@ -38,7 +38,9 @@ impl ActiveSet {
         if indices.contains(&to) {
             return self.forget();
         }
-        indices.iter_mut().filter(|index| **index == from).for_each(|index| *index = to);
+        for index in indices.iter_mut().filter(|index| **index == from) {
+            *index = to;
+        }
     }
 
     pub fn forget(&mut self) {

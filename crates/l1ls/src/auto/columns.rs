@@ -65,7 +65,9 @@ impl<'a> Columns<'a> {
 
     fn keep_only(&mut self, columns: &[usize]) {
         let mut kept = vec![Vec::new(); self.copies.len()];
-        columns.iter().for_each(|&column| kept[column] = std::mem::take(&mut self.copies[column]));
+        for &column in columns.iter() {
+            kept[column] = std::mem::take(&mut self.copies[column]);
+        }
         self.copied = kept.iter().filter(|copy| !copy.is_empty()).count();
         self.copies = kept;
     }

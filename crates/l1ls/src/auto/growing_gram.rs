@@ -42,7 +42,9 @@ impl GrowingGram {
                 }
             }
         }
-        (old..size).for_each(|index| self.entries[index * stride + index] = diagonal[index]);
+        for index in old..size {
+            self.entries[index * stride + index] = diagonal[index];
+        }
         self.size = size;
     }
 

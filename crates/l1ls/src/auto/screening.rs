@@ -59,17 +59,18 @@ impl Screen {
                     penalty.strength(correlation) + length * radius > limit
                 })
                 .collect();
-        members.iter().for_each(|&column| is_unscreened[column] = true);
+        for &column in members.iter() {
+            is_unscreened[column] = true;
+        }
         let unscreened: Vec<_> =
             (0..correlations.len()).filter(|&column| is_unscreened[column]).collect();
         // A whole pass reads faster, and sharpens later screening.
         let are_few = unscreened.len() <= members.len() + correlations.len() / 3;
         if are_few && columns.fetch_if_it_pays(&unscreened) {
             let products = columns.correlate(&unscreened, residual);
-            unscreened
-                .into_iter()
-                .zip(products)
-                .for_each(|(column, product)| correlations[column] = product);
+            for (column, product) in unscreened.into_iter().zip(products) {
+                correlations[column] = product;
+            }
             return;
         }
         let mut image = vec![0.0; correlations.len()];

@@ -83,7 +83,9 @@ impl<S: Source> WorkingSet<S> {
 
     fn admit(&mut self, mut columns: Vec<usize>) {
         columns.sort_unstable();
-        columns.iter().for_each(|&column| self.is_member[column] = true);
+        for &column in columns.iter() {
+            self.is_member[column] = true;
+        }
 
         self.members.extend(columns);
     }
@@ -192,14 +194,18 @@ impl<S: Source> Rounds for WorkingSet<S> {
         let penalty = penalty.restrict(&self.members, self.inflation);
         let mut part = point.restrict(&self.members);
         let mut curvatures = gather(&self.norms, &self.members);
-        curvatures.iter_mut().for_each(|norm| *norm += self.ridge);
+        for norm in curvatures.iter_mut() {
+            *norm += self.ridge;
+        }
         let problem =
             Restricted { curvatures: &curvatures, penalty: &penalty, point: &mut part, goal };
         if !self.source.descend(&self.members, problem) {
             self.gram.grow(&curvatures, |out| self.source.gram_rows(&self.members, out));
             self.solver.solve(self.gram.square(), &curvatures, &penalty, &mut part, goal);
         }
-        self.members.iter().zip(part.x).for_each(|(&column, value)| point.x[column] = value);
+        for (&column, value) in self.members.iter().zip(part.x) {
+            point.x[column] = value;
+        }
         self.inflation == 1.0 && !sharpened
     }
 }

@@ -160,6 +160,8 @@ fn predictions(
             row.assign(&aview1(&all[rows.clone()]));
         }
     }
-    fitted.outer_iter_mut().zip(path).for_each(|(mut row, fit)| row += fit.intercept());
+    for (mut row, fit) in fitted.outer_iter_mut().zip(path) {
+        row += fit.intercept();
+    }
     Ok(fitted)
 }

@@ -59,7 +59,9 @@ impl<'a> InteriorPoint<'a> {
         for (slope, correlation) in descent.iter_mut().zip(&point.correlations) {
             *slope = correlation - *slope;
         }
-        diagonal.iter_mut().for_each(|entry| *entry += ridge);
+        for entry in diagonal.iter_mut() {
+            *entry += ridge;
+        }
         self.system.solve(norms, &diagonal, &descent, gap, direction);
 
         // Backtracking: the first s of 1, ½, ¼, … with φ(x + s Δx) − φ(x) ≤ α s ∇φᵀΔx.

@@ -41,7 +41,9 @@ fn solve_on_support(data: &Data, penalty: &Penalty, from: &Point, tolerance: f64
         .collect();
     let support: Vec<usize> = (0..signs.len()).filter(|&j| signs[j] != 0.0).collect();
     let mut point = Point::at(vec![0.0; signs.len()]);
-    support.iter().for_each(|&j| point.x[j] = from.x[j]);
+    for &j in support.iter() {
+        point.x[j] = from.x[j];
+    }
     data.evaluate(&mut point);
 
     match (support.len() <= LARGEST_GRAM).then(|| data.matrix.gram_of(&support)).flatten() {
@@ -54,7 +56,9 @@ fn solve_on_support(data: &Data, penalty: &Penalty, from: &Point, tolerance: f64
             let penalty = penalty.restrict(&support, 1.0);
             let mut part = point.restrict(&support);
             SmallSolver::default().solve(square, &curvatures, &penalty, &mut part, 0.1 * tolerance);
-            support.iter().zip(part.x).for_each(|(&j, value)| point.x[j] = value);
+            for (&j, value) in support.iter().zip(part.x) {
+                point.x[j] = value;
+            }
         }
         None => newton_on_signs(data, penalty, &curvatures, &signs, &mut point, tolerance),
     }

@@ -67,9 +67,10 @@ impl<'a> Dense<'a> {
             // Centring would spread a NaN over its column and hide where it was.
             dense.checked_norms()?;
             let entries = dense.entries.to_mut();
-            means = Some(match lines_are_columns {
-                true => entries.chunks_mut(shape.0).map(centre).collect(),
-                false => centre_rows(entries, shape),
+            means = Some(if lines_are_columns {
+                entries.chunks_mut(shape.0).map(centre).collect()
+            } else {
+                centre_rows(entries, shape)
             });
         }
         Ok((dense, means))
@@ -164,7 +165,9 @@ impl<'a> Dense<'a> {
         let (entries, sums): (Vec<_>, Vec<_>) = self.in_parts(of_rows).into_iter().unzip();
         residual.copy_from_slice(&entries.concat());
         correlations.fill(0.0);
-        sums.iter().for_each(|sums| add_scaled(correlations, 1.0, sums));
+        for sums in sums.iter() {
+            add_scaled(correlations, 1.0, sums);
+        }
     }
 
     /// Copies some columns, best in ascending order.
@@ -213,8 +216,12 @@ fn centre_rows(entries: &mut [f64], (rows, columns): (usize, usize)) -> Vec<f64>
             *sum += value - first;
         }
     }
-    means.iter_mut().zip(first).for_each(|(mean, first)| *mean = first + *mean / rows as f64);
-    entries.chunks_mut(columns).for_each(|row| add_scaled(row, -1.0, &means));
+    for (mean, first) in means.iter_mut().zip(first) {
+        *mean = first + *mean / rows as f64;
+    }
+    for row in entries.chunks_mut(columns) {
+        add_scaled(row, -1.0, &means);
+    }
     means
 }
 

@@ -43,7 +43,9 @@ fn by_columns<'a>(a: CsMatView<'a, f64>, held_out: &Range<usize>) -> Compressed<
         }
     };
     for_each_entry(&mut |_, column, _| starts[column + 1] += 1);
-    (0..a.cols()).for_each(|column| starts[column + 1] += starts[column]);
+    for column in 0..a.cols() {
+        starts[column + 1] += starts[column];
+    }
     let mut next = starts.clone();
     let mut indices = vec![0; starts[a.cols()]];
     let mut values = vec![0.0; indices.len()];

@@ -16,7 +16,9 @@ fn either_layout_is_optimal_and_threads_change_no_bit() {
             let solve =
                 || problem.by(*route, |lasso, a| lasso.fit_path(a, &problem.y, &lambdas)).unwrap();
             let path = on(1).install(solve);
-            path.iter().for_each(|fit| problem.assert_optimal(fit, (route, rows)));
+            for fit in path.iter() {
+                problem.assert_optimal(fit, (route, rows));
+            }
             assert!(path == on(3).install(solve), "{route:?} {rows}");
         }
     }

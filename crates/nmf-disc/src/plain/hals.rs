@@ -105,8 +105,12 @@ pub(super) fn solve(
                 .sum_axis(Axis(1))
                 .mapv(|sum| if sum > 0.0 { sum } else { 1.0 })
                 .insert_axis(Axis(1));
-            [&mut ahead, &mut *dictionary].into_iter().for_each(|factor| *factor /= &sums);
-            [&mut *sources, &mut plain_sources].into_iter().for_each(|factor| *factor *= &sums);
+            for factor in [&mut ahead, &mut *dictionary] {
+                *factor /= &sums;
+            }
+            for factor in [&mut *sources, &mut plain_sources] {
+                *factor *= &sums;
+            }
         }
     }
 }

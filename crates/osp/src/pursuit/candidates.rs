@@ -54,10 +54,9 @@ impl Pursuit {
                 found.push((size, Subspace::from_orthonormal(basis)));
                 task.advance(1);
             }
-            (0..count)
-                .rev()
-                .filter(|&index| removed[index])
-                .for_each(|index| remaining.swap_remove(index));
+            for index in (0..count).rev().filter(|&index| removed[index]) {
+                remaining.swap_remove(index);
+            }
             // A batch should remove about a tenth of the vectors, or most of its codes are wasted.
             batch = (count * (found.len() - before) / (10 * (count - remaining.origins.len())))
                 .clamp(1, LARGEST_BATCH);

@@ -188,30 +188,30 @@ impl Pursuit {
         let mut members = vec![Vec::new(); subspaces.len()];
         // A vector that lies mostly outside would hide the gap that reveals the dimension.
         let counts = |share: f64| !self.adapt_dimensions || share >= 0.5;
-        nearest
-            .iter()
-            .enumerate()
-            .filter(|(_, (_, share))| counts(*share))
-            .for_each(|(index, &(subspace, _))| members[subspace].push(index));
+        for (index, &(subspace, share)) in nearest.iter().enumerate() {
+            if counts(share) {
+                members[subspace].push(index);
+            }
+        }
         let fit = |(old, members): (&Subspace, &Vec<usize>)| {
             let cluster = unit.view().select(Axis(0), members);
-            match self.adapt_dimensions {
-                true => {
-                    find_parts(&cluster, old, self.tolerance, self.max_dimension.min(unit.length))
-                }
-                false => keep_dimension(&cluster, old).map(|subspace| vec![subspace]),
+            if self.adapt_dimensions {
+                find_parts(&cluster, old, self.tolerance, self.max_dimension.min(unit.length))
+            } else {
+                keep_dimension(&cluster, old).map(|subspace| vec![subspace])
             }
         };
         let fitted =
             subspaces.par_iter().zip(&members).filter(|(_, members)| !members.is_empty()).map(fit);
         let fitted = fitted.collect::<Result<Vec<_>, _>>()?.concat();
-        match self.adapt_dimensions {
-            true => without_redundant(
+        if self.adapt_dimensions {
+            without_redundant(
                 unit.view(),
                 without_contained(fitted, self.tolerance),
                 self.tolerance,
-            ),
-            false => Ok(fitted),
+            )
+        } else {
+            Ok(fitted)
         }
     }
 }
@@ -224,7 +224,9 @@ fn by_size(
 ) -> Result<Vec<Subspace>, Error> {
     let mut sized: Vec<(usize, Subspace)> =
         subspaces.iter().map(|subspace| (0, subspace.clone())).collect();
-    assign(unit.view(), &subspaces)?.into_iter().for_each(|(index, _)| sized[index].0 += 1);
+    for (index, _) in assign(unit.view(), &subspaces)? {
+        sized[index].0 += 1;
+    }
     sized.sort_by_key(|(size, _)| std::cmp::Reverse(*size));
     Ok(sized
         .into_iter()

@@ -47,9 +47,12 @@ impl Quantised {
         let fresh: Vec<_> =
             members.iter().copied().filter(|&column| self.slots[column] == NO_SLOT).collect();
         let is_fetched = columns.fetch(members);
-        let append = |block: &mut Block| match is_fetched {
-            true => block.append_columns(fresh.iter().map(|&column| columns.get(column))),
-            false => block.append_from_rows(columns.matrix, &fresh),
+        let append = |block: &mut Block| {
+            if is_fetched {
+                block.append_columns(fresh.iter().map(|&column| columns.get(column)))
+            } else {
+                block.append_from_rows(columns.matrix, &fresh)
+            }
         };
         if !fresh.is_empty() {
             each(self.blocks.iter_mut().collect(), rows * fresh.len(), append);
@@ -66,9 +69,9 @@ impl Quantised {
         let fill = |(first, mut group): (usize, ArrayViewMut2<f64>)| {
             let end = first + group.nrows();
             let mut sums = vec![0.0; end * group.nrows()];
-            self.blocks.iter().for_each(|block| {
-                products::add(block, &slots[first..end], &slots[..end], &mut sums)
-            });
+            for block in self.blocks.iter() {
+                products::add(block, &slots[first..end], &slots[..end], &mut sums);
+            }
             for (mut row, sums) in group.outer_iter_mut().zip(sums.chunks(end)) {
                 row.iter_mut().zip(sums).for_each(|(entry, sum)| *entry = *sum);
             }
