@@ -119,7 +119,7 @@ impl AdaptiveLinearFit {
         let input = self.input(features)?;
         let probabilities = self.softmax(&input);
         let decided = likeliest(&probabilities);
-        let mut targets = probabilities.mapv(|own| own.max(1e-300));
+        let mut targets = probabilities.mapv(|probability| probability.max(1e-300));
         targets[decided] = 0.0;
         targets *= chance / targets.sum();
         targets[decided] = 1.0 - chance;

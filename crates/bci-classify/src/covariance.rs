@@ -71,7 +71,7 @@ fn centred(rows: &ArrayRef2<f64>) -> (Array2<f64>, bool) {
     let count = rows.nrows() as f64;
     let Some(columns) = rows.t().to_slice().filter(|all| !all.is_empty()) else {
         let mean = rows.sum_axis(Axis(0)) / count;
-        return (&rows.view() - &mean, mean.iter().all(|own| own.is_finite()));
+        return (&rows.view() - &mean, mean.iter().all(|value| value.is_finite()));
     };
     // A trial's channel is centred while it is still in the cache.
     let mut values = Vec::with_capacity(rows.len());

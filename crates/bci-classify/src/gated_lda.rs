@@ -6,7 +6,7 @@ use crate::kronecker::Solution;
 use crate::{KroneckerLda, LinearClassifier};
 
 /// A channel whose misfit is m times the usual one counts (1 + this) / (this + m), and at most 1.
-const TOLERANCE: f64 = 2.0;
+const DEGREES_OF_FREEDOM: f64 = 2.0;
 
 /// [`KroneckerLda`] in which a channel counts for less in a trial where it looks like no class.
 #[derive(Debug, Clone)]
@@ -77,7 +77,8 @@ impl GatedLda {
                 misfits((matmul(&rows, &self.whitener)? * gate.scale).view(), &gate.means);
             // The weight of Student's t.
             let weights = misfits.mapv(|misfit| {
-                ((1.0 + TOLERANCE) / (TOLERANCE + misfit / gate.usual_misfit)).min(1.0)
+                ((1.0 + DEGREES_OF_FREEDOM) / (DEGREES_OF_FREEDOM + misfit / gate.usual_misfit))
+                    .min(1.0)
             });
             let of_channel = gate.classifier.scores(&rows)?;
             require_count("classes", of_channel.ncols(), classes)?;

@@ -29,7 +29,7 @@ pub use covariance::{Shrinkage, shrunk_covariance, trial_covariances};
 pub use csp::{Csp, CspFit};
 pub use ecoc::{CspEcoc, CspEcocFit};
 #[doc(hidden)]
-pub use ensemble::{BandCovariances, BandPopulation, Weight, suitability, weigh};
+pub use ensemble::{BandCovariances, BandPopulation, Weight, transferability, weigh};
 pub use ensemble::{BandEnsemble, BandEnsembleFit};
 pub use error::Error;
 pub use kronecker::{KroneckerLda, KroneckerLdaFit};

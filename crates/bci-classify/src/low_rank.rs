@@ -37,14 +37,14 @@ pub struct LowRankTangentFit {
 pub(crate) fn shrunk(
     mut ridge: Ridge,
     size: usize,
-    caution: f64,
+    noise_edge_factor: f64,
 ) -> Result<LinearClassifier, Error> {
     // Three channels leave no room for noise directions.
     let kept = (3.0 / size as f64).powi(2).min(1.0);
     let classes = ridge.weights.ncols();
     for class in 0..if classes == 2 { 1 } else { classes } {
-        let squared_edge =
-            (caution * 4.0 * ridge.noise_energies[class] / size as f64).max(f64::MIN_POSITIVE);
+        let squared_edge = (noise_edge_factor * 4.0 * ridge.noise_energies[class] / size as f64)
+            .max(f64::MIN_POSITIVE);
         let shrink = |value: f64| {
             value * (value * value + kept * squared_edge) / (value * value + squared_edge)
         };

@@ -48,8 +48,9 @@ impl BlockToeplitz {
         require_count("channels", other.lags[0].nrows(), self.lags[0].nrows())?;
         self.trials += other.trials;
         let share = other.trials as f64 / self.trials as f64;
-        for (own, other) in self.lags.iter_mut().zip(&other.lags) {
-            own.zip_mut_with(other, |own, other| *own += share * (other - *own));
+        for (lag, other) in self.lags.iter_mut().zip(&other.lags) {
+            // The mean of both, weighted by their trials.
+            lag.zip_mut_with(other, |mean, other| *mean += share * (other - *mean));
         }
         Ok(self)
     }

@@ -19,12 +19,12 @@ pub struct Loaded {
     #[doc(hidden)]
     pub run_starts: Vec<usize>,
     #[doc(hidden)]
-    pub speller: Option<Speller>,
+    pub speller: Option<RecordedSpeller>,
 }
 
 /// A row and column speller, as its recording describes it.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Speller {
+pub struct RecordedSpeller {
     /// Rows of symbols.
     pub grid: Vec<Vec<String>>,
     /// In order of time.

@@ -55,7 +55,7 @@ pub use write::{write_atomically, write_npy, write_npz};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::channels::by_name;
-    pub use crate::contents::{Flash, FlashColumns, Speller};
+    pub use crate::contents::{Flash, FlashColumns, RecordedSpeller};
     pub use crate::devices::device_names;
     pub use crate::folder::survey;
     pub use crate::meaning::{cues, is_mark, is_unknown};

@@ -6,7 +6,7 @@ use bci_signal::{BadSpan, Channel, ChannelKind, Recording};
 use ndarray::Array2;
 
 use crate::annotation::{Annotation, Placed};
-use crate::contents::Speller;
+use crate::contents::RecordedSpeller;
 use crate::error::{Fault, Parsed, listed, malformed};
 use crate::names::{self, composed};
 use crate::options::Setting;
@@ -27,7 +27,7 @@ pub(crate) struct Reading<'a> {
     pub device: Option<&'static str>,
     pub marker_file: Option<PathBuf>,
     pub run_starts: Vec<usize>,
-    pub speller: Option<Speller>,
+    pub speller: Option<RecordedSpeller>,
     used: Vec<Setting>,
 }
 

@@ -133,7 +133,7 @@ fn bessel_i0(x: f64) -> f64 {
 /// Pads the spectrum with zeros, as MNE does. This serves any ratio of rates.
 pub fn interpolate(slow: &[f64], fast: &mut [f64]) {
     if slow.is_empty() || fast.len() <= slow.len() {
-        return fast.iter_mut().zip(slow).for_each(|(own, value)| *own = *value);
+        return fast.iter_mut().zip(slow).for_each(|(slot, value)| *slot = *value);
     }
     let forward = linalg_core::fourier::plan(slow.len());
     let inverse = linalg_core::fourier::plan_inverse(fast.len());

@@ -9,11 +9,11 @@ use ndarray::{Array1, Array2, ArrayRef3, Axis};
 use crate::Format;
 use crate::noise::{Scatter, rows};
 use crate::population::Population;
-use crate::prior::{Prior, Whitened, width};
+use crate::prior::{Prior, Whitened, direction_count};
 
 /// The expected squared norm of the smooth part of a response that other people do not share. It is
 /// small, because the person's own decoder covers the rest.
-const PERSONAL: f64 = 1.5;
+const PERSONAL_ENERGY: f64 = 1.5;
 
 /// Decodes one person, from a few of their labelled trials and a [`Population`].
 #[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
@@ -70,7 +70,7 @@ impl GuidedFit {
         let clipping = Clipping::learn(trials);
         let uncentred = rows(trials, &clipping, others.directions.as_ref())?;
         let mut centred = uncentred.clone();
-        let kept = width(channels, samples);
+        let kept = direction_count(channels, samples);
         let mut scatter = Scatter::empty(kept, samples);
         let weights = scatter.add(&mut centred)?;
         let whitener = scatter.whitener()?;
@@ -85,7 +85,7 @@ impl GuidedFit {
             let of_members = &is_member * &weights;
             centre += &(of_members.dot(&uncentred) / (of_members.sum() * classes as f64));
             let contrast = is_member - of_members.sum() / weights.sum();
-            let prior = Prior::new(of_others, kept, timing, PERSONAL)?;
+            let prior = Prior::new(of_others, kept, timing, PERSONAL_ENERGY)?;
             let observed = matvec(&prior.axes.t(), &(&contrast * &weights).dot(&whitened))?;
             // The posterior mean, axis by axis: (m / λ + Σ w y x) / (1 / λ + Σ w y²).
             let precisions = prior.variances.recip() + weights.dot(&contrast.pow2());

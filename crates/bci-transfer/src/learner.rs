@@ -11,14 +11,16 @@ use crate::Format;
 use crate::inference::{Belief, Evidence, infer};
 use crate::noise::{Scatter, rows, spatial, window_covariance};
 use crate::population::Population;
-use crate::prior::{PARTLY_KNOWN, Prior, UNKNOWN, Whitened, leading, width};
+use crate::prior::{
+    INFORMED_ENERGY, Prior, UNINFORMED_ENERGY, Whitened, direction_count, leading_directions,
+};
 
 /// The latest selections, whose symbols can still be revised. This bounds the time.
-const OPEN: usize = 16;
+const OPEN_SELECTIONS: usize = 16;
 /// Older ones fade with this time constant, in selections, so that slow changes are followed.
 const MEMORY: f64 = 100.0;
 /// A channel's scale starts afresh if it changes by more than this factor.
-const NEW_GAIN: f64 = 4.0;
+const GAIN_JUMP: f64 = 4.0;
 /// The prior on how far a target moves a decoder's score, in deviations of the score.
 const SCORE_SHIFT: f64 = 1.0;
 const SCORE_SHIFT_VARIANCE: f64 = 0.2;
@@ -65,9 +67,10 @@ impl Learner {
     ) -> Result<Self, Error> {
         timing.check()?;
         require_at_least("values in a trial", channels * samples, 1)?;
-        let kept = width(channels, samples);
+        let kept = direction_count(channels, samples);
         let size = kept * samples;
-        let energy = if others.is_some() || has_scores { PARTLY_KNOWN } else { UNKNOWN };
+        let energy =
+            if others.is_some() || has_scores { INFORMED_ENERGY } else { UNINFORMED_ENERGY };
         let Whitened { directions, responses } = match others {
             Some(others) => Whitened::of(others, 1, channels, samples)?,
             None => Whitened { directions: None, responses: vec![Array2::zeros((0, size))] },
@@ -145,7 +148,7 @@ impl Learner {
         let kept = 1.0 - MEMORY.recip();
         self.scatter.fade(kept);
         self.with_score *= kept;
-        if self.open.len() >= OPEN
+        if self.open.len() >= OPEN_SELECTIONS
             && let Some(oldest) = self.open.pop_front()
         {
             self.settled_sums = &self.settled_sums * kept + oldest.probabilities.dot(&oldest.sums);
@@ -158,14 +161,14 @@ impl Learner {
         let mut clipping = Clipping::learn(trials);
         let share = (self.selections as f64).min(MEMORY).recip();
         for ((_, latest), running) in clipping.channels.iter_mut().zip(&mut self.deviations) {
-            let is_alike = (*running / NEW_GAIN..=*running * NEW_GAIN).contains(latest);
+            let is_alike = (*running / GAIN_JUMP..=*running * GAIN_JUMP).contains(latest);
             *running = if is_alike { *running + share * (*latest - *running) } else { *latest };
             *latest = *running;
         }
         let channels = self.deviations.len();
-        if self.directions.is_none() && width(channels, self.samples) < channels {
+        if self.directions.is_none() && direction_count(channels, self.samples) < channels {
             let window = window_covariance(&rows(trials, &clipping, None)?, channels);
-            self.directions = leading(&spatial(&window, channels), self.samples)?;
+            self.directions = leading_directions(&spatial(&window, channels), self.samples)?;
         }
         rows(trials, &clipping, self.directions.as_ref())
     }

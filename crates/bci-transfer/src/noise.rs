@@ -10,14 +10,14 @@ use ndarray::{Array1, Array2, ArrayRef2, ArrayRef3, ArrayView2, Axis, s};
 /// Robust deviations at which a sample starts to be compressed.
 const KNEE: f64 = 3.0;
 /// Earlier samples that predict the next.
-const ORDER: usize = 4;
+const AR_ORDER: usize = 4;
 /// With this many trials for each value, their own covariance gets half the weight.
-const TRIALS_EACH: f64 = 4.0;
+const TRIALS_PER_VALUE: f64 = 4.0;
 const MOST_SHRINKAGE: f64 = 0.7;
 const SPATIAL_SHRINKAGE: f64 = 0.25;
 const TEMPORAL_SHRINKAGE: f64 = 0.03;
 /// Added to variances that are near 1, so that what a filter removed is not amplified.
-const FLOOR: f64 = 2e-3;
+const VARIANCE_FLOOR: f64 = 2e-3;
 
 /// Scaled, compressed, and if there are `(channel, direction)` directions projected on them.
 pub(crate) fn rows(
@@ -82,8 +82,8 @@ impl Scatter {
         }
         window /= starts.count() as f64;
         let stationary = autoregressive(&window, self.count, self.channels, samples)?;
-        let share = self.count / (self.count + TRIALS_EACH * size as f64);
-        Ok(floored(sample * share + stationary * (1.0 - share), FLOOR))
+        let share = self.count / (self.count + TRIALS_PER_VALUE * size as f64);
+        Ok(floored(sample * share + stationary * (1.0 - share), VARIANCE_FLOOR))
     }
 
     pub fn whitener(&self) -> Result<Array2<f64>, Error> {
@@ -92,7 +92,7 @@ impl Scatter {
 }
 
 fn window_length(samples: usize) -> usize {
-    (ORDER + 1).min(samples)
+    (AR_ORDER + 1).min(samples)
 }
 
 /// The covariance of a few consecutive samples, over every place in the centred rows.
@@ -111,12 +111,12 @@ pub(crate) fn window_whitener(
     channels: usize,
     samples: usize,
 ) -> Result<Array2<f64>, Error> {
-    inverse_root(&floored(autoregressive(window, count, channels, samples)?, FLOOR))
+    inverse_root(&floored(autoregressive(window, count, channels, samples)?, VARIANCE_FLOOR))
 }
 
 fn inverse_root(covariance: &Array2<f64>) -> Result<Array2<f64>, Error> {
     let eigen = symmetric_eigen(covariance)?;
-    let roots = eigen.values.mapv(|value| value.max(FLOOR).powf(-0.25));
+    let roots = eigen.values.mapv(|value| value.max(VARIANCE_FLOOR).powf(-0.25));
     Ok(gram(&(eigen.vectors * roots).t()))
 }
 
@@ -210,7 +210,7 @@ mod tests {
             });
             kron(&in_time, &ndarray::array![[1.0, 0.5], [0.5, 2.0]])
         };
-        let extended = autoregressive(&exact(ORDER + 1), 1e12, 2, 12).unwrap();
+        let extended = autoregressive(&exact(AR_ORDER + 1), 1e12, 2, 12).unwrap();
         assert!((extended - exact(12)).iter().all(|error| error.abs() < 1e-6));
     }
 }

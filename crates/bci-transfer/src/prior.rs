@@ -12,9 +12,9 @@ use crate::population::{Person, Population};
 /// More channels than fit in this many values are reduced to their leading directions.
 const MOST_VALUES: usize = 320;
 /// The expected squared norm of a response of which nothing is known but that it is smooth,
-pub(crate) const UNKNOWN: f64 = 15.0;
+pub(crate) const UNINFORMED_ENERGY: f64 = 15.0;
 /// and of what other people or a decoder leave unknown.
-pub(crate) const PARTLY_KNOWN: f64 = 4.5;
+pub(crate) const INFORMED_ENERGY: f64 = 4.5;
 /// The share of the people's covariance, which few people estimate poorly.
 const PEOPLES_SHARE: f64 = 0.15;
 /// The variance of a person's gain on the mean response.
@@ -27,7 +27,7 @@ const ROUGHNESS: f64 = 0.02;
 const LATENCY: f64 = 0.3;
 const LATENCY_SPREAD: f64 = 0.18;
 /// and have this share of that variance at any time.
-const AT_ANY_TIME: f64 = 0.2;
+const ENVELOPE_FLOOR: f64 = 0.2;
 
 /// In its own axes, where it is diagonal.
 #[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
@@ -51,7 +51,7 @@ impl Prior {
         let time = |sample: usize| timing.tmin() + sample as f64 / timing.sample_rate();
         let envelope = |sample: usize| {
             let peak = (-0.5 * ((time(sample) - LATENCY) / LATENCY_SPREAD).powi(2)).exp();
-            (AT_ANY_TIME + (1.0 - AT_ANY_TIME) * peak).sqrt()
+            (ENVELOPE_FLOOR + (1.0 - ENVELOPE_FLOOR) * peak).sqrt()
         };
         let in_time = Array2::from_shape_fn((samples, samples), |(first, second)| {
             let lag = time(first) - time(second);
@@ -77,17 +77,17 @@ impl Prior {
 }
 
 /// How many spatial directions are kept.
-pub(crate) fn width(channels: usize, samples: usize) -> usize {
+pub(crate) fn direction_count(channels: usize, samples: usize) -> usize {
     (MOST_VALUES / samples).clamp(1, channels)
 }
 
 /// `(channel, direction)`, or `None` if all channels can be kept.
-pub(crate) fn leading(
+pub(crate) fn leading_directions(
     between_channels: &Array2<f64>,
     samples: usize,
 ) -> Result<Option<Array2<f64>>, Error> {
     let channels = between_channels.nrows();
-    let kept = width(channels, samples);
+    let kept = direction_count(channels, samples);
     if kept == channels {
         return Ok(None);
     }
@@ -123,7 +123,7 @@ impl Whitened {
                 between_channels.scaled_add(part.diag().sum().max(1e-12).recip(), &part);
             }
         }
-        let directions = leading(&between_channels, samples)?;
+        let directions = leading_directions(&between_channels, samples)?;
         let projection = directions.clone().unwrap_or_else(|| Array2::eye(channels));
         let mut responses =
             vec![Array2::zeros((people.len(), samples * projection.ncols())); classes];

@@ -194,7 +194,7 @@ fn bad_input_is_named() {
 /// `Q diag(values) Qᵀ` for a random orthogonal `Q`, and the same with a function of the values.
 fn with_spectrum(values: &Array1<f64>, function: fn(f64) -> f64, seed: u64) -> [Array2<f64>; 2] {
     let q = qr(&matrix(values.len(), values.len(), seed)).unwrap().q;
-    [values.clone(), values.mapv(function)].map(|own| naive(&(&q * &own), &q.t()))
+    [values.clone(), values.mapv(function)].map(|diagonal| naive(&(&q * &diagonal), &q.t()))
 }
 
 #[test]

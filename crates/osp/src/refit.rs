@@ -34,7 +34,7 @@ pub(crate) fn assign(
             .map(|subspace| rest.by_ref().take(subspace.dimension()).map(|v| v * v).sum::<f64>());
         energies
             .enumerate()
-            .fold((0, 0.0), |best, own| if own.1 > best.1 + 1e-12 { own } else { best })
+            .fold((0, 0.0), |best, next| if next.1 > best.1 + 1e-12 { next } else { best })
     };
     let chunks: Vec<_> = vectors.axis_chunks_iter(Axis(0), CHUNK).collect();
     let of_chunk = |chunk: &ArrayView2<f64>| {
@@ -90,7 +90,7 @@ fn find_dimension(
     // A narrow sector of a plane passes for a line, but has a second gap that no single outlier makes.
     let is_sector = || {
         let across = cluster.dot(&basis.row(1)).pow2();
-        gap(2) >= gap(1).sqrt() && across.iter().all(|&own| own < 0.5 * energy(1))
+        gap(2) >= gap(1).sqrt() && across.iter().all(|&square| square < 0.5 * energy(1))
     };
     match (1..=largest).filter(fits).max_by(|&a, &b| gap(a).total_cmp(&gap(b))) {
         Some(1) if largest > 1 && is_sector() => {
@@ -189,6 +189,6 @@ pub(crate) fn without_redundant(
     Ok(subspaces
         .into_iter()
         .zip(needed)
-        .filter_map(|(own, needed)| needed.then_some(own))
+        .filter_map(|(subspace, needed)| needed.then_some(subspace))
         .collect())
 }

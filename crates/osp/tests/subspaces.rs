@@ -43,7 +43,9 @@ fn planted_subspaces_of_mixed_dimensions_are_recovered() {
         let fit = Pursuit::new().seed(seed as u64).fit(&vectors).unwrap();
         let mut right = 0;
         for (planted, assigned) in truth.iter().zip(fit.assignments().chunks(each)) {
-            let size = |index: usize| assigned.iter().filter(|&&own| own == Some(index)).count();
+            let size = |index: usize| {
+                assigned.iter().filter(|&&assignment| assignment == Some(index)).count()
+            };
             let index = (0..fit.subspaces().len()).max_by_key(|&index| size(index)).unwrap();
             let found = &fit.subspaces()[index];
             assert_eq!(
@@ -121,7 +123,7 @@ proptest! {
     #[test]
     fn any_small_set_is_clustered(count in 1..12usize, length in 1..6usize, adapt: bool, seed: u64) {
         let fit = Pursuit::new().adapt_dimensions(adapt).fit(&normal((count, length), seed)).unwrap();
-        prop_assert!(fit.assignments().iter().all(|own| own.unwrap() < fit.subspaces().len()));
+        prop_assert!(fit.assignments().iter().all(|assignment| assignment.unwrap() < fit.subspaces().len()));
     }
 }
 

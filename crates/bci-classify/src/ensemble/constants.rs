@@ -6,12 +6,12 @@ pub(super) struct Constants {
     /// As a share of a trial's energy.
     pub ridge: f64,
     /// Eigenvalues are halved at this many times the edge of pure noise, in squares.
-    pub caution: f64,
+    pub noise_edge_factor: f64,
     pub csp_shrinkage: f64,
     /// The prior weight of CSP and of power, where the tangent classifier has 1.
-    pub other_kinds: f64,
+    pub csp_and_power_prior: f64,
     /// The prior weight of a broad band, where a narrow one has 1.
-    pub broad_bands: f64,
+    pub broad_band_prior: f64,
     /// The power of each member's likelihood. Well below 1, so that luck in 30 trials decides little.
     pub tempering: f64,
 }
@@ -21,10 +21,10 @@ impl Default for Constants {
         Self {
             floor: 0.02,
             ridge: 0.3,
-            caution: 2.0,
+            noise_edge_factor: 2.0,
             csp_shrinkage: 0.05,
-            other_kinds: 0.35,
-            broad_bands: 1.5,
+            csp_and_power_prior: 0.35,
+            broad_band_prior: 1.5,
             tempering: 0.2,
         }
     }
@@ -35,10 +35,10 @@ impl Constants {
         vec![
             ("floor", &mut self.floor),
             ("ridge", &mut self.ridge),
-            ("caution", &mut self.caution),
+            ("noise_edge_factor", &mut self.noise_edge_factor),
             ("csp_shrinkage", &mut self.csp_shrinkage),
-            ("other_kinds", &mut self.other_kinds),
-            ("broad_bands", &mut self.broad_bands),
+            ("csp_and_power_prior", &mut self.csp_and_power_prior),
+            ("broad_band_prior", &mut self.broad_band_prior),
             ("tempering", &mut self.tempering),
         ]
     }

@@ -112,29 +112,31 @@ pub fn weigh(members: &[(f64, Array2<f64>)], labels: &[usize]) -> Result<Vec<Wei
     Ok(weights)
 }
 
-/// How far a prior suits a person, from 0 to 1. `witnesses` are its scores before it has learnt from the
+/// How far a prior suits a person, from 0 to 1. `zero_shot_scores` are its scores before it has learnt from the
 /// person's labels, and `without_prior` the held-out ones of the ordinary fit. A decoder that learns from
 /// both does passably under a wrong prior, so only a witness can tell that the prior is wrong.
-pub fn suitability(
-    witnesses: &[Array2<f64>],
+pub fn transferability(
+    zero_shot_scores: &[Array2<f64>],
     without_prior: &Array2<f64>,
     labels: &[usize],
 ) -> f64 {
     /// Before the evidence, that a prior which somebody chose to use suits.
-    const ODDS: f64 = 9.0;
+    const PRIOR_ODDS: f64 = 9.0;
     /// A prior this many standard errors above chance is worth having, however good the ordinary fit is.
-    const CONVINCING: f64 = 4.0;
+    const MOST_EXPECTED_Z: f64 = 4.0;
     // A gain g lies z = √(2g) standard errors from chance.
     let standard_errors = |scores: &Array2<f64>| {
         let gain = Evidence::of(scores, labels)?.signed_gain;
         Some((2.0 * gain.abs()).sqrt().copysign(gain))
     };
-    let observed = witnesses.iter().filter_map(standard_errors).reduce(f64::max).unwrap_or(0.0);
-    let expected = standard_errors(without_prior).unwrap_or(0.0).clamp(0.0, CONVINCING);
+    let observed =
+        zero_shot_scores.iter().filter_map(standard_errors).reduce(f64::max).unwrap_or(0.0);
+    let expected = standard_errors(without_prior).unwrap_or(0.0).clamp(0.0, MOST_EXPECTED_Z);
     // z is normal about m if the prior suits, and about 0 if not: the log ratio is z m − m² / 2.
     let log_ratio = observed * expected - expected * expected / 2.0;
     // As a share of the chance before the evidence, so that no evidence changes nothing.
-    ((1.0 + ODDS.recip()) / (1.0 + (-log_ratio).exp() / ODDS)).clamp(f64::MIN_POSITIVE, 1.0)
+    ((1.0 + PRIOR_ODDS.recip()) / (1.0 + (-log_ratio).exp() / PRIOR_ODDS))
+        .clamp(f64::MIN_POSITIVE, 1.0)
 }
 
 #[cfg(test)]
@@ -150,8 +152,8 @@ mod tests {
                 class as f64 * (noise + response * labels[trial] as f64)
             })
         };
-        assert!(suitability(&[scores(0.0)], &scores(2.0), &labels) < 0.01);
-        assert!(suitability(&[scores(0.0)], &scores(0.0), &labels) > 0.99);
-        assert!(suitability(&[scores(0.0), scores(1.0)], &scores(2.0), &labels) > 0.99);
+        assert!(transferability(&[scores(0.0)], &scores(2.0), &labels) < 0.01);
+        assert!(transferability(&[scores(0.0)], &scores(0.0), &labels) > 0.99);
+        assert!(transferability(&[scores(0.0), scores(1.0)], &scores(2.0), &labels) > 0.99);
     }
 }

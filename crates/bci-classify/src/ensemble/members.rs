@@ -52,7 +52,11 @@ impl Member {
         Ok(match kind {
             Kind::Tangent => {
                 let ridge = features.tangents.ridge(trials, labels, constants.ridge)?;
-                Self::Tangent(low_rank::shrunk(ridge, features.channels(), constants.caution)?)
+                Self::Tangent(low_rank::shrunk(
+                    ridge,
+                    features.channels(),
+                    constants.noise_edge_factor,
+                )?)
             }
             Kind::Csp => {
                 let sizes = class_sizes(labels, trials.len())?;

@@ -17,7 +17,7 @@ use bands::Band;
 use constants::Constants;
 pub use covariances::BandCovariances;
 use evidence::Evidence;
-pub use evidence::{Weight, suitability, weigh};
+pub use evidence::{Weight, transferability, weigh};
 use features::{Features, whitener};
 use linalg_core::{Observer, Watch};
 use members::{BandFit, KINDS, Kind, Member};
@@ -36,7 +36,7 @@ const MOST_VALIDATED: usize = 400;
 /// A member with a smaller share of the weight is dropped.
 const LEAST_SHARE: f64 = 0.01;
 /// A band is broad if its edges have a larger ratio than this.
-const NARROW: f64 = 1.5;
+const WIDEST_NARROW_RATIO: f64 = 1.5;
 
 /// Decodes changes in the power of rhythms, as in motor imagery, from `(trial, channel, sample)` trials.
 ///
@@ -176,10 +176,11 @@ impl BandEnsemble {
             }
             Ok(scores)
         })?;
-        let is_broad = band.is_none_or(|(low, high)| high > NARROW * low);
+        let is_broad = band.is_none_or(|(low, high)| high > WIDEST_NARROW_RATIO * low);
         let candidate = |(at, &kind): (usize, &Kind)| {
-            let of_kind = if kind == Kind::Tangent { 1.0 } else { self.constants.other_kinds };
-            let share = of_kind * if is_broad { self.constants.broad_bands } else { 1.0 };
+            let of_kind =
+                if kind == Kind::Tangent { 1.0 } else { self.constants.csp_and_power_prior };
+            let share = of_kind * if is_broad { self.constants.broad_band_prior } else { 1.0 };
             Some(Candidate {
                 band,
                 kind,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use anyhow::{Result, bail};
-use bci_classify::{Weight, fold_numbers, suitability, weigh};
+use bci_classify::{Weight, fold_numbers, transferability, weigh};
 use bci_signal::Channel;
 use bci_transfer::{GuidedFit, Population};
 use gauss_dict::Timing;
@@ -77,26 +77,26 @@ impl Prior {
         let mut members = vec![("own", as_member(ordinary_fit.clone()), true)];
 
         let candidates = self.candidates(training)?;
-        let mut witnesses = Vec::new();
+        let mut zero_shot_scores = Vec::new();
         for Candidate { name, fit, unchanged } in &candidates {
             let member = fit(training)?;
             let scores = match unchanged {
                 Some(unchanged) => {
-                    witnesses.push(unchanged(training)?.scores(&training.epochs)?);
+                    zero_shot_scores.push(unchanged(training)?.scores(&training.epochs)?);
                     held_out_scores(training, fit)?
                 }
                 None => {
                     let scores = member.scores(&training.epochs)?;
-                    witnesses.push(scores.clone());
+                    zero_shot_scores.push(scores.clone());
                     scores
                 }
             };
             evidence.push(((1.0 - share) / candidates.len() as f64, scores));
             members.push((name, member, unchanged.is_some()));
         }
-        let suitability = suitability(&witnesses, &evidence[0].1, &training.labels);
+        let transferability = transferability(&zero_shot_scores, &evidence[0].1, &training.labels);
         for member in evidence[1..].iter_mut() {
-            member.0 *= suitability;
+            member.0 *= transferability;
         }
         let weighted =
             |((name, member, has_threshold), weight): ((&str, Member, bool), Weight)| Weighted {

@@ -1,7 +1,7 @@
 //! The P3Speller's grid, and which character each flash belongs to.
 
 use super::parameters::{Cell, Matrix, Parameters};
-use crate::contents::{Flash, Speller};
+use crate::contents::{Flash, RecordedSpeller};
 
 /// The value of `PhaseInSequence` while rows and columns flash.
 const FLASHING: f64 = 2.0;
@@ -33,7 +33,7 @@ pub(super) fn speller(
     codes: &[f64],
     targets: Option<&[f64]>,
     phases: Option<&[f64]>,
-) -> Option<Speller> {
+) -> Option<RecordedSpeller> {
     let lines = grid.len() + grid[0].len();
     let mut waits: Vec<_> = onsets.windows(2).map(|pair| pair[1] - pair[0]).collect();
     waits.sort_unstable();
@@ -56,5 +56,5 @@ pub(super) fn speller(
             is_target: targets.is_some_and(|targets| targets[sample] != 0.0),
         });
     }
-    Some(Speller { grid, flashes })
+    Some(RecordedSpeller { grid, flashes })
 }

@@ -37,7 +37,7 @@ fn matrix(name: &str, value: &Value) -> Vec<u8> {
         }
         Text(text) => (4, [1, text.chars().count()], element(16, text.as_bytes())),
         Cells(cells) => {
-            (1, [1, cells.len()], cells.iter().flat_map(|own| matrix("", own)).collect())
+            (1, [1, cells.len()], cells.iter().flat_map(|cell| matrix("", cell)).collect())
         }
         Structs(all) => {
             let names = all[0]
@@ -52,7 +52,8 @@ fn matrix(name: &str, value: &Value) -> Vec<u8> {
         }
     };
     let words = |words: [u32; 2]| words.map(u32::to_le_bytes).concat();
-    let head = [element(6, &words([class, 0])), element(5, &words(shape.map(|own| own as u32)))];
+    let head =
+        [element(6, &words([class, 0])), element(5, &words(shape.map(|length| length as u32)))];
     element(14, &[head.concat(), element(1, name.as_bytes()), body].concat())
 }
 
@@ -80,20 +81,20 @@ pub fn version_7_3(name: &str, value: &Value) -> Vec<u8> {
         let written = match value {
             Numbers(rows, columns, values) => file.write_f64(name, &[*rows, *columns], values),
             Text(text) => file.write_char(name, text),
-            Structs(all) if all.len() == 1 => file.struct_(name, |own| {
-                all[0].iter().try_for_each(|(field, value)| write(own.builder(), field, value))
+            Structs(all) if all.len() == 1 => file.struct_(name, |writer| {
+                all[0].iter().try_for_each(|(field, value)| write(writer.builder(), field, value))
             }),
             Structs(all) => {
                 return write(
                     file,
                     name,
-                    &Cells(all.iter().map(|own| Structs(vec![own.clone()])).collect()),
+                    &Cells(all.iter().map(|fields| Structs(vec![fields.clone()])).collect()),
                 );
             }
-            Cells(cells) => file.cell(name, &[1, cells.len()], |own| {
+            Cells(cells) => file.cell(name, &[1, cells.len()], |writer| {
                 cells
                     .iter()
-                    .try_for_each(|cell| own.push_with(|file| write(file, "", cell)).map(drop))
+                    .try_for_each(|cell| writer.push_with(|file| write(file, "", cell)).map(drop))
             }),
         };
         written.map(drop)

@@ -38,7 +38,7 @@ impl Filter {
         let padding = if phase == Phase::Zero { self.padding().min(last) } else { 0 };
         let mut frames = vec![Frame::default(); last + 1 + 2 * padding];
         for mut group in rows.axis_chunks_iter_mut(Axis(0), LANES) {
-            exchange(&mut group, &mut frames[padding..], |value, own| *own = *value);
+            exchange(&mut group, &mut frames[padding..], |value, slot| *slot = *value);
             // Point reflection continues both the level and the slope.
             let reflected = |end: Frame, inner: Frame| {
                 Frame(std::array::from_fn(|at| 2.0 * end.0[at] - inner.0[at]))
@@ -53,7 +53,7 @@ impl Filter {
                 let mut state = State::new(&self.sections, frames[frames.len() - 1]);
                 state.run(&self.sections, frames[padding..].iter_mut().rev());
             }
-            exchange(&mut group, &mut frames[padding..], |value, own| *value = *own);
+            exchange(&mut group, &mut frames[padding..], |value, slot| *value = *slot);
         }
     }
 
@@ -79,12 +79,12 @@ fn exchange(rows: &mut ArrayRef2<f64>, frames: &mut [Frame], visit: impl Fn(&mut
         rows.axis_chunks_iter_mut(Axis(1), BLOCK).zip(frames.chunks_mut(BLOCK))
     {
         for (lane, mut row) in (0..LANES).zip(block.outer_iter_mut()) {
-            let own = frames.iter_mut().map(|frame| &mut frame.0[lane]);
+            let slots = frames.iter_mut().map(|frame| &mut frame.0[lane]);
             match row.as_slice_mut() {
                 Some(values) => {
-                    values.iter_mut().zip(own).for_each(|(value, own)| visit(value, own))
+                    values.iter_mut().zip(slots).for_each(|(value, slot)| visit(value, slot))
                 }
-                None => row.iter_mut().zip(own).for_each(|(value, own)| visit(value, own)),
+                None => row.iter_mut().zip(slots).for_each(|(value, slot)| visit(value, slot)),
             }
         }
     }

@@ -22,7 +22,7 @@ const BEFORE: [f64; 2] = [-0.55, -0.05];
 #[derive(Default, Clone, Copy)]
 pub struct Structure<'a> {
     pub run_starts: &'a [usize],
-    pub speller: Option<&'a bci_io::internal::Speller>,
+    pub speller: Option<&'a bci_io::internal::RecordedSpeller>,
 }
 
 /// Events outside `classes` are not cut, unless that is empty.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use bci_decode::internal::Name;
-use bci_io::internal::Speller as Recorded;
+use bci_io::internal::RecordedSpeller as Recorded;
 use bci_io::{Contents, Loaded, ReadOptions};
 use bci_signal::Event;
 

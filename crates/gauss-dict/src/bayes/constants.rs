@@ -7,7 +7,7 @@ pub(super) struct Constants {
     pub spatial_shrinkage: f64,
     pub temporal_shrinkage: f64,
     /// A training trial's weight is (1 + this) / (this + its energy over the median).
-    pub calm: f64,
+    pub degrees_of_freedom: f64,
     /// The shares of the prior that follow the response found, in space and in time.
     pub learnt_in_space: f64,
     pub learnt_in_time: f64,
@@ -29,7 +29,7 @@ impl Default for Constants {
             knee: 3.0,
             spatial_shrinkage: 0.25,
             temporal_shrinkage: 0.08,
-            calm: 0.2,
+            degrees_of_freedom: 0.2,
             learnt_in_space: 0.5,
             learnt_in_time: 0.3,
             smoothness: 1.0,
@@ -47,7 +47,7 @@ impl Constants {
             ("knee", &mut self.knee),
             ("spatial_shrinkage", &mut self.spatial_shrinkage),
             ("temporal_shrinkage", &mut self.temporal_shrinkage),
-            ("calm", &mut self.calm),
+            ("degrees_of_freedom", &mut self.degrees_of_freedom),
             ("learnt_in_space", &mut self.learnt_in_space),
             ("learnt_in_time", &mut self.learnt_in_time),
             ("smoothness", &mut self.smoothness),

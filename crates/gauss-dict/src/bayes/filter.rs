@@ -15,7 +15,7 @@ use crate::error::misshapen;
 const DIRECTIONS: usize = 10;
 const MOST_VALUES: usize = 512;
 /// Trials that measure the typical energy.
-const MEASURED: usize = 100;
+const ENERGY_TRIALS: usize = 100;
 /// Keeps the covariance invertible where the mixture's weights would not.
 const FLOOR: f64 = 1e-9;
 
@@ -50,7 +50,8 @@ impl Filter {
 
         let response = matmul(&noise.time.lower, &matmul(&response.t(), &directions)?)?;
         let midpoint = matmul(&noise.baseline.t(), &spatial.t())? + &response * 0.5;
-        let some = matmul(&residuals.slice(s![..;count.div_ceil(MEASURED), ..]), &whitener.t())?;
+        let some =
+            matmul(&residuals.slice(s![..;count.div_ceil(ENERGY_TRIALS), ..]), &whitener.t())?;
         let typical = median(some.outer_iter().map(|trial| trial.dot(&trial) / trial.len() as f64));
         Ok(Self {
             template: matvec(&whitener, &response.flatten())?,

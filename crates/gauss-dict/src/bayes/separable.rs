@@ -69,7 +69,10 @@ impl Separable {
         let typical = median_in_place(&mut energies.clone()).max(f64::MIN_POSITIVE);
         let weights: Vec<_> = energies
             .iter()
-            .map(|energy| (1.0 + constants.calm) / (constants.calm + energy / typical))
+            .map(|energy| {
+                (1.0 + constants.degrees_of_freedom)
+                    / (constants.degrees_of_freedom + energy / typical)
+            })
             .collect();
         Self::weighted(trials, classes, &weights, constants, first.residuals)
     }

@@ -50,15 +50,15 @@ fn posterior_mean(
             PRIOR_WIDTHS.iter().map(|width| (-0.25 * (lag / width).powi(2).min(200.0)).exp()).sum();
         overlap / PRIOR_WIDTHS.len() as f64 + if first == second { ROUGHNESS } else { 0.0 }
     };
-    let first_in_time = Array2::from_shape_fn((samples, samples), of_lag);
-    let first_in_space = of_unit_variance(noise.between_channels.clone());
+    let initial_in_time = Array2::from_shape_fn((samples, samples), of_lag);
+    let initial_in_space = of_unit_variance(noise.between_channels.clone());
     // E‖d̂‖² = ‖d‖² + v · tr Σ.
     let seen = noise.difference.pow2().sum() / observed.len() as f64;
     let energy = (seen - error_variance * noise.between_channels.diag().sum() / channels as f64)
         .max(LEAST_SIGNAL * seen);
 
-    let mut in_space = first_in_space.clone();
-    let mut in_time = first_in_time.clone();
+    let mut in_space = initial_in_space.clone();
+    let mut in_time = initial_in_time.clone();
     let mut updates = 0;
     loop {
         // In these two bases, both the prior and the noise are diagonal.
@@ -79,9 +79,9 @@ fn posterior_mean(
         let dual = matmul(&matmul(&space.whitener.t(), &unrotated(&dual)?)?, &time.whitener)?;
         let found_in_space = of_unit_variance(congruent(&matmul(&in_space, &dual)?, &in_time)?);
         let found_in_time = of_unit_variance(congruent(&matmul(&in_time, &dual.t())?, &in_space)?);
-        in_space = &first_in_space * (1.0 - constants.learnt_in_space)
+        in_space = &initial_in_space * (1.0 - constants.learnt_in_space)
             + found_in_space * constants.learnt_in_space;
-        in_time = &first_in_time * (1.0 - constants.learnt_in_time)
+        in_time = &initial_in_time * (1.0 - constants.learnt_in_time)
             + found_in_time * constants.learnt_in_time;
         updates += 1;
     }

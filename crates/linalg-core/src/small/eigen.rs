@@ -36,7 +36,7 @@ impl WithSimd for Diagonalise<'_, '_> {
         for (column, row) in work.matrix.chunks_exact_mut(work.stride).enumerate() {
             row.iter_mut()
                 .zip(work.basis.chunks_exact(work.stride))
-                .for_each(|(entry, own)| *entry = own[column]);
+                .for_each(|(entry, basis_row)| *entry = basis_row[column]);
         }
         work.iterate(simd, &mut diagonal, &mut beside).then_some(diagonal)
     }

@@ -136,7 +136,7 @@ fn factor(
 ) -> (Vec<Lanes>, Vec<Lanes>) {
     let (mut ratios, mut corners) =
         (vec![[0.0; PADDING]; diagonal.len()], vec![[0.0; PADDING]; diagonal.len()]);
-    let (nodes, mut carried) = (group.map(|own| own.0), [0.0; PADDING]);
+    let (nodes, mut carried) = (group.map(|(node, _)| node), [0.0; PADDING]);
     for index in 0..diagonal.len() {
         let own = diagonal[index] / centre - 1.0;
         let next = beside[index] / centre;
@@ -175,5 +175,5 @@ fn spectrum(diagonal: &[f64], beside: &[f64]) -> Option<(f64, f64)> {
             is_below[lane] &= pivot > 0.0;
         }
     }
-    Some((shifts[is_below.iter().position(|&own| own)?], high))
+    Some((shifts[is_below.iter().position(|&below| below)?], high))
 }

@@ -33,7 +33,7 @@ pub fn read(
 /// With the flashes and selections that its file describes, if it does, as its events.
 pub fn with_codes(
     recording: Recording,
-    recorded: Option<&bci_io::internal::Speller>,
+    recorded: Option<&bci_io::internal::RecordedSpeller>,
 ) -> Result<Recording> {
     let Some(recorded) = recorded else { return Ok(recording) };
     let mut events = Vec::new();

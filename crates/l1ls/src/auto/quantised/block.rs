@@ -7,7 +7,7 @@ use linalg_core::vector::{dot, vectorised};
 use crate::matrix::Dense;
 
 /// The length of every column. No entry then exceeds 16 bits and, by Cauchy-Schwarz, no sum of products 31.
-const LENGTH: f64 = 32000.0;
+const COLUMN_NORM: f64 = 32000.0;
 /// Integers in a cache line.
 pub(super) const LANES: usize = 32;
 
@@ -41,10 +41,11 @@ impl Block {
     }
 
     /// Adds a column of zeros with room for this squared norm, and returns the factor for its entries.
-    fn open(&mut self, norm: f64) -> f64 {
+    fn push_zeros(&mut self, squared_norm: f64) -> f64 {
         self.lines.resize(self.lines.len() + self.stride, Line([0; LANES]));
-        self.steps.push(norm.sqrt() / LENGTH);
-        if norm.is_normal() { LENGTH / norm.sqrt() } else { 0.0 }
+        let norm = squared_norm.sqrt();
+        self.steps.push(norm / COLUMN_NORM);
+        if squared_norm.is_normal() { COLUMN_NORM / norm } else { 0.0 }
     }
 
     pub fn append_columns<'a>(&mut self, columns: impl ExactSizeIterator<Item = &'a [f64]>) {
@@ -52,7 +53,7 @@ impl Block {
         for column in columns {
             let values = &column[self.rows.clone()];
             let first = self.lines.len();
-            let factor = self.open(dot(values, values));
+            let factor = self.push_zeros(dot(values, values));
             vectorised(
                 #[inline(always)]
                 || {
@@ -76,11 +77,12 @@ impl Block {
     pub fn append_from_rows(&mut self, matrix: &Dense, columns: &[usize]) {
         /// Rows that are read side by side.
         const ROWS: usize = 8;
-        let [_, norms] = matrix.sums_over_rows(self.rows.clone(), |_| 0.0);
+        let [_, squared_norms] = matrix.sums_over_rows(self.rows.clone(), |_| 0.0);
         let first = self.lines.len();
         self.lines.reserve(columns.len() * self.stride);
-        let factors: Vec<_> = columns.iter().map(|&column| self.open(norms[column])).collect();
-        let zeros = vec![0.0; norms.len()];
+        let factors: Vec<_> =
+            columns.iter().map(|&column| self.push_zeros(squared_norms[column])).collect();
+        let zeros = vec![0.0; squared_norms.len()];
         vectorised(
             #[inline(always)]
             || {

@@ -17,7 +17,7 @@ use super::columns::Columns;
 use crate::parts::each;
 
 /// Rows that share a scale.
-const DEPTH: usize = 1024;
+const BLOCK_ROWS: usize = 1024;
 /// So many columns of a block stay in the first-level cache while the others pass by.
 const GROUP: usize = 12;
 const NO_SLOT: usize = usize::MAX;
@@ -31,8 +31,9 @@ pub(super) struct Quantised {
 
 impl Quantised {
     pub fn new((rows, columns): (usize, usize)) -> Self {
-        let blocks =
-            (0..rows).step_by(DEPTH).map(|first| Block::new(first..rows.min(first + DEPTH)));
+        let blocks = (0..rows)
+            .step_by(BLOCK_ROWS)
+            .map(|first| Block::new(first..rows.min(first + BLOCK_ROWS)));
         Self { blocks: blocks.collect(), slots: vec![NO_SLOT; columns], filled: 0 }
     }
 
