@@ -1,3 +1,4 @@
+use linalg_core::statistics::softmax;
 use ndarray::{Array1, Array2, ArrayRef1, ArrayRef2, Axis, s};
 
 use crate::error::{Error, require, require_count, require_data, require_finite};
@@ -94,7 +95,7 @@ impl AdaptiveLinearFit {
     /// # Errors
     /// If a value is not finite, or the shape is not that of training.
     pub fn probabilities(&self, features: &ArrayRef1<f64>) -> Result<Array1<f64>, Error> {
-        Ok(self.softmax(&self.input(features)?))
+        Ok(self.probabilities_of(&self.input(features)?))
     }
 
     /// One trial's likeliest class.
@@ -117,7 +118,7 @@ impl AdaptiveLinearFit {
         let chance = error_probability;
         require((0.0..=1.0).contains(&chance), "the error probability", "from 0 to 1", chance)?;
         let input = self.input(features)?;
-        let probabilities = self.softmax(&input);
+        let probabilities = self.probabilities_of(&input);
         let decided = likeliest(&probabilities);
         let mut targets = probabilities.mapv(|probability| probability.max(1e-300));
         targets[decided] = 0.0;
@@ -144,11 +145,10 @@ impl AdaptiveLinearFit {
         Ok(input)
     }
 
-    fn softmax(&self, input: &Array1<f64>) -> Array1<f64> {
+    fn probabilities_of(&self, input: &Array1<f64>) -> Array1<f64> {
         let scores: Array1<f64> =
             self.weights.outer_iter().map(|weights| weights.dot(input)).collect();
-        let odds = (&scores - scores.fold(f64::MIN, |most, &own| most.max(own))).exp();
-        &odds / odds.sum()
+        softmax(&scores)
     }
 }
 

@@ -1,3 +1,4 @@
+use linalg_core::statistics::median_in_place;
 use linalg_core::{Cholesky, matmul};
 use ndarray::{Array1, Array2, ArrayRef3, ArrayView2, Axis, s};
 
@@ -51,11 +52,11 @@ impl GatedLda {
                 (&differences.slice(s![.., features]).t() * &weights).sum_axis(Axis(0)) * 0.5;
             let means = matmul(&means.index_axis(Axis(1), channel), &whitener)?;
             let mut usual = misfits((matmul(&rows, &whitener)? * scale).view(), &means).to_vec();
+            // Summing in ascending order loses the least to rounding.
             usual.sort_by(f64::total_cmp);
+            let mean = usual.iter().sum::<f64>() / usual.len() as f64;
             // A neuron that is silent in most trials has a median of nearly nothing.
-            let usual_misfit = usual[usual.len() / 2]
-                .max(0.5 * usual.iter().sum::<f64>() / usual.len() as f64)
-                .max(1e-12);
+            let usual_misfit = median_in_place(&mut usual).max(0.5 * mean).max(1e-12);
             let classifier = LinearClassifier::new(
                 &weights * scale,
                 -centre.row(channel).dot(&weights) - halves,
@@ -75,7 +76,7 @@ impl GatedLda {
         for (rows, gate) in trials.axis_iter(Axis(1)).zip(&self.channels) {
             let misfits =
                 misfits((matmul(&rows, &self.whitener)? * gate.scale).view(), &gate.means);
-            // The weight of Student's t.
+            // Outlying channels are down-weighted as under Student's t: (1 + ν) / (ν + m).
             let weights = misfits.mapv(|misfit| {
                 ((1.0 + DEGREES_OF_FREEDOM) / (DEGREES_OF_FREEDOM + misfit / gate.usual_misfit))
                     .min(1.0)

@@ -1,5 +1,6 @@
 //! Two classifiers of a movement's direction that survive a change in some channels.
 
+use linalg_core::statistics::{median_in_place, order_statistic};
 use ndarray::{Array2, Array3, ArrayRef3, Axis};
 
 use crate::error::{Error, require, require_count, require_data};
@@ -18,7 +19,7 @@ const MOST_VALUES: usize = 1 << 27;
 /// Kronecker LDA on slow waveforms, and CSP on their variance, which no offset moves.
 ///
 /// Each is calibrated in folds of the training trials and their log-odds are added, so one that
-/// shows no skill there has no say.
+/// is at chance there gets zero weight.
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct RobustDirection {
@@ -119,8 +120,8 @@ impl RobustDirection {
 
 fn usual_and_largest_deviation(channel: ndarray::ArrayView2<f64>) -> (f64, f64) {
     let mut deviations = channel.std_axis(Axis(1), 0.0).to_vec();
-    deviations.sort_by(f64::total_cmp);
-    (deviations[deviations.len() / 2], deviations[deviations.len() - 1])
+    let last = deviations.len() - 1;
+    (median_in_place(&mut deviations), order_statistic(&mut deviations, last))
 }
 
 fn unless_flat<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> {

@@ -6,6 +6,8 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use linalg_core::statistics::median_in_place;
+
 /// A late burst has caught up within this time, and a dropout never does.
 const HORIZON_SECONDS: f64 = 2.0;
 /// Stamps this far apart are of different bursts, so their errors are independent.
@@ -188,8 +190,7 @@ fn thinned(values: &[f64]) -> Vec<f64> {
 }
 
 fn median(mut values: Vec<f64>) -> Option<f64> {
-    let middle = values.len() / 2;
-    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f64::total_cmp).1)
+    if values.is_empty() { None } else { Some(median_in_place(&mut values)) }
 }
 
 fn between(cuts: &[usize], length: usize) -> impl Iterator<Item = Range<usize>> {

@@ -1,5 +1,6 @@
 //! Finding spoilt trials and dead channels.
 
+use linalg_core::statistics::order_statistic;
 use ndarray::{Array2, Axis};
 
 use crate::{Channel, Epochs};
@@ -27,7 +28,8 @@ impl Epochs {
 
 /// As [`Epochs::relative_amplitudes`], from `(trial, channel)` ranges.
 pub fn relative_amplitudes(ranges: &Array2<f64>) -> Vec<f64> {
-    let typical: Vec<f64> = ranges.columns().into_iter().map(|c| median(c.to_vec())).collect();
+    let typical: Vec<f64> =
+        ranges.columns().into_iter().map(|channel| lower_median(channel.to_vec())).collect();
     let live = typical.iter().filter(|&&range| range > 0.0).count().max(1);
     let score = |trial: ndarray::ArrayView1<f64>| {
         let pairs = trial.iter().zip(&typical).filter(|(_, typical)| **typical > 0.0);
@@ -42,7 +44,7 @@ pub fn dead_channels(ranges: &Array2<f64>, channels: &[Channel]) -> Vec<usize> {
     let is_dead = |index: &usize| {
         let peers =
             (0..channels.len()).filter(|&other| channels[other].kind == channels[*index].kind);
-        largest[*index] <= DEAD * median(peers.map(|other| largest[other]).collect())
+        largest[*index] <= DEAD * lower_median(peers.map(|other| largest[other]).collect())
     };
     (0..channels.len()).filter(is_dead).collect()
 }
@@ -62,10 +64,9 @@ fn range(values: &[f64]) -> f64 {
     high.into_iter().fold(f64::MIN, f64::max) - low.into_iter().fold(f64::MAX, f64::min)
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
-    if values.is_empty() {
-        return 0.0;
-    }
-    let middle = (values.len() - 1) / 2;
-    *values.select_nth_unstable_by(middle, f64::total_cmp).1
+/// The lower of two middle values: artefacts only enlarge a range, so it is still a clean one when half
+/// of them are spoilt. Zero if there is none.
+fn lower_median(mut values: Vec<f64>) -> f64 {
+    let middle = values.len().saturating_sub(1) / 2;
+    order_statistic(&mut values, middle)
 }
