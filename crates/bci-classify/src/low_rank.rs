@@ -43,8 +43,10 @@ pub(crate) fn shrunk(
     let kept = (3.0 / size as f64).powi(2).min(1.0);
     let classes = ridge.weights.ncols();
     for class in 0..if classes == 2 { 1 } else { classes } {
+        // Symmetric n × n noise of energy E has eigenvalues up to an edge whose square is 4 E / n.
         let squared_edge = (noise_edge_factor * 4.0 * ridge.noise_energies[class] / size as f64)
             .max(f64::MIN_POSITIVE);
+        // The factor rises from `kept` well within the edge to 1 far beyond it.
         let shrink = |value: f64| {
             value * (value * value + kept * squared_edge) / (value * value + squared_edge)
         };

@@ -27,6 +27,7 @@ pub struct GuidedFit {
     whitener: Array2<f64>,
     /// `(value, class)`, whitened.
     responses: Array2<f64>,
+    /// The median squared norm of a whitened training trial.
     typical_energy: f64,
 }
 
@@ -79,6 +80,8 @@ impl GuidedFit {
         let mut centre = Array1::zeros(whitener.nrows());
         let mut responses = Array2::zeros((whitener.nrows(), classes));
         for (class, of_others) in others.responses.iter().enumerate() {
+            // A whitened trial is x = y d + noise, for the class's response d. The contrast y is 1
+            // in the class and 0 outside, less its weighted mean.
             let is_member =
                 Array1::from_iter(labels.iter().map(|&label| f64::from(label == class)));
             require_at_least("trials of a class", is_member.sum() as usize, 1)?;
@@ -87,7 +90,8 @@ impl GuidedFit {
             let contrast = is_member - of_members.sum() / weights.sum();
             let prior = Prior::new(of_others, kept, timing, PERSONAL_ENERGY)?;
             let observed = matvec(&prior.axes.t(), &(&contrast * &weights).dot(&whitened))?;
-            // The posterior mean, axis by axis: (m / λ + Σ w y x) / (1 / λ + Σ w y²).
+            // The posterior mean under the prior N(m, λ), axis by axis: (m / λ + Σ w y x) / (1 / λ
+            // + Σ w y²).
             let precisions = prior.variances.recip() + weights.dot(&contrast.pow2());
             let posterior = (&prior.mean / &prior.variances + observed) / precisions;
             let response = if learns_responses { &posterior } else { &prior.mean };
@@ -113,11 +117,14 @@ impl GuidedFit {
         let rows = rows(trials, &self.clipping, self.directions.as_ref())?;
         require_count("values in a trial", rows.ncols(), self.centre.len())?;
         let whitened = matmul(&(rows - &self.centre), &self.whitener)?;
-        // A class's mean lies (K − 1) / K of its response from the centre.
+        // With K classes, a class's mean lies s = (K − 1) / K of its response d from the centre. In
+        // white noise its log-likelihood is then s (xᵀd − ½ s ‖d‖²), plus a term that all classes
+        // share.
         let share = 1.0 - (self.responses.ncols() as f64).recip();
         let matches = matmul(&whitened, &self.responses)?
             - self.responses.pow2().sum_axis(Axis(0)) * (0.5 * share);
-        // A match counts for less in a trial that is noisy throughout.
+        // Noisy trials are down-weighted, as under Student's t: by 1 / (½ + ‖x‖² / the median of
+        // that).
         let noisiness = 0.5 + whitened.pow2().sum_axis(Axis(1)) / self.typical_energy;
         Ok(matches / noisiness.insert_axis(Axis(1)))
     }

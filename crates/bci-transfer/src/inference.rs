@@ -9,9 +9,11 @@ use linalg_core::statistics::softmax;
 use linalg_core::{matmul, matvec};
 use ndarray::{Array1, Array2, Axis};
 
-/// Flashes overlap, so their evidence is a little less than that of independent ones.
+/// Multiplies every log-likelihood. Flashes overlap, so they hold a little less evidence than
+/// independent ones would.
 const TEMPERING: f64 = 0.9;
-/// Starts from one likely symbol each. Without them, a wrong early guess can explain all later ones.
+/// How many likely symbols each get a start of their own. The updates only find a local optimum, in
+/// which a wrong early guess can explain all later selections.
 const SEEDS: usize = 6;
 /// The starts that come before those: from the last estimate, and from no estimate.
 const UNSEEDED_STARTS: usize = 2;
@@ -30,8 +32,10 @@ pub(crate) struct Evidence {
 
 /// A Gaussian on the response, apart from these selections.
 pub(crate) struct Belief {
+    /// 1 / variance, for each axis.
     pub precisions: Array1<f64>,
-    /// The mean times those.
+    /// mean / variance, for each axis. In this form, a selection is taken in by adding its b here
+    /// and its n to the precisions.
     pub sums: Array1<f64>,
 }
 
@@ -55,6 +59,8 @@ impl Terms {
     fn new(selection: &Evidence, precisions: Array1<f64>) -> Self {
         let variances = precisions.recip();
         let sizes = selection.sizes.view().insert_axis(Axis(1));
+        // 1 / (1 + n v), as `(symbol, axis)`. Sorted by powers of μ, log p is constant + linear · μ
+        // + quadratic · μ², so all starts take two matrix products.
         let damping = (1.0 + &sizes * &variances).recip();
         let linear = &selection.sums * &damping;
         let constant =
@@ -76,7 +82,11 @@ impl Terms {
     }
 }
 
+/// Coordinate ascent from several starts at once: each selection in turn gets its symbols'
+/// probabilities, given the expected b of all the others.
 pub(crate) fn infer(selections: &[Evidence], belief: &Belief) -> Result<Outcome, Error> {
+    // Symbols light up about equally often, so n is taken as its mean over the symbols. The
+    // response's variance then depends on no guess, and is computed once.
     let mean_size = |selection: &Evidence| selection.sizes.mean().unwrap_or(0.0);
     let precisions = &belief.precisions + selections.iter().map(mean_size).sum::<f64>();
     let terms: Vec<_> = selections
@@ -101,6 +111,7 @@ pub(crate) fn infer(selections: &[Evidence], belief: &Belief) -> Result<Outcome,
     for (start, &(selection, symbol)) in (UNSEEDED_STARTS..).zip(&seeds) {
         probabilities[selection][[start, symbol]] = 1.0;
     }
+    // A selection's share is its expected b, Σ p(symbol) b. The total adds the prior's.
     let mut total = Array2::<f64>::zeros((starts, precisions.len())) + &belief.sums;
     let mut shares = Vec::new();
     for (selection, probabilities) in selections.iter().zip(&probabilities) {
@@ -111,9 +122,10 @@ pub(crate) fn infer(selections: &[Evidence], belief: &Belief) -> Result<Outcome,
 
     for sweep in 0..SWEEPS {
         for (at, selection) in selections.iter().enumerate() {
+            // Leave the selection out, so that it is no evidence for its own last estimate.
             total -= &shares[at];
             let mut updated = terms[at].probabilities(&total)?;
-            // A seed holds until the others have heard of it.
+            // A seed is fixed for the first sweep, so that the other selections adapt to it.
             for (start, &(seeded, _)) in (UNSEEDED_STARTS..).zip(&seeds) {
                 if sweep == 0 && seeded == at {
                     updated.row_mut(start).assign(&probabilities[at].row(start));
@@ -129,12 +141,14 @@ pub(crate) fn infer(selections: &[Evidence], belief: &Belief) -> Result<Outcome,
     let variances = precisions.recip();
     let mut bounds = matvec(&total.pow2(), &variances)? * (0.5 * TEMPERING);
     for ((selection, probabilities), share) in selections.iter().zip(&probabilities).zip(&shares) {
+        // The selections are independent, so E[(Σ b)²] = (Σ E[b])² + Σ (E[b²] − E[b]²).
         let second_moment = matvec(probabilities, &matvec(&selection.sums.pow2(), &variances)?)?;
         bounds += &((second_moment - matvec(&share.pow2(), &variances)?) * (0.5 * TEMPERING));
         bounds -= &probabilities.mapv(|chance| chance * chance.max(1e-300).ln()).sum_axis(Axis(1));
     }
     let best =
         (0..starts).fold(0, |best, start| if bounds[start] > bounds[best] { start } else { best });
+    // The latest selection is averaged over the starts, each weighted by exp(bound).
     Ok(Outcome {
         latest: probabilities
             .last()
@@ -148,6 +162,8 @@ fn seeds(selections: &[Evidence], belief: &Belief) -> Vec<(usize, usize)> {
     let mut candidates = Vec::new();
     for (at, selection) in selections.iter().enumerate() {
         let precisions = &belief.precisions + selection.sizes.mean().unwrap_or(0.0);
+        // With the response integrated out, log p(symbol) = ½ Σ (b + mean / variance)² / precision,
+        // plus a constant.
         let odds = 0.5 * ((&selection.sums + &belief.sums).pow2() / precisions).sum_axis(Axis(1));
         candidates.extend(
             softmax(&odds).into_iter().enumerate().map(|(symbol, chance)| (chance, (at, symbol))),

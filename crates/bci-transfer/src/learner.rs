@@ -37,6 +37,7 @@ pub struct Learner {
     /// Without other people's, the first selection gives them.
     directions: Option<Array2<f64>>,
     prior: Prior,
+    /// Each channel's running robust deviation.
     deviations: Vec<f64>,
     selections: usize,
     scatter: Scatter,
@@ -119,6 +120,7 @@ impl Learner {
         let values = concatenate(Axis(1), &[rows.view(), scores.view().insert_axis(Axis(1))])
             .map_err(misshapen)?;
         self.with_score += &(&scores * &weights).dot(&values);
+        // y for each flash and symbol, and from it b = Σ w y x and n = Σ w y².
         let contrasts = &lit.view() - &(weights.dot(&lit.view()) / weights.sum());
         self.open.push_back(Open {
             sums: matmul(&(&contrasts.t() * &weights), &values)?,
@@ -145,12 +147,14 @@ impl Learner {
 
     /// Makes room for one more open selection.
     fn forget(&mut self) {
+        // Exponential forgetting: a selection of age t counts (1 − 1 / MEMORY)ᵗ.
         let kept = 1.0 - MEMORY.recip();
         self.scatter.fade(kept);
         self.with_score *= kept;
         if self.open.len() >= OPEN_SELECTIONS
             && let Some(oldest) = self.open.pop_front()
         {
+            // Its symbol is revised no more, so only its expected b and n are kept.
             self.settled_sums = &self.settled_sums * kept + oldest.probabilities.dot(&oldest.sums);
             self.settled_size = self.settled_size * kept + oldest.probabilities.dot(&oldest.sizes);
         }
@@ -159,6 +163,7 @@ impl Learner {
     /// The trials on the running scale of each channel.
     fn rows(&mut self, trials: &ArrayRef3<f64>) -> Result<Array2<f64>, Error> {
         let mut clipping = Clipping::learn(trials);
+        // A plain mean of the first selections, which becomes an exponential one after MEMORY.
         let share = (self.selections as f64).min(MEMORY).recip();
         for ((_, latest), running) in clipping.channels.iter_mut().zip(&mut self.deviations) {
             let is_alike = (*running / GAIN_JUMP..=*running * GAIN_JUMP).contains(latest);
@@ -181,7 +186,9 @@ impl Learner {
         transform.slice_mut(s![..size, ..size]).assign(&whitener);
         let deviation = (self.with_score[size] / self.scatter.count).sqrt();
         if deviation.is_normal() {
-            // Each axis loses its regression on the score.
+            // Each whitened axis a loses its regression on the standardised score u: a − c u, with
+            // c = E[a u]. An exact whitener would give ‖c‖ ≤ 1. Ours is regularised, so that bound
+            // is imposed.
             let correlations =
                 self.with_score.slice(s![..size]).dot(&whitener) / (self.scatter.count * deviation);
             let norm = correlations.dot(&correlations).sqrt().max(1.0);
@@ -191,6 +198,7 @@ impl Learner {
         Ok(transform)
     }
 
+    /// The prior, with the score's shift as its last axis, updated by the settled selections.
     fn belief(&self, transform: &Array2<f64>) -> Belief {
         let size = self.prior.mean.len();
         let has_scores = transform[[size, size]] > 0.0;

@@ -9,12 +9,15 @@ use ndarray::{Array1, Array2, ArrayRef2, ArrayRef3, ArrayView2, Axis, s};
 
 /// Robust deviations at which a sample starts to be compressed.
 const KNEE: f64 = 3.0;
-/// Earlier samples that predict the next.
+/// The order of the vector autoregression: how many earlier samples predict the next.
 const AR_ORDER: usize = 4;
 /// With this many trials for each value, their own covariance gets half the weight.
 const TRIALS_PER_VALUE: f64 = 4.0;
+/// However few the trials, no shrinkage target gets more weight than this.
 const MOST_SHRINKAGE: f64 = 0.7;
+/// The spatial covariance is shrunk to its diagonal by this times channels over trials.
 const SPATIAL_SHRINKAGE: f64 = 0.25;
+/// The temporal covariance is shrunk to the identity by this share.
 const TEMPORAL_SHRINKAGE: f64 = 0.03;
 /// Added to variances that are near 1, so that what a filter removed is not amplified.
 const VARIANCE_FLOOR: f64 = 2e-3;
@@ -55,7 +58,8 @@ impl Scatter {
         self.count += count;
         let unweighted = Self { sum: &self.sum + gram(rows), ..*self };
         let whitened = Cholesky::new(&unweighted.covariance()?)?.solve_lower(&rows.t())?;
-        // Under Student's t, the likelihood weighs a trial by the inverse of its energy.
+        // Under Student's t with ν degrees of freedom, a trial of p values has the weight (ν + p) /
+        // (ν + e), where e = xᵀ Σ⁻¹ x. Here ν = p, and the median of e stands for p.
         let energies = whitened.pow2().sum_axis(Axis(0));
         let typical = median_in_place(&mut energies.to_vec()).max(f64::MIN_POSITIVE);
         let weights = energies.mapv(|energy| 2.0 / (1.0 + energy / typical));
@@ -75,6 +79,7 @@ impl Scatter {
         let size = sample.nrows();
         let samples = size / self.channels;
         let width = window_length(samples) * self.channels;
+        // If the noise is stationary, every block along the diagonal estimates the same window.
         let mut window = Array2::<f64>::zeros((width, width));
         let starts = (0..=size - width).step_by(self.channels);
         for start in starts.clone() {
@@ -82,6 +87,7 @@ impl Scatter {
         }
         window /= starts.count() as f64;
         let stationary = autoregressive(&window, self.count, self.channels, samples)?;
+        // Σ = s S + (1 − s) Σ_AR, with s = n / (n + TRIALS_PER_VALUE · p) for n trials of p values.
         let share = self.count / (self.count + TRIALS_PER_VALUE * size as f64);
         Ok(floored(sample * share + stationary * (1.0 - share), VARIANCE_FLOOR))
     }
@@ -114,6 +120,8 @@ pub(crate) fn window_whitener(
     inverse_root(&floored(autoregressive(window, count, channels, samples)?, VARIANCE_FLOOR))
 }
 
+/// Σ^(−½) = V Λ^(−½) Vᵀ, as the Gram matrix of Λ^(−¼) Vᵀ. The symmetric root keeps each value at
+/// its time and channel, so different people's whitened responses can be compared.
 fn inverse_root(covariance: &Array2<f64>) -> Result<Array2<f64>, Error> {
     let eigen = symmetric_eigen(covariance)?;
     let roots = eigen.values.mapv(|value| value.max(VARIANCE_FLOOR).powf(-0.25));
@@ -134,6 +142,7 @@ fn autoregressive(
     samples: usize,
 ) -> Result<Array2<f64>, Error> {
     let width = window.nrows();
+    // The window is first shrunk to a separable matrix, by its values over the trials.
     let share = (width as f64 / count).min(MOST_SHRINKAGE);
     let window =
         floored(window * (1.0 - share) + separable(window, count, channels)? * share, 1e-9);
@@ -141,6 +150,8 @@ fn autoregressive(
     if width == size {
         return Ok(window);
     }
+    // The Yule-Walker equations: A = Cov(xₜ, past) Cov(past)⁻¹, and the innovation has the
+    // covariance Q = Cov(xₜ) − A Cov(past, xₜ).
     let past = width - channels;
     let cross = window.slice(s![..past, past..]);
     let predictor =
@@ -150,6 +161,7 @@ fn autoregressive(
     covariance.slice_mut(s![..width, ..width]).assign(&window);
     for now in (width..size).step_by(channels) {
         let next = now + channels;
+        // Cov(xₜ, xₛ) = A Cov(past, xₛ) for s < t, and Cov(xₜ) = A Cov(past) Aᵀ + Q.
         let with_earlier = matmul(&predictor, &covariance.slice(s![now - past..now, ..now]))?;
         let variance =
             matmul(&with_earlier.slice(s![.., now - past..]), &predictor.t())? + &innovation;
@@ -160,6 +172,7 @@ fn autoregressive(
     Ok(covariance)
 }
 
+/// The covariance between the channels at two samples of a window.
 fn block(
     window: &ArrayRef2<f64>,
     channels: usize,
@@ -187,6 +200,8 @@ fn separable(window: &Array2<f64>, count: f64, channels: usize) -> Result<Array2
     let in_space =
         floored(&in_space * (1.0 - share) + Array2::from_diag(&in_space.diag()) * share, 1e-9);
     let precision = Cholesky::new(&in_space)?.solve_many(&Array2::eye(channels))?;
+    // Given the spatial factor S, the likeliest temporal one is Tᵢⱼ ∝ tr(S⁻¹ Cᵢⱼ), for the blocks
+    // C.
     let in_time = Array2::from_shape_fn((length, length), |(first, second)| {
         (&block(window, channels, first, second) * &precision).sum()
     });

@@ -19,6 +19,7 @@ pub struct Population {
 pub(crate) struct Person {
     /// `(class, sample, channel)`: the class's mean less that of the other trials.
     pub responses: Array3<f64>,
+    /// The covariance of a few consecutive samples, from which a whitener is made.
     pub window: Array2<f64>,
     pub trials: usize,
 }
@@ -48,7 +49,8 @@ impl Population {
             let members: Vec<_> = (0..count).filter(|&trial| labels[trial] == class).collect();
             let size = members.len();
             require_at_least("trials in and outside a class", size.min(count - size), 1)?;
-            // The rows add up to zero, so the other trials' sum is minus this one.
+            // The rows add up to zero. So if the class's k rows add up to s, the difference of the
+            // means is s / k + s / (n − k).
             let factor = (size as f64).recip() + ((count - size) as f64).recip();
             response.assign(&(rows.select(Axis(0), &members).sum_axis(Axis(0)) * factor));
         }

@@ -39,7 +39,9 @@ pub(crate) struct Prior {
 }
 
 impl Prior {
-    /// `responses` are other people's, whitened, a row each. There may be none.
+    /// `responses` are other people's, whitened, a row each. There may be none. With their mean m
+    /// and covariance C, the prior is N(m, K ⊗ I + PEOPLES_SHARE · C + GAIN_VARIANCE · m mᵀ). K is
+    /// a smooth kernel in time, scaled so that the first term's trace is `energy`.
     pub fn new(
         responses: &Array2<f64>,
         channels: usize,
@@ -49,12 +51,16 @@ impl Prior {
         let (people, size) = responses.dim();
         let samples = size / channels;
         let time = |sample: usize| timing.tmin() + sample as f64 / timing.sample_rate();
+        // The response's standard deviation at each time, relative to that at the likeliest
+        // latency.
         let envelope = |sample: usize| {
             let peak = (-0.5 * ((time(sample) - LATENCY) / LATENCY_SPREAD).powi(2)).exp();
             (ENVELOPE_FLOOR + (1.0 - ENVELOPE_FLOOR) * peak).sqrt()
         };
         let in_time = Array2::from_shape_fn((samples, samples), |(first, second)| {
             let lag = time(first) - time(second);
+            // Two Gaussians of deviation σ that lie τ apart have the correlation exp(−τ² / 4σ²).
+            // The cap keeps the result far from subnormal numbers, which are slow.
             let overlap: f64 =
                 WIDTHS.iter().map(|width| (-0.25 * (lag / width).powi(2).min(200.0)).exp()).sum();
             let rough = if first == second { ROUGHNESS } else { 0.0 };
@@ -119,6 +125,7 @@ impl Whitened {
             )?;
             let by_sample =
                 person.responses.to_shape((classes * samples, channels)).map_err(misshapen)?;
+            // Each is scaled to a trace of 1, so that no person dominates.
             for part in [gram(&by_sample), spatial(&person.window, channels)] {
                 between_channels.scaled_add(part.diag().sum().max(1e-12).recip(), &part);
             }
@@ -138,7 +145,7 @@ impl Whitened {
     }
 }
 
-/// A row a class.
+/// A person's responses in these directions, whitened by that person's own noise. A row a class.
 fn whitened(person: &Person, directions: &Array2<f64>) -> Result<Array2<f64>, Error> {
     let (classes, samples, channels) = person.responses.dim();
     let of_window = kron(&Array2::eye(person.window.nrows() / channels), directions);

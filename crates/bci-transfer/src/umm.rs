@@ -45,6 +45,7 @@ impl Umm {
             Ok::<_, Error>(noise.solve_lower(&differences.t())?.pow2().sum_axis(Axis(0)))
         };
 
+        // Δμ for each symbol: the mean of the flashes that lit it, less the mean of the others.
         let targets = lit.sum_axis(Axis(0));
         let others = targets.mapv(|targets| (count as f64 - targets).max(1.0));
         let contrasts =
@@ -52,6 +53,8 @@ impl Umm {
         let differences = matmul(&contrasts.t(), &rows)?;
         let (_, alone) = winner(&distances(&differences)?);
         let alone = alone.max(1e-9);
+        // Each Δμ is averaged with the earlier winners', and this selection is weighted by the
+        // confidence that it has alone.
         let mixed = (&differences * alone + &self.differences) / (alone + self.confidence);
         let (symbol, confidence) = winner(&distances(&mixed)?);
         self.differences.scaled_add(confidence.min(1.0), &differences.row(symbol));
@@ -70,6 +73,8 @@ impl Umm {
             let starts = (lag..size).step_by(channels);
             let add =
                 |sum: Array2<f64>, later: usize| sum + shrunk.slice(block(later, later - lag));
+            // Of T samples, T − k pairs lie k apart. Dividing by T makes their mean times 1 − k /
+            // T, which is the taper.
             let mean = starts.clone().fold(Array2::zeros((channels, channels)), add)
                 / (size / channels) as f64;
             for later in starts {

@@ -42,6 +42,8 @@ struct Filter {
 
 /// That of a Butterworth band-pass of order 4, run forwards and backwards.
 fn gain((low, high): (f64, f64), frequency: f64) -> f64 {
+    // |H|² = 1 / (1 + Ω⁸), where Ω = (f² − low · high) / (f (high − low)) maps the band to a
+    // low-pass.
     let detuning = (frequency * frequency - low * high) / (frequency * (high - low));
     (1.0 + detuning.powi(8)).recip()
 }
@@ -62,6 +64,7 @@ pub(super) fn is_resolved(band: Band, sample_rate: f64, samples: usize) -> bool 
 
 impl Cosines {
     pub fn new(bands: impl Iterator<Item = Band>, sample_rate: f64, samples: usize) -> Self {
+        // Cosine k of the DCT-II of N samples has the frequency k · rate / 2N.
         let step = sample_rate / (2 * samples) as f64;
         let passing: Vec<_> =
             bands.flatten().map(|band| (band, passed(band, step, samples, LEAST_GAIN))).collect();
@@ -102,6 +105,9 @@ impl Cosines {
         let scale = (weight / samples as f64).sqrt();
         match self.filters.iter().find(|filter| filter.band == band) {
             Some(Filter { first, gains, .. }) => {
+                // The transform is orthonormal, so by Parseval's theorem the filtered signal's
+                // covariance is Σ g² c cᵀ / N, over the cosines' gains g and coefficients c. No
+                // inverse transform is needed.
                 let spectrum = spectrum.as_slice().unwrap_or_default();
                 Symmetric::gram(channels, gains.len(), |cosine, filtered| {
                     let factor = scale * gains[cosine];

@@ -3,10 +3,12 @@
 pub(super) struct Constants {
     /// The share of the mean covariance that is added to every trial's.
     pub floor: f64,
-    /// As a share of a trial's energy.
+    /// The ridge penalty, as a share of a trial's energy.
     pub ridge: f64,
-    /// Eigenvalues are halved at this many times the edge of pure noise, in squares.
+    /// An eigenvalue of the tangent weights is about halved where its square is this many times
+    /// that of the largest eigenvalue of pure noise.
     pub noise_edge_factor: f64,
+    /// Of the covariance in the LDA that follows CSP.
     pub csp_shrinkage: f64,
     /// The prior weight of CSP and of power, where the tangent classifier has 1.
     pub csp_and_power_prior: f64,

@@ -170,6 +170,7 @@ mod tests {
         let picked =
             BandCovariances::in_bands(&trials, 90.0).unwrap().pick(&[(4, 2.0), (0, 1.0), (2, 0.5)]);
         let direct = BandCovariances::in_bands(&signal, 90.0).unwrap();
+        assert_eq!((picked.trials.len(), direct.trials.len()), (3, 3));
         for (picked, direct) in picked.trials.iter().zip(&direct.trials) {
             assert_eq!(picked.len(), 8 * 6);
             assert!(picked.iter().zip(direct.iter()).all(|(a, b)| (a - b).abs() < 1e-13));

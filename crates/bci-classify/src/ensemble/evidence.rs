@@ -31,6 +31,7 @@ impl Evidence {
         let truth = about_mean(&Array2::from_shape_fn((count, classes), |(trial, class)| {
             f64::from(labels[trial] == class)
         }));
+        // Pearson's r between the scores and the one-hot labels, over all trials and classes.
         let correlation =
             (&varying * &truth).sum() / (varying.pow2().sum() * truth.pow2().sum()).sqrt();
         // A regression with correlation r gains −½ ln(1 − r²) for each trial and degree of freedom.
@@ -82,6 +83,8 @@ pub fn weigh(members: &[(f64, Array2<f64>)], labels: &[usize]) -> Result<Vec<Wei
         .ok_or(Error::NoVariance)?;
     // A gain g has a standard error near √(2g). Only a larger shortfall counts against a classifier.
     let least_good = best - (2.0 * best.max(0.0)).sqrt();
+    // share ∝ prior · exp(TEMPERING · shortfall): Bayesian model averaging, tempered because the
+    // gains come from few trials.
     let mut weights = Vec::new();
     for (((prior, _), found), centre) in members.iter().zip(&evidence).zip(centres) {
         weights.push(match found {
@@ -112,15 +115,16 @@ pub fn weigh(members: &[(f64, Array2<f64>)], labels: &[usize]) -> Result<Vec<Wei
     Ok(weights)
 }
 
-/// How far a prior suits a person, from 0 to 1. `zero_shot_scores` are its scores before it has learnt from the
-/// person's labels, and `without_prior` the held-out ones of the ordinary fit. A decoder that learns from
-/// both does passably under a wrong prior, so only a witness can tell that the prior is wrong.
+/// How well a prior transfers to a person, from 0 to 1. `zero_shot_scores` are those of its
+/// decoders before they have learnt from the person's labels, and `without_prior` the held-out ones
+/// of the ordinary fit. A decoder that learns from both does passably under a wrong prior, so only
+/// zero-shot scores can show that the prior is wrong.
 pub fn transferability(
     zero_shot_scores: &[Array2<f64>],
     without_prior: &Array2<f64>,
     labels: &[usize],
 ) -> f64 {
-    /// Before the evidence, that a prior which somebody chose to use suits.
+    /// The odds, before any evidence, that a prior which somebody chose to use suits the person.
     const PRIOR_ODDS: f64 = 9.0;
     /// A prior this many standard errors above chance is worth having, however good the ordinary fit is.
     const MOST_EXPECTED_Z: f64 = 4.0;
@@ -134,7 +138,8 @@ pub fn transferability(
     let expected = standard_errors(without_prior).unwrap_or(0.0).clamp(0.0, MOST_EXPECTED_Z);
     // z is normal about m if the prior suits, and about 0 if not: the log ratio is z m − m² / 2.
     let log_ratio = observed * expected - expected * expected / 2.0;
-    // As a share of the chance before the evidence, so that no evidence changes nothing.
+    // By Bayes' rule, P(suits) = 1 / (1 + exp(−log ratio) / odds). It is divided by its value
+    // before the evidence, so that no evidence gives 1.
     ((1.0 + PRIOR_ODDS.recip()) / (1.0 + (-log_ratio).exp() / PRIOR_ODDS))
         .clamp(f64::MIN_POSITIVE, 1.0)
 }

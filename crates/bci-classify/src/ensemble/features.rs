@@ -37,6 +37,8 @@ impl Features {
             let mut matrix = covariance(trial).congruent(&filters);
             matrix.add_identity(floor);
             let mut whitened = vec![0.0; entries];
+            // With √2 on the entries off the diagonal, packed vectors have the matrices' inner
+            // product.
             matrix.pack(&mut whitened, 1.0, SQRT_2);
             if has_tangents {
                 cayley(matrix, size, tangent.as_slice_mut().unwrap_or_default())?;
@@ -105,6 +107,7 @@ pub(super) fn whitener(mean: &ArrayRef2<f64>) -> Result<Array2<f64>, Error> {
     if !variance.is_normal() {
         return Err(Error::NoVariance);
     }
+    // C^(−½), taken at a trace of 1 so that the floor on the eigenvalues is relative.
     Ok(map_eigenvalues(&(mean / variance), |value| value.max(1e-14).sqrt().recip())?
         / variance.sqrt())
 }

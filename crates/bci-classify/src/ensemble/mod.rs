@@ -198,6 +198,8 @@ impl BandEnsemble {
             .map(|candidate| candidate.evidence.log_likelihood())
             .reduce(f64::max)
             .ok_or(Error::NoVariance)?;
+        // share ∝ prior · likelihood^tempering. Subtracting the best keeps the exponential from
+        // overflowing.
         for candidate in candidates.iter_mut() {
             candidate.share *=
                 (self.constants.tempering * (candidate.evidence.log_likelihood() - best)).exp();
@@ -224,6 +226,7 @@ fn thinned(labels: &[usize], sizes: &[usize]) -> Vec<usize> {
     let is_kept = |&trial: &usize| {
         let label = labels[trial];
         seen[label] += 1;
+        // Of a class's n trials, the i-th is kept if ⌊i · each / n⌋ has just risen.
         seen[label] * each / sizes[label] > (seen[label] - 1) * each / sizes[label]
     };
     (0..labels.len()).filter(is_kept).collect()

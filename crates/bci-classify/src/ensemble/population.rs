@@ -124,9 +124,14 @@ fn common_changes(people: &[Array3<f64>], floor: f64) -> Result<Array2<f64>, Err
     let size = people[0].dim().1;
     let squares: f64 = all.iter().map(|person| (person - &mean).pow2().sum()).sum();
     // What people do not share adds eigenvalues within Wigner's semicircle, and those are shrunk.
+    // The squared standard error of a class's mean over people, summed over the matrix's entries:
+    // E.
     let noise_energy = squares / (count * (count - 1.0).max(1.0) * mean.nrows() as f64);
+    // A symmetric n × n noise matrix with entries of variance σ² has eigenvalues up to 2σ√n. With E
+    // = n² σ², the square of that edge is 4 E / n.
     let squared_edge = (4.0 * noise_energy / size as f64).max(f64::MIN_POSITIVE);
     for mut of_class in mean.outer_iter_mut() {
+        // λ · λ² / (λ² + edge²) halves an eigenvalue at the edge, and keeps those far beyond.
         let shrink = |value: f64| value.powi(3) / (value * value + squared_edge);
         let shrunk = packed(&map_eigenvalues(&unpacked(of_class.view(), size), shrink)?);
         of_class.assign(&shrunk);

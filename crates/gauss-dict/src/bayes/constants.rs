@@ -5,8 +5,10 @@ pub(super) struct Constants {
     pub knee: f64,
     /// The spatial covariance is shrunk by this times channels over trials.
     pub spatial_shrinkage: f64,
+    /// The temporal covariance is shrunk to the identity by this share.
     pub temporal_shrinkage: f64,
-    /// A training trial's weight is (1 + this) / (this + its energy over the median).
+    /// Of Student's t, for each value of a trial. A training trial's weight is (1 + this) / (this +
+    /// its energy over the median).
     pub degrees_of_freedom: f64,
     /// The shares of the prior that follow the response found, in space and in time.
     pub learnt_in_space: f64,

@@ -43,11 +43,14 @@ impl Filter {
         let (count, samples, _) = noise.residuals.dim();
         let directions =
             leading_directions(response, (MOST_VALUES / samples).clamp(1, DIRECTIONS))?;
+        // Each row whitens the channels and projects them on one direction of the response.
         let spatial = matmul(&directions.t(), &noise.space.whitener)?;
         let residuals = projected(&noise.residuals, &spatial)?;
         let temporal = gram(&noise.time.lower.t());
         let whitener = Factor::new(&covariance(&residuals, &temporal, constants))?.whitener;
 
+        // The response is coloured in time again, since the new whitener covers both time and
+        // space.
         let response = matmul(&noise.time.lower, &matmul(&response.t(), &directions)?)?;
         let midpoint = matmul(&noise.baseline.t(), &spatial.t())? + &response * 0.5;
         let some =
@@ -82,6 +85,8 @@ impl Filter {
     /// very trial counts for less, which follows a blink or a new session without other trials.
     fn matched(&self, trial: ArrayView2<f64>, template: ArrayView2<f64>) -> Result<f64, Error> {
         let mut noise = gram(&trial) / trial.nrows() as f64;
+        // ν, kept large enough beside a huge artefact for the sum to be factorised. The result is
+        // multiplied by ν, so that for a quiet trial it tends to the plain match tr(T Xᵀ).
         let level = self.prior_noise.max(1e-12 * noise.diag().sum());
         noise.diag_mut().mapv_inplace(|variance| variance + level);
         Ok(level * Cholesky::new(&noise)?.solve_many(&matmul(&trial.t(), &template)?)?.diag().sum())
@@ -114,6 +119,7 @@ fn covariance(
         s![row * directions..(row + 1) * directions, column * directions..(column + 1) * directions]
     };
     // Dividing by all samples tapers the lags, and keeps the matrix positive semidefinite.
+    // Γ(k) = Σₜ Cov(xₜ, xₜ₋ₖ) / T. The stationary estimate is the block-Toeplitz matrix of these.
     let at_lag = |lag: usize| {
         let zero = Array2::<f64>::zeros((directions, directions));
         (lag..samples).fold(zero, |sum, later| sum + sample.slice(block(later, later - lag)))
@@ -129,6 +135,8 @@ fn covariance(
     }
     // The directions are white under the shrunk covariance. What that adds is added to the other two too.
     let shrinkage = with_no_negative_part(Array2::<f64>::eye(directions) - &lags[0]);
+    // With n trials of p values, their own covariance gets n / (n + trials_each · p). The two
+    // structured estimates divide the rest.
     let sample_share = count as f64 / (count as f64 + constants.trials_each * size as f64);
     let stationary_share = (1.0 - sample_share) * constants.stationary_share;
     let separable_share = 1.0 - sample_share - stationary_share;
@@ -145,6 +153,7 @@ fn with_no_negative_part(matrix: Array2<f64>) -> Array2<f64> {
     let Ok(eigen) = linalg_core::symmetric_eigen(&matrix) else {
         return Array2::zeros(matrix.dim());
     };
+    // V max(Λ, 0) Vᵀ, the nearest positive semidefinite matrix.
     gram(
         &(eigen.vectors * eigen.values.mapv(|value| value.max(0.0).sqrt()).insert_axis(Axis(0)))
             .t(),

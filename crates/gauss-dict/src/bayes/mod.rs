@@ -105,6 +105,7 @@ impl GaussBayes {
             task.advance(1);
             Ok::<_, Error>((filter, code))
         };
+        // Matches of the training trials are too good, so the calibration takes held-out ones.
         let validate = |held_out: &[Vec<usize>; 2]| {
             let is_kept =
                 |class: usize, trial: &usize| held_out[class].binary_search(trial).is_err();

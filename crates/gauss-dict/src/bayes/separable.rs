@@ -57,7 +57,8 @@ impl Separable {
         let equal = vec![1.0; classes[0].len() + classes[1].len()];
         let memory = Array3::zeros((equal.len(), trials.dim().1, trials.dim().2));
         let first = Self::weighted(trials, classes, &equal, constants, memory)?;
-        // Under Student's t, the likelihood weighs a trial by the inverse of its energy.
+        // One step of iteratively reweighted least squares. Under Student's t, a trial of whitened
+        // energy e has the weight (1 + ν) / (ν + e / median), so artefacts count for little.
         let energy =
             |trial: ndarray::ArrayView2<f64>| trial.fold(0.0, |sum, value| sum + value * value);
         let mut energies = Vec::new();
@@ -102,6 +103,8 @@ impl Separable {
                 let root = (weight / mean_weight).sqrt();
                 ndarray::azip!((out in place, value in trials.index_axis(Axis(0), trial), centre in &mean) *out = root * (value - centre));
             }
+            // A weighted mean has Σ w² / (Σ w)² of a trial's variance, and the two classes' errors
+            // add up.
             error_variance += aview1(weights).pow2().sum() / (total * total);
             means.push(mean.reversed_axes());
         }
@@ -118,6 +121,8 @@ impl Separable {
         shrunk.diag_mut().assign(&variances);
         let space = Factor::new(&shrunk)?;
 
+        // Given the spatial factor S, the likeliest temporal one is proportional to Σ X S⁻¹ Xᵀ over
+        // the trials X. Only the product of their scales matters, so S carries it all.
         let mut between_samples = Array2::zeros((samples, samples));
         for chunk in residuals.axis_chunks_iter(Axis(0), CHUNK) {
             between_samples += &gram(&white_in_space(&chunk, &space)?);

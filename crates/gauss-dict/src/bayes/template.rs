@@ -46,13 +46,16 @@ fn posterior_mean(
     let (channels, samples) = observed.dim();
     let of_lag = |(first, second): (usize, usize)| {
         let lag = first.abs_diff(second) as f64 / (timing.sample_rate * constants.smoothness);
+        // Two Gaussians of deviation σ that lie τ apart have the correlation exp(−τ² / 4σ²). The
+        // cap keeps the result far from subnormal numbers, which are slow.
         let overlap: f64 =
             PRIOR_WIDTHS.iter().map(|width| (-0.25 * (lag / width).powi(2).min(200.0)).exp()).sum();
         overlap / PRIOR_WIDTHS.len() as f64 + if first == second { ROUGHNESS } else { 0.0 }
     };
     let initial_in_time = Array2::from_shape_fn((samples, samples), of_lag);
     let initial_in_space = of_unit_variance(noise.between_channels.clone());
-    // E‖d̂‖² = ‖d‖² + v · tr Σ.
+    // The prior's scale e, by moments: the observed difference d̂ has E‖d̂‖² = ‖d‖² + v · tr Σ,
+    // where v is the error variance.
     let seen = noise.difference.pow2().sum() / observed.len() as f64;
     let energy = (seen - error_variance * noise.between_channels.diag().sum() / channels as f64)
         .max(LEAST_SIGNAL * seen);
@@ -64,6 +67,7 @@ fn posterior_mean(
         // In these two bases, both the prior and the noise are diagonal.
         let left = symmetric_eigen(&congruent(&space.whitener, &in_space)?)?;
         let right = symmetric_eigen(&congruent(&time.whitener, &in_time)?)?;
+        // The eigenvalues of a Kronecker product are the products of its factors'.
         let prior = Array2::from_shape_fn((channels, samples), |(row, column)| {
             energy * left.values[row].max(0.0) * right.values[column].max(0.0)
         });
@@ -73,6 +77,7 @@ fn posterior_mean(
             matmul(&matmul(&left.vectors, coefficients)?, &right.vectors.t())
         };
         if updates == UPDATES {
+            // The posterior mean is the Wiener filter: each coefficient times λ / (λ + v).
             return Ok(unrotated(&(dual * prior))?);
         }
         // With A = (K + vΣ)⁻¹ d̂, the marginal likelihood rises towards Kₛ A Kₜ Aᵀ Kₛ, and alike in time.
@@ -95,6 +100,8 @@ fn sparse_code(
     waveforms: &Waveforms,
 ) -> Result<(Array2<f64>, Code), Error> {
     let directions = leading_directions(smooth, PATTERNS)?;
+    // Whitened atoms of unit norm have correlations with pure noise whose deviation is the standard
+    // error, so one penalty suits them all.
     let mut atoms = matmul(&waveforms.samples, &noise.time.whitener.t())?;
     let norms = atoms.map_axis(Axis(1), |atom| atom.dot(&atom).sqrt().max(f64::MIN_POSITIVE));
     atoms /= &norms.view().insert_axis(Axis(1));
@@ -104,6 +111,7 @@ fn sparse_code(
     for (pattern, mut course) in courses.outer_iter_mut().enumerate() {
         let fit = Lasso::new().fit(atoms.t(), &course, error)?;
         course.assign(&matvec(&atoms.t(), &fit.coefficients())?);
+        // An atom's amplitude on its original scale, and its size in standard errors.
         let term = |(&atom, &value): (&usize, &f64)| {
             (pattern, atom, value / norms[atom], value.abs() / error)
         };

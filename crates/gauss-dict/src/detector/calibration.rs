@@ -47,6 +47,8 @@ impl Calibration {
         let labels: Vec<usize> = is_target.iter().map(|&target| usize::from(target)).collect();
         let (model, _) = LogisticRegression::new().fit(&features, &labels)?;
         let slope = model.weights()[[0, 1]];
+        // The regression gives posterior log-odds. Less the prior ones, they are a likelihood
+        // ratio.
         let prior = (targets.len() as f64 / others.len() as f64).ln();
         Ok(if slope > LEAST_SLOPE {
             Self { slope, offset: model.biases()[1] - prior, ..raw }

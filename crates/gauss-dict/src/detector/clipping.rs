@@ -42,7 +42,8 @@ impl Clipping {
     /// Bends at `knee` deviations instead. A corner would spread power into directions that are quiet.
     pub fn compress(&self, trials: &ArrayRef3<f64>, knee: f64) -> Array3<f64> {
         self.bounded(trials, |deviations| {
-            // asinh, by the formula that is faster and exact enough.
+            // k · asinh(x / k), by asinh u = ln(u + √(1 + u²)), which is faster and exact enough.
+            // The cap keeps u² finite.
             let size = (deviations / knee).abs().min(1e100);
             (knee * (size + (1.0 + size * size).sqrt()).ln()).copysign(deviations)
         })

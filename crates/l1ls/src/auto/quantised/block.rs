@@ -6,7 +6,9 @@ use linalg_core::vector::{dot, vectorised};
 
 use crate::matrix::Dense;
 
-/// The length of every column. No entry then exceeds 16 bits and, by Cauchy-Schwarz, no sum of products 31.
+/// The norm of every column in a block. Every entry then fits in an i16, whose limit is 32,767. By
+/// Cauchy-Schwarz, every partial sum of products is at most about 32,000² ≈ 1e9, which fits in an
+/// i32.
 const COLUMN_NORM: f64 = 32000.0;
 /// Integers in a cache line.
 pub(super) const LANES: usize = 32;
@@ -24,7 +26,9 @@ pub(super) struct Block {
     pub steps: Vec<f64>,
 }
 
-/// Adding 1.5 · 2⁵² leaves the nearest integer in the lowest bits.
+/// Doubles from 2⁵² to 2⁵³ lie 1 apart. So adding 1.5 · 2⁵² rounds to the nearest integer, and
+/// leaves it in the lowest bits, in two's complement. Unlike `round` and a saturating cast, this
+/// vectorises well.
 #[inline(always)]
 fn rounded(value: f64) -> i16 {
     (value + 6_755_399_441_055_744.0).to_bits() as i16
@@ -94,6 +98,8 @@ impl Block {
                     });
                     let lines = self.lines[first + depth / LANES..].iter_mut().step_by(self.stride);
                     for ((line, &column), factor) in lines.zip(columns).zip(&factors) {
+                        // `depth` is a multiple of ROWS already. Rounding it again lets the
+                        // compiler see that the slice lies within the line.
                         let entries = &mut line.0[depth % LANES / ROWS * ROWS..][..ROWS];
                         entries
                             .iter_mut()

@@ -3,6 +3,10 @@
 //! That matrix only steers: every round starts from correlations computed in double precision, so its
 //! error shrinks with the step, as in iterative refinement. An entry is off by about 1e-5 of the two
 //! columns' lengths, and costs a quarter of the time.
+//!
+//! In each block of rows, a column x becomes q = round(L x / ‖x‖), with L = 32,000 and the step
+//! s = ‖x‖ / L. Then xᵀx′ ≈ s s′ qᵀq′. Each rounding has the variance 1/12, so the product's error has a
+//! deviation near √(2/12) / L = 1.3e-5 of ‖x‖ ‖x′‖.
 
 mod block;
 mod products;
@@ -67,6 +71,7 @@ impl Quantised {
         let first_new = members.len() - out.nrows();
         // An entry that is read once takes as long as about 16 multiply-adds.
         let entries = out.len() * rows / 16;
+        // Each group of rows is one job, and sums its blocks in order, so threads change no result.
         let fill = |(first, mut group): (usize, ArrayViewMut2<f64>)| {
             let end = first + group.nrows();
             let mut sums = vec![0.0; end * group.nrows()];

@@ -37,6 +37,7 @@ impl<M: Multiplier> NullaryFnOnce for Products<'_, M> {
                 for (row, (&a, products)) in (down * TILE..).zip(left_slots.iter().zip(tile)) {
                     let sums = &mut sums[row * right.len() + across * TILE..];
                     for ((sum, &b), product) in sums.iter_mut().zip(right_slots).zip(products) {
+                        // xᵀx′ ≈ qᵀq′ s s′, from the integers q and their steps s.
                         *sum += f64::from(product) * block.steps[a] * block.steps[b];
                     }
                 }
