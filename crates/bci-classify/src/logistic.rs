@@ -66,6 +66,7 @@ impl LogisticRegression {
         let mut first_norm = None;
         let mut iterations = 0;
         let report = loop {
+            // The gradient is Xᵀ (P − Y) + λ W, for the probabilities P and the one-hot labels Y.
             let mut errors = probabilities.clone();
             for (trial, &label) in labels.iter().enumerate() {
                 errors[[trial, label]] -= 1.0;
@@ -85,6 +86,8 @@ impl LogisticRegression {
                 );
             }
             let mut step = vec![0.0; weights.len()];
+            // An inexact Newton step. Its tolerance shrinks with the root of the gradient, which
+            // saves work early on and keeps the convergence superlinear.
             let solver = ConjugateGradient::new().tolerance(certificate.sqrt().min(0.1));
             let flat: Vec<f64> = gradient.iter().copied().collect();
             solver.solve(
@@ -94,6 +97,7 @@ impl LogisticRegression {
                 &mut step,
             )?;
             let step = Array2::from_shape_vec(weights.dim(), step).unwrap_or_default();
+            // The step is halved until the objective does not rise by more than rounding.
             let attempt = |halvings: i32| {
                 let moved = &weights - &step * 0.5f64.powi(halvings);
                 loss.at(&moved)
@@ -107,6 +111,7 @@ impl LogisticRegression {
             }
             iterations += 1;
         };
+        // wᵀ(x − centre) + b = wᵀx + (b − wᵀcentre).
         let (slopes, offsets) = weights.view().split_at(Axis(0), features.ncols());
         Ok((
             LinearClassifier::new(slopes.to_owned(), &offsets.row(0) - centre.dot(&slopes)),
@@ -130,6 +135,8 @@ impl Loss<'_> {
         let mut scores = matmul(&self.design, weights)?;
         let mut value = 0.5 * self.penalty * weights.slice(s![..-1, ..]).pow2().sum();
         for (mut row, &label) in scores.rows_mut().into_iter().zip(self.labels) {
+            // The loss is ln Σ exp(s) − s[label]. Taking the largest score out keeps it from
+            // overflowing.
             let largest = row.fold(f64::MIN, |largest, &score| largest.max(score));
             let normaliser =
                 largest + row.fold(0.0, |sum, score| sum + (score - largest).exp()).ln();
@@ -170,6 +177,7 @@ impl LinearOperator for Hessian<'_> {
             let direction =
                 ArrayView2::from_shape((self.loss.design.ncols(), self.probabilities.ncols()), x)
                     .ok()?;
+            // A change δ in a trial's scores changes its probabilities by p ⊙ (δ − pᵀδ).
             let change = matmul(&self.loss.design, &direction).ok()?;
             let mean = (&change * self.probabilities).sum_axis(Axis(1)).insert_axis(Axis(1));
             self.loss.pull_back(&((change - mean) * self.probabilities), direction).ok()

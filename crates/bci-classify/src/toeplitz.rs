@@ -64,7 +64,7 @@ impl BlockToeplitz {
         require((0.0..=1.0).contains(&share), "the shrinkage", "from 0 to 1", share)?;
         let variances = self.lags[0].diag().to_owned();
         let mean = variances.mean().filter(|&mean| mean > 0.0).ok_or(Error::NoVariance)?;
-        for lag in self.lags.iter_mut() {
+        for lag in &mut self.lags {
             *lag *= 1.0 - share;
         }
         self.lags[0]
@@ -96,15 +96,21 @@ impl BlockToeplitz {
         let mut filters = Vec::new();
         for reached in 0..=order {
             let factor = Cholesky::new(&forward_error)?;
+            // The prediction error xₜ − Σ Aₖ xₜ₋ₖ has the covariance V = L Lᵀ, so L⁻¹ whitens it.
+            // Each order is kept, for the samples that have only so many before them.
             let taps = std::iter::once(Array2::eye(size)).chain(forward.iter().map(|tap| -tap));
             filters.push(taps.map(|tap| factor.solve_lower(&tap)).collect::<Result<Vec<_>, _>>()?);
             if reached == order {
                 break;
             }
+            // Δ = Γ(p + 1) − Σ Aₖ Γ(p + 1 − k): what the predictor of order p misses of the next
+            // lag.
             let mut mismatch = self.lags[reached + 1].clone();
             for (tap, lag) in forward.iter().zip(self.lags[1..=reached].iter().rev()) {
                 matmul_into(-1.0, tap, lag, 1.0, &mut mismatch)?;
             }
+            // The new last taps are Δ U⁻¹ forwards and Δᵀ V⁻¹ backwards, where U is the backward
+            // error's covariance. The older taps and both errors are then corrected for them.
             let ahead = Cholesky::new(&backward_error)?.solve_many(&mismatch.t())?.reversed_axes();
             let behind = factor.solve_many(&mismatch)?.reversed_axes();
             for (tap, mirror) in forward.iter_mut().zip(backward.iter_mut().rev()) {
@@ -149,6 +155,7 @@ impl BlockToeplitz {
         Ok((solutions, worst.ok_or(Error::Empty { shape: patterns.shape().to_vec() })?))
     }
 
+    /// The covariance times a trial: yₜ = Σₛ Γ(t − s) xₛ, with Γ(−k) = Γ(k)ᵀ.
     fn times(&self, trial: ArrayView2<f64>) -> Result<Array2<f64>, Error> {
         let mut out = matmul(&self.lags[0], &trial)?;
         let samples = trial.ncols();

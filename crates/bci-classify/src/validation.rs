@@ -12,7 +12,7 @@ const BISECTIONS: usize = 40;
 /// Each trial's fold. A fold is a consecutive part of every class, since neighbours in time are alike.
 pub fn fold_numbers(labels: &[usize], classes: usize, folds: usize) -> Vec<usize> {
     let mut sizes = vec![0; classes];
-    for &label in labels.iter() {
+    for &label in labels {
         sizes[label] += 1;
     }
     let mut seen = vec![0; classes];

@@ -97,6 +97,8 @@ impl Span {
 
     /// Takes the best atom. Returns its new direction, and how much of the residual that explains.
     fn extend(&mut self, vectors: &UnitVectors) -> Option<(Vec<f64>, f64)> {
+        // An atom with the correlation c and the squared distance d removes c² / d of the squared
+        // residual.
         let mut best = None;
         let mut best_gain = f64::EPSILON * f64::EPSILON;
         for (index, (correlation, &distance)) in

@@ -100,10 +100,13 @@ impl Subspace {
             "from 0 to below π/2",
             angle,
         )?;
+        // For orthonormal bases A and B, the singular values of A Bᵀ are the principal angles'
+        // cosines, and its singular vectors give the principal vectors.
         let factors = svd(&other.coordinates(&self.basis)?)?;
         let count = factors.s.iter().filter(|&&cosine| cosine >= angle.cos() - 1e-14).count();
         let own = matmul(&factors.u.slice(s![.., ..count]).t(), &self.basis)?;
         let theirs = matmul(&factors.vt.slice(s![..count, ..]), &other.basis)?;
+        // Unit vectors u and v at the angle θ have ‖u + v‖² = 2 + 2 cos θ.
         let lengths = factors.s.slice(s![..count]).mapv(|cosine| (2.0 + 2.0 * cosine).sqrt());
         let shared = (&own + &theirs) / lengths.insert_axis(Axis(1));
         let rest = |whole: &Self, part: Array2<f64>| {

@@ -25,6 +25,7 @@ pub(crate) struct Spectrum {
 impl Spectrum {
     pub fn of_scatter(scatter: &Scatter, variance: Option<f64>) -> Result<Self, Error> {
         let eigen = symmetric_eigen(&scatter.sum)?;
+        // Eigenvalues below size · ε of the largest cannot be told from rounding error.
         let floor = eigen
             .values
             .first()
@@ -88,6 +89,8 @@ impl Spectrum {
     /// The best time courses for these templates, against [`root`](Self::root), and their share
     /// of unexplained energy. `None` if the templates are dependent.
     pub fn project(&self, basis: &Array2<f64>) -> Option<(Array2<f64>, f64)> {
+        // With Fᵀ F = L Lᵀ, the least-squares courses are L⁻ᵀ L⁻¹ Fᵀ Y, and they explain the energy
+        // ‖L⁻¹ Fᵀ Y‖².
         let factor = independent(basis)?;
         let whitened = factor.solve_lower(&matmul(&basis.t(), &self.root).ok()?).ok()?;
         let error =
@@ -100,6 +103,7 @@ impl Spectrum {
 pub(crate) fn independent(basis: &Array2<f64>) -> Option<Cholesky> {
     let products = gram(basis);
     let factor = Cholesky::new(&products).ok()?;
+    // Lⱼⱼ² is the energy of template j outside the span of those before it.
     let lower = factor.lower();
     (0..basis.ncols())
         .all(|j| lower[[j, j]].powi(2) > DEPENDENT * products[[j, j]])

@@ -146,7 +146,7 @@ impl BandCovariances {
     /// The mean of [`shrunk`](Self::shrunk) over some trials.
     pub(super) fn mean(&self, trials: &[usize], band: usize) -> Array2<f64> {
         let mut sum = vec![0.0; self.entries()];
-        for &trial in trials.iter() {
+        for &trial in trials {
             add_scaled(&mut sum, 1.0, self.triangle(trial, band));
         }
         self.shrunk_triangle(&sum, (trials.len() as f64).recip()).to_array()

@@ -109,7 +109,7 @@ pub fn weigh(members: &[(f64, Array2<f64>)], labels: &[usize]) -> Result<Vec<Wei
         }
     }
     let sharpness = sharpness(&sum, labels, &sizes);
-    for weight in weights.iter_mut() {
+    for weight in &mut weights {
         weight.factor *= sharpness * weight.share;
     }
     Ok(weights)

@@ -165,7 +165,7 @@ impl<'a> Dense<'a> {
         let (entries, sums): (Vec<_>, Vec<_>) = self.in_parts(of_rows).into_iter().unzip();
         residual.copy_from_slice(&entries.concat());
         correlations.fill(0.0);
-        for sums in sums.iter() {
+        for sums in &sums {
             add_scaled(correlations, 1.0, sums);
         }
     }

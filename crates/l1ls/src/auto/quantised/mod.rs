@@ -75,7 +75,7 @@ impl Quantised {
         let fill = |(first, mut group): (usize, ArrayViewMut2<f64>)| {
             let end = first + group.nrows();
             let mut sums = vec![0.0; end * group.nrows()];
-            for block in self.blocks.iter() {
+            for block in &self.blocks {
                 products::add(block, &slots[first..end], &slots[..end], &mut sums);
             }
             for (mut row, sums) in group.outer_iter_mut().zip(sums.chunks(end)) {
