@@ -92,12 +92,12 @@ fn shrinking_the_rank_beats_plain_regression_on_few_trials() {
     let ((training, labels), (test, truth)) =
         (one_source_a_class(30, 120, 1), one_source_a_class(150, 120, 2));
     let hits = |scores: ndarray::Array2<f64>| {
-        scores
-            .rows()
-            .into_iter()
-            .zip(&truth)
-            .filter(|(row, label)| row.iter().all(|&s| s <= row[**label]))
-            .count()
+        // A tie is a miss, or constant scores would be perfect.
+        let is_right = |&(trial, &label): &(usize, &usize)| {
+            (0..scores.ncols())
+                .all(|class| class == label || scores[[trial, class]] < scores[[trial, label]])
+        };
+        truth.iter().enumerate().filter(is_right).count()
     };
     let low_rank =
         hits(LowRankTangent::new().fit(&training, &labels).unwrap().scores(&test).unwrap());

@@ -28,11 +28,13 @@ fn rhythms(count: usize, hertz: f64, size: f64, seed: u64) -> (Array3<f64>, Vec<
     (data, (0..count).map(|trial| trial % 2).collect())
 }
 
+/// A tie is a miss, or constant scores would be perfect.
 fn accuracy(scores: &Array2<f64>, labels: &[usize]) -> f64 {
-    let is_right = |(row, label): &(ndarray::ArrayView1<f64>, &usize)| {
-        row.iter().all(|score| *score <= row[**label])
+    let is_right = |&(trial, &label): &(usize, &usize)| {
+        (0..scores.ncols())
+            .all(|class| class == label || scores[[trial, class]] < scores[[trial, label]])
     };
-    scores.outer_iter().zip(labels).filter(is_right).count() as f64 / labels.len() as f64
+    labels.iter().enumerate().filter(is_right).count() as f64 / labels.len() as f64
 }
 
 #[test]

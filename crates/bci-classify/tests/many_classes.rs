@@ -22,13 +22,13 @@ fn trials(count: usize, seed: u64) -> (Array3<f64>, Vec<usize>) {
     )
 }
 
+/// A tie is a miss, or constant scores would be perfect.
 fn accuracy(scores: &Array2<f64>, labels: &[usize]) -> f64 {
-    let right = scores
-        .rows()
-        .into_iter()
-        .zip(labels)
-        .filter(|(row, label)| row.iter().all(|&score| score <= row[**label]));
-    right.count() as f64 / labels.len() as f64
+    let is_right = |&(trial, &label): &(usize, &usize)| {
+        (0..scores.ncols())
+            .all(|class| class == label || scores[[trial, class]] < scores[[trial, label]])
+    };
+    labels.iter().enumerate().filter(is_right).count() as f64 / labels.len() as f64
 }
 
 #[test]

@@ -31,7 +31,8 @@ fn is_sound(factor: &ArrayRef2<f64>) -> bool {
 }
 
 fn falls(history: &[f64]) -> bool {
-    history.windows(2).all(|pair| pair[1] <= pair[0] + 1e-9 * history[0].abs())
+    !history.is_empty()
+        && history.windows(2).all(|pair| pair[1] <= pair[0] + 1e-9 * history[0].abs())
 }
 
 proptest! {

@@ -117,12 +117,15 @@ proptest! {
         let (common, whole) = (a.intersect(&b, 0.01).unwrap(), a.condense(&b, 0.01).unwrap());
         prop_assert_eq!((common.dimension(), whole.dimension()), (shared, shared + first + second));
         prop_assert!((whole.project(&all).unwrap() - &all).abs().sum() < 1e-9);
-        prop_assert!(common.principal_angles(&a).unwrap().iter().all(|&angle| angle < 1e-9));
+        let angles = common.principal_angles(&a).unwrap();
+        prop_assert_eq!(angles.len(), shared);
+        prop_assert!(angles.iter().all(|&angle| angle < 1e-9));
     }
 
     #[test]
     fn any_small_set_is_clustered(count in 1..12usize, length in 1..6usize, adapt: bool, seed: u64) {
         let fit = Pursuit::new().adapt_dimensions(adapt).fit(&normal((count, length), seed)).unwrap();
+        prop_assert_eq!(fit.assignments().len(), count);
         prop_assert!(fit.assignments().iter().all(|assignment| assignment.unwrap() < fit.subspaces().len()));
     }
 }

@@ -36,8 +36,8 @@ pub fn file(width: usize, signals: &[Signal]) -> Vec<u8> {
         }
     }
     for record in 0..records {
-        for signal in signals.iter() {
-            bytes.extend(&signal.2[record]);
+        for (_, _, records) in signals {
+            bytes.extend(&records[record]);
         }
     }
     bytes
@@ -76,6 +76,7 @@ fn microvolts_are_known_in_any_spelling() {
     let units: [&[u8]; 5] = [b"uV", b"\xb5V", "µV".as_bytes(), b"mV", b""];
     let (found, warnings) =
         one("a.edf", file(2, &units.map(|unit| ("Cz", unit, vec![words(2, &[500])])))).recording();
+    assert_eq!(found.data().len(), 5);
     for (value, expected) in found.data().iter().zip([1e-4, 1e-4, 1e-4, 0.1, 100.0]) {
         assert!((value / expected - 1.0).abs() < 1e-12);
     }

@@ -16,7 +16,8 @@ fn either_layout_is_optimal_and_threads_change_no_bit() {
             let solve =
                 || problem.by(*route, |lasso, a| lasso.fit_path(a, &problem.y, &lambdas)).unwrap();
             let path = on(1).install(solve);
-            for fit in path.iter() {
+            assert_eq!(path.len(), lambdas.len());
+            for fit in &path {
                 problem.assert_optimal(fit, (route, rows));
             }
             assert!(path == on(3).install(solve), "{route:?} {rows}");
@@ -37,6 +38,8 @@ fn folds_that_share_products_are_folds_fitted_by_hand() {
         for route in &ROUTES[..2] {
             let found =
                 problem.by(*route, |l, a| l.fit_cross_validated(a, &problem.y, &search)).unwrap();
+            assert!(!found.lambdas.is_empty());
+            assert_eq!(found.errors.ncols(), found.lambdas.len());
             for (lambda, error) in found.lambdas.iter().zip(found.errors.row(0)) {
                 let (held_out, kept) = problem.a.view().split_at(Axis(0), 50);
                 let fit = problem.options().ridge(1.5).fit(

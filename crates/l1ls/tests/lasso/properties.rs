@@ -66,7 +66,9 @@ proptest! {
         let path = problem.by(route, |lasso, a| {
             lasso.fit_path(a, &problem.y, &lasso.lambda_grid(a, &problem.y, 12, 0.01)?)
         });
-        for fit in path.unwrap() {
+        let path = path.unwrap();
+        prop_assert_eq!(path.len(), 12);
+        for fit in path {
             problem.assert_optimal(&fit, route);
         }
     }
