@@ -1,3 +1,4 @@
+use linalg_core::statistics::median_in_place;
 use linalg_core::{Cholesky, matmul};
 use ndarray::{Array1, Array2, ArrayRef3, ArrayView2, Axis, s};
 
@@ -6,7 +7,7 @@ use crate::kronecker::Solution;
 use crate::{KroneckerLda, LinearClassifier};
 
 /// A channel whose misfit is m times the usual one counts (1 + this) / (this + m), and at most 1.
-const TOLERANCE: f64 = 2.0;
+const DEGREES_OF_FREEDOM: f64 = 2.0;
 
 /// [`KroneckerLda`] in which a channel counts for less in a trial where it looks like no class.
 #[derive(Debug, Clone)]
@@ -51,11 +52,11 @@ impl GatedLda {
                 (&differences.slice(s![.., features]).t() * &weights).sum_axis(Axis(0)) * 0.5;
             let means = matmul(&means.index_axis(Axis(1), channel), &whitener)?;
             let mut usual = misfits((matmul(&rows, &whitener)? * scale).view(), &means).to_vec();
+            // Summing in ascending order loses the least to rounding.
             usual.sort_by(f64::total_cmp);
+            let mean = usual.iter().sum::<f64>() / usual.len() as f64;
             // A neuron that is silent in most trials has a median of nearly nothing.
-            let usual_misfit = usual[usual.len() / 2]
-                .max(0.5 * usual.iter().sum::<f64>() / usual.len() as f64)
-                .max(1e-12);
+            let usual_misfit = median_in_place(&mut usual).max(0.5 * mean).max(1e-12);
             let classifier = LinearClassifier::new(
                 &weights * scale,
                 -centre.row(channel).dot(&weights) - halves,
@@ -75,9 +76,10 @@ impl GatedLda {
         for (rows, gate) in trials.axis_iter(Axis(1)).zip(&self.channels) {
             let misfits =
                 misfits((matmul(&rows, &self.whitener)? * gate.scale).view(), &gate.means);
-            // The weight of Student's t.
+            // Outlying channels are down-weighted as under Student's t: (1 + ν) / (ν + m).
             let weights = misfits.mapv(|misfit| {
-                ((1.0 + TOLERANCE) / (TOLERANCE + misfit / gate.usual_misfit)).min(1.0)
+                ((1.0 + DEGREES_OF_FREEDOM) / (DEGREES_OF_FREEDOM + misfit / gate.usual_misfit))
+                    .min(1.0)
             });
             let of_channel = gate.classifier.scores(&rows)?;
             require_count("classes", of_channel.ncols(), classes)?;

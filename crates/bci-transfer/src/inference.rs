@@ -4,17 +4,20 @@
 //! mean. So all that matters is b = Σ w y x and n = Σ w y². The response is integrated out, and the
 //! selections are updated in turn: collapsed variational Bayes.
 
-use std::collections::BTreeSet;
-
 use gauss_dict::Error;
 use linalg_core::statistics::softmax;
 use linalg_core::{matmul, matvec};
 use ndarray::{Array1, Array2, Axis};
 
-/// Flashes overlap, so their evidence is a little less than that of independent ones.
+/// Multiplies every log-likelihood. Flashes overlap, so they hold a little less evidence than
+/// independent ones would.
 const TEMPERING: f64 = 0.9;
-/// Starts from one likely symbol each. Without them, a wrong early guess can explain all later ones.
+/// How many likely symbols each get a start of their own. The updates only find a local optimum, in
+/// which a wrong early guess can explain all later selections.
 const SEEDS: usize = 6;
+/// The starts that come before those: from the last estimate, and from no estimate.
+const UNSEEDED_STARTS: usize = 2;
+/// Times that every selection is updated.
 const SWEEPS: usize = 4;
 
 /// One selection, in the axes where the prior is diagonal.
@@ -29,8 +32,10 @@ pub(crate) struct Evidence {
 
 /// A Gaussian on the response, apart from these selections.
 pub(crate) struct Belief {
+    /// 1 / variance, for each axis.
     pub precisions: Array1<f64>,
-    /// The mean times those.
+    /// mean / variance, for each axis. In this form, a selection is taken in by adding its b here
+    /// and its n to the precisions.
     pub sums: Array1<f64>,
 }
 
@@ -54,6 +59,8 @@ impl Terms {
     fn new(selection: &Evidence, precisions: Array1<f64>) -> Self {
         let variances = precisions.recip();
         let sizes = selection.sizes.view().insert_axis(Axis(1));
+        // 1 / (1 + n v), as `(symbol, axis)`. Sorted by powers of μ, log p is constant + linear · μ
+        // + quadratic · μ², so all starts take two matrix products.
         let damping = (1.0 + &sizes * &variances).recip();
         let linear = &selection.sums * &damping;
         let constant =
@@ -75,7 +82,11 @@ impl Terms {
     }
 }
 
+/// Coordinate ascent from several starts at once: each selection in turn gets its symbols'
+/// probabilities, given the expected b of all the others.
 pub(crate) fn infer(selections: &[Evidence], belief: &Belief) -> Result<Outcome, Error> {
+    // Symbols light up about equally often, so n is taken as its mean over the symbols. The
+    // response's variance then depends on no guess, and is computed once.
     let mean_size = |selection: &Evidence| selection.sizes.mean().unwrap_or(0.0);
     let precisions = &belief.precisions + selections.iter().map(mean_size).sum::<f64>();
     let terms: Vec<_> = selections
@@ -85,24 +96,22 @@ pub(crate) fn infer(selections: &[Evidence], belief: &Belief) -> Result<Outcome,
     // Some seeds ignore the expected response, in case it is wrong for this person.
     let unbiased =
         Belief { precisions: belief.precisions.clone(), sums: Array1::zeros(precisions.len()) };
-    let seeds: Vec<_> = [seeds(selections, belief), seeds(selections, &unbiased)]
-        .concat()
-        .into_iter()
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .collect();
+    let mut seeds = [seeds(selections, belief), seeds(selections, &unbiased)].concat();
+    seeds.sort_unstable();
+    seeds.dedup();
 
     // Start 0 goes on from the last estimate, start 1 knows nothing, and the others know a seed.
-    let starts = 2 + seeds.len();
+    let starts = UNSEEDED_STARTS + seeds.len();
     let mut probabilities = Vec::new();
     for selection in selections {
         let mut of_selection = Array2::zeros((starts, selection.sizes.len()));
         of_selection.row_mut(0).assign(&selection.probabilities);
         probabilities.push(of_selection);
     }
-    for (start, &(selection, symbol)) in (2..).zip(&seeds) {
+    for (start, &(selection, symbol)) in (UNSEEDED_STARTS..).zip(&seeds) {
         probabilities[selection][[start, symbol]] = 1.0;
     }
+    // A selection's share is its expected b, Σ p(symbol) b. The total adds the prior's.
     let mut total = Array2::<f64>::zeros((starts, precisions.len())) + &belief.sums;
     let mut shares = Vec::new();
     for (selection, probabilities) in selections.iter().zip(&probabilities) {
@@ -113,11 +122,14 @@ pub(crate) fn infer(selections: &[Evidence], belief: &Belief) -> Result<Outcome,
 
     for sweep in 0..SWEEPS {
         for (at, selection) in selections.iter().enumerate() {
+            // Leave the selection out, so that it is no evidence for its own last estimate.
             total -= &shares[at];
             let mut updated = terms[at].probabilities(&total)?;
-            // A seed holds until the others have heard of it.
-            for (start, _) in (2..).zip(&seeds).filter(|(_, seed)| sweep == 0 && seed.0 == at) {
-                updated.row_mut(start).assign(&probabilities[at].row(start));
+            // A seed is fixed for the first sweep, so that the other selections adapt to it.
+            for (start, &(seeded, _)) in (UNSEEDED_STARTS..).zip(&seeds) {
+                if sweep == 0 && seeded == at {
+                    updated.row_mut(start).assign(&probabilities[at].row(start));
+                }
             }
             shares[at] = matmul(&updated, &selection.sums)?;
             total += &shares[at];
@@ -129,12 +141,14 @@ pub(crate) fn infer(selections: &[Evidence], belief: &Belief) -> Result<Outcome,
     let variances = precisions.recip();
     let mut bounds = matvec(&total.pow2(), &variances)? * (0.5 * TEMPERING);
     for ((selection, probabilities), share) in selections.iter().zip(&probabilities).zip(&shares) {
+        // The selections are independent, so E[(Σ b)²] = (Σ E[b])² + Σ (E[b²] − E[b]²).
         let second_moment = matvec(probabilities, &matvec(&selection.sums.pow2(), &variances)?)?;
         bounds += &((second_moment - matvec(&share.pow2(), &variances)?) * (0.5 * TEMPERING));
         bounds -= &probabilities.mapv(|chance| chance * chance.max(1e-300).ln()).sum_axis(Axis(1));
     }
     let best =
         (0..starts).fold(0, |best, start| if bounds[start] > bounds[best] { start } else { best });
+    // The latest selection is averaged over the starts, each weighted by exp(bound).
     Ok(Outcome {
         latest: probabilities
             .last()
@@ -148,13 +162,15 @@ fn seeds(selections: &[Evidence], belief: &Belief) -> Vec<(usize, usize)> {
     let mut candidates = Vec::new();
     for (at, selection) in selections.iter().enumerate() {
         let precisions = &belief.precisions + selection.sizes.mean().unwrap_or(0.0);
+        // With the response integrated out, log p(symbol) = ½ Σ (b + mean / variance)² / precision,
+        // plus a constant.
         let odds = 0.5 * ((&selection.sums + &belief.sums).pow2() / precisions).sum_axis(Axis(1));
         candidates.extend(
             softmax(&odds).into_iter().enumerate().map(|(symbol, chance)| (chance, (at, symbol))),
         );
     }
-    candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-    candidates.into_iter().take(SEEDS).map(|candidate| candidate.1).collect()
+    candidates.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+    candidates.into_iter().take(SEEDS).map(|(_, seed)| seed).collect()
 }
 
 #[cfg(test)]

@@ -11,14 +11,16 @@ use crate::Format;
 use crate::inference::{Belief, Evidence, infer};
 use crate::noise::{Scatter, rows, spatial, window_covariance};
 use crate::population::Population;
-use crate::prior::{PARTLY_KNOWN, Prior, UNKNOWN, Whitened, leading, width};
+use crate::prior::{
+    INFORMED_ENERGY, Prior, UNINFORMED_ENERGY, Whitened, direction_count, leading_directions,
+};
 
 /// The latest selections, whose symbols can still be revised. This bounds the time.
-const OPEN: usize = 16;
+const OPEN_SELECTIONS: usize = 16;
 /// Older ones fade with this time constant, in selections, so that slow changes are followed.
 const MEMORY: f64 = 100.0;
 /// A channel's scale starts afresh if it changes by more than this factor.
-const NEW_GAIN: f64 = 4.0;
+const GAIN_JUMP: f64 = 4.0;
 /// The prior on how far a target moves a decoder's score, in deviations of the score.
 const SCORE_SHIFT: f64 = 1.0;
 const SCORE_SHIFT_VARIANCE: f64 = 0.2;
@@ -35,6 +37,7 @@ pub struct Learner {
     /// Without other people's, the first selection gives them.
     directions: Option<Array2<f64>>,
     prior: Prior,
+    /// Each channel's running robust deviation.
     deviations: Vec<f64>,
     selections: usize,
     scatter: Scatter,
@@ -65,9 +68,10 @@ impl Learner {
     ) -> Result<Self, Error> {
         timing.check()?;
         require_at_least("values in a trial", channels * samples, 1)?;
-        let kept = width(channels, samples);
+        let kept = direction_count(channels, samples);
         let size = kept * samples;
-        let energy = if others.is_some() || has_scores { PARTLY_KNOWN } else { UNKNOWN };
+        let energy =
+            if others.is_some() || has_scores { INFORMED_ENERGY } else { UNINFORMED_ENERGY };
         let Whitened { directions, responses } = match others {
             Some(others) => Whitened::of(others, 1, channels, samples)?,
             None => Whitened { directions: None, responses: vec![Array2::zeros((0, size))] },
@@ -116,6 +120,7 @@ impl Learner {
         let values = concatenate(Axis(1), &[rows.view(), scores.view().insert_axis(Axis(1))])
             .map_err(misshapen)?;
         self.with_score += &(&scores * &weights).dot(&values);
+        // y for each flash and symbol, and from it b = Σ w y x and n = Σ w y².
         let contrasts = &lit.view() - &(weights.dot(&lit.view()) / weights.sum());
         self.open.push_back(Open {
             sums: matmul(&(&contrasts.t() * &weights), &values)?,
@@ -142,12 +147,14 @@ impl Learner {
 
     /// Makes room for one more open selection.
     fn forget(&mut self) {
+        // Exponential forgetting: a selection of age t counts (1 − 1 / MEMORY)ᵗ.
         let kept = 1.0 - MEMORY.recip();
         self.scatter.fade(kept);
         self.with_score *= kept;
-        if self.open.len() >= OPEN
+        if self.open.len() >= OPEN_SELECTIONS
             && let Some(oldest) = self.open.pop_front()
         {
+            // Its symbol is revised no more, so only its expected b and n are kept.
             self.settled_sums = &self.settled_sums * kept + oldest.probabilities.dot(&oldest.sums);
             self.settled_size = self.settled_size * kept + oldest.probabilities.dot(&oldest.sizes);
         }
@@ -156,16 +163,17 @@ impl Learner {
     /// The trials on the running scale of each channel.
     fn rows(&mut self, trials: &ArrayRef3<f64>) -> Result<Array2<f64>, Error> {
         let mut clipping = Clipping::learn(trials);
+        // A plain mean of the first selections, which becomes an exponential one after MEMORY.
         let share = (self.selections as f64).min(MEMORY).recip();
         for ((_, latest), running) in clipping.channels.iter_mut().zip(&mut self.deviations) {
-            let is_alike = (*running / NEW_GAIN..=*running * NEW_GAIN).contains(latest);
+            let is_alike = (*running / GAIN_JUMP..=*running * GAIN_JUMP).contains(latest);
             *running = if is_alike { *running + share * (*latest - *running) } else { *latest };
             *latest = *running;
         }
         let channels = self.deviations.len();
-        if self.directions.is_none() && width(channels, self.samples) < channels {
+        if self.directions.is_none() && direction_count(channels, self.samples) < channels {
             let window = window_covariance(&rows(trials, &clipping, None)?, channels);
-            self.directions = leading(&spatial(&window, channels), self.samples)?;
+            self.directions = leading_directions(&spatial(&window, channels), self.samples)?;
         }
         rows(trials, &clipping, self.directions.as_ref())
     }
@@ -178,7 +186,9 @@ impl Learner {
         transform.slice_mut(s![..size, ..size]).assign(&whitener);
         let deviation = (self.with_score[size] / self.scatter.count).sqrt();
         if deviation.is_normal() {
-            // Each axis loses its regression on the score.
+            // Each whitened axis a loses its regression on the standardised score u: a − c u, with
+            // c = E[a u]. An exact whitener would give ‖c‖ ≤ 1. Ours is regularised, so that bound
+            // is imposed.
             let correlations =
                 self.with_score.slice(s![..size]).dot(&whitener) / (self.scatter.count * deviation);
             let norm = correlations.dot(&correlations).sqrt().max(1.0);
@@ -188,6 +198,7 @@ impl Learner {
         Ok(transform)
     }
 
+    /// The prior, with the score's shift as its last axis, updated by the settled selections.
     fn belief(&self, transform: &Array2<f64>) -> Belief {
         let size = self.prior.mean.len();
         let has_scores = transform[[size, size]] > 0.0;

@@ -12,9 +12,9 @@ use crate::population::{Person, Population};
 /// More channels than fit in this many values are reduced to their leading directions.
 const MOST_VALUES: usize = 320;
 /// The expected squared norm of a response of which nothing is known but that it is smooth,
-pub(crate) const UNKNOWN: f64 = 15.0;
+pub(crate) const UNINFORMED_ENERGY: f64 = 15.0;
 /// and of what other people or a decoder leave unknown.
-pub(crate) const PARTLY_KNOWN: f64 = 4.5;
+pub(crate) const INFORMED_ENERGY: f64 = 4.5;
 /// The share of the people's covariance, which few people estimate poorly.
 const PEOPLES_SHARE: f64 = 0.15;
 /// The variance of a person's gain on the mean response.
@@ -27,7 +27,7 @@ const ROUGHNESS: f64 = 0.02;
 const LATENCY: f64 = 0.3;
 const LATENCY_SPREAD: f64 = 0.18;
 /// and have this share of that variance at any time.
-const AT_ANY_TIME: f64 = 0.2;
+const ENVELOPE_FLOOR: f64 = 0.2;
 
 /// In its own axes, where it is diagonal.
 #[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
@@ -39,7 +39,9 @@ pub(crate) struct Prior {
 }
 
 impl Prior {
-    /// `responses` are other people's, whitened, a row each. There may be none.
+    /// `responses` are other people's, whitened, a row each. There may be none. With their mean m
+    /// and covariance C, the prior is N(m, K ⊗ I + PEOPLES_SHARE · C + GAIN_VARIANCE · m mᵀ). K is
+    /// a smooth kernel in time, scaled so that the first term's trace is `energy`.
     pub fn new(
         responses: &Array2<f64>,
         channels: usize,
@@ -49,12 +51,16 @@ impl Prior {
         let (people, size) = responses.dim();
         let samples = size / channels;
         let time = |sample: usize| timing.tmin() + sample as f64 / timing.sample_rate();
+        // The response's standard deviation at each time, relative to that at the likeliest
+        // latency.
         let envelope = |sample: usize| {
             let peak = (-0.5 * ((time(sample) - LATENCY) / LATENCY_SPREAD).powi(2)).exp();
-            (AT_ANY_TIME + (1.0 - AT_ANY_TIME) * peak).sqrt()
+            (ENVELOPE_FLOOR + (1.0 - ENVELOPE_FLOOR) * peak).sqrt()
         };
         let in_time = Array2::from_shape_fn((samples, samples), |(first, second)| {
             let lag = time(first) - time(second);
+            // Two Gaussians of deviation σ that lie τ apart have the correlation exp(−τ² / 4σ²).
+            // The cap keeps the result far from subnormal numbers, which are slow.
             let overlap: f64 =
                 WIDTHS.iter().map(|width| (-0.25 * (lag / width).powi(2).min(200.0)).exp()).sum();
             let rough = if first == second { ROUGHNESS } else { 0.0 };
@@ -77,17 +83,17 @@ impl Prior {
 }
 
 /// How many spatial directions are kept.
-pub(crate) fn width(channels: usize, samples: usize) -> usize {
+pub(crate) fn direction_count(channels: usize, samples: usize) -> usize {
     (MOST_VALUES / samples).clamp(1, channels)
 }
 
 /// `(channel, direction)`, or `None` if all channels can be kept.
-pub(crate) fn leading(
+pub(crate) fn leading_directions(
     between_channels: &Array2<f64>,
     samples: usize,
 ) -> Result<Option<Array2<f64>>, Error> {
     let channels = between_channels.nrows();
-    let kept = width(channels, samples);
+    let kept = direction_count(channels, samples);
     if kept == channels {
         return Ok(None);
     }
@@ -119,11 +125,12 @@ impl Whitened {
             )?;
             let by_sample =
                 person.responses.to_shape((classes * samples, channels)).map_err(misshapen)?;
+            // Each is scaled to a trace of 1, so that no person dominates.
             for part in [gram(&by_sample), spatial(&person.window, channels)] {
                 between_channels.scaled_add(part.diag().sum().max(1e-12).recip(), &part);
             }
         }
-        let directions = leading(&between_channels, samples)?;
+        let directions = leading_directions(&between_channels, samples)?;
         let projection = directions.clone().unwrap_or_else(|| Array2::eye(channels));
         let mut responses =
             vec![Array2::zeros((people.len(), samples * projection.ncols())); classes];
@@ -138,7 +145,7 @@ impl Whitened {
     }
 }
 
-/// A row a class.
+/// A person's responses in these directions, whitened by that person's own noise. A row a class.
 fn whitened(person: &Person, directions: &Array2<f64>) -> Result<Array2<f64>, Error> {
     let (classes, samples, channels) = person.responses.dim();
     let of_window = kron(&Array2::eye(person.window.nrows() / channels), directions);

@@ -34,7 +34,7 @@ pub(crate) fn assign(
             .map(|subspace| rest.by_ref().take(subspace.dimension()).map(|v| v * v).sum::<f64>());
         energies
             .enumerate()
-            .fold((0, 0.0), |best, own| if own.1 > best.1 + 1e-12 { own } else { best })
+            .fold((0, 0.0), |best, next| if next.1 > best.1 + 1e-12 { next } else { best })
     };
     let chunks: Vec<_> = vectors.axis_chunks_iter(Axis(0), CHUNK).collect();
     let of_chunk = |chunk: &ArrayView2<f64>| {
@@ -90,7 +90,7 @@ fn find_dimension(
     // A narrow sector of a plane passes for a line, but has a second gap that no single outlier makes.
     let is_sector = || {
         let across = cluster.dot(&basis.row(1)).pow2();
-        gap(2) >= gap(1).sqrt() && across.iter().all(|&own| own < 0.5 * energy(1))
+        gap(2) >= gap(1).sqrt() && across.iter().all(|&square| square < 0.5 * energy(1))
     };
     match (1..=largest).filter(fits).max_by(|&a, &b| gap(a).total_cmp(&gap(b))) {
         Some(1) if largest > 1 && is_sector() => {
@@ -171,20 +171,24 @@ pub(crate) fn without_redundant(
     }
     let mut order: Vec<usize> = (0..subspaces.len()).collect();
     order.sort_by_key(|&index| std::cmp::Reverse(members[index].len()));
-    let (mut kept, mut needed) = (Vec::new(), vec![false; subspaces.len()]);
+    let mut kept = Vec::new();
+    let mut needed = vec![false; subspaces.len()];
     for index in order {
         needed[index] = kept.is_empty() || {
             let elsewhere = assign(vectors.select(Axis(0), &members[index]).view(), &kept)?;
             let left: f64 = elsewhere.iter().map(|(_, share)| 1.0 - share).sum();
             let is_fragment = elsewhere.len() < FEW_PER_DIMENSION * subspaces[index].dimension();
-            left > if is_fragment { 0.5 } else { tolerance * tolerance } * elsewhere.len() as f64
+            let allowed_each = if is_fragment { 0.5 } else { tolerance * tolerance };
+            left > allowed_each * elsewhere.len() as f64
         };
-        kept.extend(needed[index].then(|| subspaces[index].clone()));
+        if needed[index] {
+            kept.push(subspaces[index].clone());
+        }
     }
     // The order stays, so that a vector's index changes only when it moves.
     Ok(subspaces
         .into_iter()
         .zip(needed)
-        .filter_map(|(own, needed)| needed.then_some(own))
+        .filter_map(|(subspace, needed)| needed.then_some(subspace))
         .collect())
 }

@@ -24,11 +24,14 @@ impl Evidence {
         let scores = centred(scores);
         let about_mean = |values: &Array2<f64>| values - &(values.sum_axis(Axis(0)) / count as f64);
         let varying = about_mean(&scores);
-        let spread = Some((varying.pow2().sum() / scores.len() as f64).sqrt())
-            .filter(|&spread| spread > 1e-12)?;
+        let spread = (varying.pow2().sum() / scores.len() as f64).sqrt();
+        if spread.is_nan() || spread <= 1e-12 {
+            return None;
+        }
         let truth = about_mean(&Array2::from_shape_fn((count, classes), |(trial, class)| {
             f64::from(labels[trial] == class)
         }));
+        // Pearson's r between the scores and the one-hot labels, over all trials and classes.
         let correlation =
             (&varying * &truth).sum() / (varying.pow2().sum() * truth.pow2().sum()).sqrt();
         // A regression with correlation r gains −½ ln(1 − r²) for each trial and degree of freedom.
@@ -66,11 +69,11 @@ pub fn weigh(members: &[(f64, Array2<f64>)], labels: &[usize]) -> Result<Vec<Wei
     let sizes = class_sizes(labels, labels.len())?;
     let centre =
         |scores| class_means(scores, labels, &sizes).sum_axis(Axis(0)) / sizes.len() as f64;
-    let centres: Vec<_> = members.iter().map(|member| centre(&member.1)).collect();
+    let centres: Vec<_> = members.iter().map(|(_, scores)| centre(scores)).collect();
     let evidence: Vec<_> = members
         .iter()
         .zip(&centres)
-        .map(|(member, centre)| Evidence::of(&(&member.1 - centre), labels))
+        .map(|((_, scores), centre)| Evidence::of(&(scores - centre), labels))
         .collect();
     let best = evidence
         .iter()
@@ -80,51 +83,65 @@ pub fn weigh(members: &[(f64, Array2<f64>)], labels: &[usize]) -> Result<Vec<Wei
         .ok_or(Error::NoVariance)?;
     // A gain g has a standard error near √(2g). Only a larger shortfall counts against a classifier.
     let least_good = best - (2.0 * best.max(0.0)).sqrt();
-    let weight = |((member, found), centre): ((&(f64, _), &Option<Evidence>), _)| match found {
-        Some(found) => Weight {
-            share: member.0 * (TEMPERING * (found.signed_gain - least_good).min(0.0)).exp(),
-            factor: found.spread.recip(),
-            centre,
-        },
-        None => Weight { share: 0.0, factor: 0.0, centre },
-    };
-    let mut weights: Vec<_> = members.iter().zip(&evidence).zip(centres).map(weight).collect();
+    // share ∝ prior · exp(TEMPERING · shortfall): Bayesian model averaging, tempered because the
+    // gains come from few trials.
+    let mut weights = Vec::new();
+    for (((prior, _), found), centre) in members.iter().zip(&evidence).zip(centres) {
+        weights.push(match found {
+            Some(found) => {
+                let shortfall = (found.signed_gain - least_good).min(0.0);
+                let share = prior * (TEMPERING * shortfall).exp();
+                Weight { share, factor: found.spread.recip(), centre }
+            }
+            None => Weight { share: 0.0, factor: 0.0, centre },
+        });
+    }
     let least = LEAST_SHARE * weights.iter().map(|weight| weight.share).fold(0.0, f64::max);
-    weights.iter_mut().filter(|weight| weight.share < least).for_each(|weight| weight.share = 0.0);
+    for weight in weights.iter_mut().filter(|weight| weight.share < least) {
+        weight.share = 0.0;
+    }
     let total: f64 = weights.iter().map(|weight| weight.share).sum();
     let mut sum = Array2::zeros((labels.len(), sizes.len()));
     for (weight, found) in weights.iter_mut().zip(&evidence) {
         weight.share /= total;
-        found.iter().for_each(|found| sum.scaled_add(weight.share, &found.standardised));
+        if let Some(found) = found {
+            sum.scaled_add(weight.share, &found.standardised);
+        }
     }
     let sharpness = sharpness(&sum, labels, &sizes);
-    weights.iter_mut().for_each(|weight| weight.factor *= sharpness * weight.share);
+    for weight in &mut weights {
+        weight.factor *= sharpness * weight.share;
+    }
     Ok(weights)
 }
 
-/// How far a prior suits a person, from 0 to 1. `witnesses` are its scores before it has learnt from the
-/// person's labels, and `without_prior` the held-out ones of the ordinary fit. A decoder that learns from
-/// both does passably under a wrong prior, so only a witness can tell that the prior is wrong.
-pub fn suitability(
-    witnesses: &[Array2<f64>],
+/// How well a prior transfers to a person, from 0 to 1. `zero_shot_scores` are those of its
+/// decoders before they have learnt from the person's labels, and `without_prior` the held-out ones
+/// of the ordinary fit. A decoder that learns from both does passably under a wrong prior, so only
+/// zero-shot scores can show that the prior is wrong.
+pub fn transferability(
+    zero_shot_scores: &[Array2<f64>],
     without_prior: &Array2<f64>,
     labels: &[usize],
 ) -> f64 {
-    /// Before the evidence, that a prior which somebody chose to use suits.
-    const ODDS: f64 = 9.0;
+    /// The odds, before any evidence, that a prior which somebody chose to use suits the person.
+    const PRIOR_ODDS: f64 = 9.0;
     /// A prior this many standard errors above chance is worth having, however good the ordinary fit is.
-    const CONVINCING: f64 = 4.0;
+    const MOST_EXPECTED_Z: f64 = 4.0;
     // A gain g lies z = √(2g) standard errors from chance.
     let standard_errors = |scores: &Array2<f64>| {
         let gain = Evidence::of(scores, labels)?.signed_gain;
         Some((2.0 * gain.abs()).sqrt().copysign(gain))
     };
-    let observed = witnesses.iter().filter_map(standard_errors).reduce(f64::max).unwrap_or(0.0);
-    let expected = standard_errors(without_prior).unwrap_or(0.0).clamp(0.0, CONVINCING);
+    let observed =
+        zero_shot_scores.iter().filter_map(standard_errors).reduce(f64::max).unwrap_or(0.0);
+    let expected = standard_errors(without_prior).unwrap_or(0.0).clamp(0.0, MOST_EXPECTED_Z);
     // z is normal about m if the prior suits, and about 0 if not: the log ratio is z m − m² / 2.
     let log_ratio = observed * expected - expected * expected / 2.0;
-    // As a share of the chance before the evidence, so that no evidence changes nothing.
-    ((1.0 + ODDS.recip()) / (1.0 + (-log_ratio).exp() / ODDS)).clamp(f64::MIN_POSITIVE, 1.0)
+    // By Bayes' rule, P(suits) = 1 / (1 + exp(−log ratio) / odds). It is divided by its value
+    // before the evidence, so that no evidence gives 1.
+    ((1.0 + PRIOR_ODDS.recip()) / (1.0 + (-log_ratio).exp() / PRIOR_ODDS))
+        .clamp(f64::MIN_POSITIVE, 1.0)
 }
 
 #[cfg(test)]
@@ -140,8 +157,8 @@ mod tests {
                 class as f64 * (noise + response * labels[trial] as f64)
             })
         };
-        assert!(suitability(&[scores(0.0)], &scores(2.0), &labels) < 0.01);
-        assert!(suitability(&[scores(0.0)], &scores(0.0), &labels) > 0.99);
-        assert!(suitability(&[scores(0.0), scores(1.0)], &scores(2.0), &labels) > 0.99);
+        assert!(transferability(&[scores(0.0)], &scores(2.0), &labels) < 0.01);
+        assert!(transferability(&[scores(0.0)], &scores(0.0), &labels) > 0.99);
+        assert!(transferability(&[scores(0.0), scores(1.0)], &scores(2.0), &labels) > 0.99);
     }
 }

@@ -37,6 +37,8 @@ impl Features {
             let mut matrix = covariance(trial).congruent(&filters);
             matrix.add_identity(floor);
             let mut whitened = vec![0.0; entries];
+            // With √2 on the entries off the diagonal, packed vectors have the matrices' inner
+            // product.
             matrix.pack(&mut whitened, 1.0, SQRT_2);
             if has_tangents {
                 cayley(matrix, size, tangent.as_slice_mut().unwrap_or_default())?;
@@ -101,8 +103,11 @@ fn cayley(mut covariance: Symmetric, size: usize, packed: &mut [f64]) -> Result<
 /// Of the mean covariance. The symmetric root keeps each channel in its place, so that its power still means something.
 pub(super) fn whitener(mean: &ArrayRef2<f64>) -> Result<Array2<f64>, Error> {
     require_data(mean)?;
-    let variance =
-        Some(mean.diag().sum()).filter(|sum| sum.is_normal()).ok_or(Error::NoVariance)?;
+    let variance = mean.diag().sum();
+    if !variance.is_normal() {
+        return Err(Error::NoVariance);
+    }
+    // C^(−½), taken at a trace of 1 so that the floor on the eigenvalues is relative.
     Ok(map_eigenvalues(&(mean / variance), |value| value.max(1e-14).sqrt().recip())?
         / variance.sqrt())
 }

@@ -17,7 +17,7 @@ use bands::Band;
 use constants::Constants;
 pub use covariances::BandCovariances;
 use evidence::Evidence;
-pub use evidence::{Weight, suitability, weigh};
+pub use evidence::{Weight, transferability, weigh};
 use features::{Features, whitener};
 use linalg_core::{Observer, Watch};
 use members::{BandFit, KINDS, Kind, Member};
@@ -36,7 +36,7 @@ const MOST_VALIDATED: usize = 400;
 /// A member with a smaller share of the weight is dropped.
 const LEAST_SHARE: f64 = 0.01;
 /// A band is broad if its edges have a larger ratio than this.
-const NARROW: f64 = 1.5;
+const WIDEST_NARROW_RATIO: f64 = 1.5;
 
 /// Decodes changes in the power of rhythms, as in motor imagery, from `(trial, channel, sample)` trials.
 ///
@@ -127,7 +127,10 @@ impl BandEnsemble {
             }
             // Many trials' features are made only for the members that count, and a band at a time.
             let has_tangents = of_band.iter().any(|candidate| candidate.kind == Kind::Tangent);
-            let features = kept.map_or_else(|| features(at, &all, &whitener, has_tangents), Ok)?;
+            let features = match kept {
+                Some(features) => features,
+                None => features(at, &all, &whitener, has_tangents)?,
+            };
             let member = |candidate: &&Candidate| {
                 let factor = sharpness * candidate.share / candidate.evidence.spread;
                 Ok((factor, Member::fit(candidate.kind, &features, &all, labels, &self.constants)?))
@@ -173,10 +176,11 @@ impl BandEnsemble {
             }
             Ok(scores)
         })?;
-        let is_broad = band.is_none_or(|(low, high)| high > NARROW * low);
+        let is_broad = band.is_none_or(|(low, high)| high > WIDEST_NARROW_RATIO * low);
         let candidate = |(at, &kind): (usize, &Kind)| {
-            let of_kind = if kind == Kind::Tangent { 1.0 } else { self.constants.other_kinds };
-            let share = of_kind * if is_broad { self.constants.broad_bands } else { 1.0 };
+            let of_kind =
+                if kind == Kind::Tangent { 1.0 } else { self.constants.csp_and_power_prior };
+            let share = of_kind * if is_broad { self.constants.broad_band_prior } else { 1.0 };
             Some(Candidate {
                 band,
                 kind,
@@ -194,6 +198,8 @@ impl BandEnsemble {
             .map(|candidate| candidate.evidence.log_likelihood())
             .reduce(f64::max)
             .ok_or(Error::NoVariance)?;
+        // share ∝ prior · likelihood^tempering. Subtracting the best keeps the exponential from
+        // overflowing.
         for candidate in candidates.iter_mut() {
             candidate.share *=
                 (self.constants.tempering * (candidate.evidence.log_likelihood() - best)).exp();
@@ -220,6 +226,7 @@ fn thinned(labels: &[usize], sizes: &[usize]) -> Vec<usize> {
     let is_kept = |&trial: &usize| {
         let label = labels[trial];
         seen[label] += 1;
+        // Of a class's n trials, the i-th is kept if ⌊i · each / n⌋ has just risen.
         seen[label] * each / sizes[label] > (seen[label] - 1) * each / sizes[label]
     };
     (0..labels.len()).filter(is_kept).collect()

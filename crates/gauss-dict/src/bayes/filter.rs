@@ -1,6 +1,6 @@
 //! The matched filter, in the few spatial directions that hold the response.
 
-use linalg_core::statistics::median_in_place;
+use linalg_core::statistics::median;
 use linalg_core::{Cholesky, gram, matmul, matvec};
 use ndarray::linalg::kron;
 use ndarray::{Array1, Array2, ArrayRef3, ArrayView2, Axis, s};
@@ -15,7 +15,7 @@ use crate::error::misshapen;
 const DIRECTIONS: usize = 10;
 const MOST_VALUES: usize = 512;
 /// Trials that measure the typical energy.
-const MEASURED: usize = 100;
+const ENERGY_TRIALS: usize = 100;
 /// Keeps the covariance invertible where the mixture's weights would not.
 const FLOOR: f64 = 1e-9;
 
@@ -43,20 +43,19 @@ impl Filter {
         let (count, samples, _) = noise.residuals.dim();
         let directions =
             leading_directions(response, (MOST_VALUES / samples).clamp(1, DIRECTIONS))?;
+        // Each row whitens the channels and projects them on one direction of the response.
         let spatial = matmul(&directions.t(), &noise.space.whitener)?;
         let residuals = projected(&noise.residuals, &spatial)?;
         let temporal = gram(&noise.time.lower.t());
         let whitener = Factor::new(&covariance(&residuals, &temporal, constants))?.whitener;
 
+        // The response is coloured in time again, since the new whitener covers both time and
+        // space.
         let response = matmul(&noise.time.lower, &matmul(&response.t(), &directions)?)?;
         let midpoint = matmul(&noise.baseline.t(), &spatial.t())? + &response * 0.5;
-        let some = matmul(&residuals.slice(s![..;count.div_ceil(MEASURED), ..]), &whitener.t())?;
-        let typical = median_in_place(
-            &mut some
-                .outer_iter()
-                .map(|trial| trial.dot(&trial) / trial.len() as f64)
-                .collect::<Vec<_>>(),
-        );
+        let some =
+            matmul(&residuals.slice(s![..;count.div_ceil(ENERGY_TRIALS), ..]), &whitener.t())?;
+        let typical = median(some.outer_iter().map(|trial| trial.dot(&trial) / trial.len() as f64));
         Ok(Self {
             template: matvec(&whitener, &response.flatten())?,
             midpoint: midpoint.flatten().into_owned(),
@@ -86,6 +85,8 @@ impl Filter {
     /// very trial counts for less, which follows a blink or a new session without other trials.
     fn matched(&self, trial: ArrayView2<f64>, template: ArrayView2<f64>) -> Result<f64, Error> {
         let mut noise = gram(&trial) / trial.nrows() as f64;
+        // ν, kept large enough beside a huge artefact for the sum to be factorised. The result is
+        // multiplied by ν, so that for a quiet trial it tends to the plain match tr(T Xᵀ).
         let level = self.prior_noise.max(1e-12 * noise.diag().sum());
         noise.diag_mut().mapv_inplace(|variance| variance + level);
         Ok(level * Cholesky::new(&noise)?.solve_many(&matmul(&trial.t(), &template)?)?.diag().sum())
@@ -118,6 +119,7 @@ fn covariance(
         s![row * directions..(row + 1) * directions, column * directions..(column + 1) * directions]
     };
     // Dividing by all samples tapers the lags, and keeps the matrix positive semidefinite.
+    // Γ(k) = Σₜ Cov(xₜ, xₜ₋ₖ) / T. The stationary estimate is the block-Toeplitz matrix of these.
     let at_lag = |lag: usize| {
         let zero = Array2::<f64>::zeros((directions, directions));
         (lag..samples).fold(zero, |sum, later| sum + sample.slice(block(later, later - lag)))
@@ -125,14 +127,16 @@ fn covariance(
     };
     let lags: Vec<_> = (0..samples).map(at_lag).collect();
     let mut stationary = Array2::<f64>::zeros((size, size));
-    for (later, earlier) in
-        (0..samples).flat_map(|later| (0..=later).map(move |earlier| (later, earlier)))
-    {
-        stationary.slice_mut(block(later, earlier)).assign(&lags[later - earlier]);
-        stationary.slice_mut(block(earlier, later)).assign(&lags[later - earlier].t());
+    for later in 0..samples {
+        for earlier in 0..=later {
+            stationary.slice_mut(block(later, earlier)).assign(&lags[later - earlier]);
+            stationary.slice_mut(block(earlier, later)).assign(&lags[later - earlier].t());
+        }
     }
     // The directions are white under the shrunk covariance. What that adds is added to the other two too.
     let shrinkage = with_no_negative_part(Array2::<f64>::eye(directions) - &lags[0]);
+    // With n trials of p values, their own covariance gets n / (n + trials_each · p). The two
+    // structured estimates divide the rest.
     let sample_share = count as f64 / (count as f64 + constants.trials_each * size as f64);
     let stationary_share = (1.0 - sample_share) * constants.stationary_share;
     let separable_share = 1.0 - sample_share - stationary_share;
@@ -149,6 +153,7 @@ fn with_no_negative_part(matrix: Array2<f64>) -> Array2<f64> {
     let Ok(eigen) = linalg_core::symmetric_eigen(&matrix) else {
         return Array2::zeros(matrix.dim());
     };
+    // V max(Λ, 0) Vᵀ, the nearest positive semidefinite matrix.
     gram(
         &(eigen.vectors * eigen.values.mapv(|value| value.max(0.0).sqrt()).insert_axis(Axis(0)))
             .t(),

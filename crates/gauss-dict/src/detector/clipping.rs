@@ -24,7 +24,9 @@ impl Clipping {
         let describe = |channel: ndarray::ArrayView2<f64>| {
             let mut values: Vec<f64> = channel.iter().copied().collect();
             let centre = median_in_place(&mut values);
-            values.iter_mut().for_each(|value| *value = (*value - centre).abs());
+            for value in values.iter_mut() {
+                *value = (*value - centre).abs();
+            }
             // A channel that is constant most of the time has no median deviation.
             let robust = median_in_place(&mut values);
             let mean = values.iter().sum::<f64>() / values.len() as f64;
@@ -40,7 +42,8 @@ impl Clipping {
     /// Bends at `knee` deviations instead. A corner would spread power into directions that are quiet.
     pub fn compress(&self, trials: &ArrayRef3<f64>, knee: f64) -> Array3<f64> {
         self.bounded(trials, |deviations| {
-            // asinh, by the formula that is faster and exact enough.
+            // k · asinh(x / k), by asinh u = ln(u + √(1 + u²)), which is faster and exact enough.
+            // The cap keeps u² finite.
             let size = (deviations / knee).abs().min(1e100);
             (knee * (size + (1.0 + size * size).sqrt()).ln()).copysign(deviations)
         })
@@ -59,11 +62,9 @@ impl Clipping {
 
     /// Turns `(channel, ·)` differences back into the data's unit.
     pub fn restore(&self, mut differences: Array2<f64>) -> Array2<f64> {
-        differences
-            .rows_mut()
-            .into_iter()
-            .zip(&self.channels)
-            .for_each(|(mut row, (_, deviation))| row *= *deviation);
+        for (mut row, (_, deviation)) in differences.rows_mut().into_iter().zip(&self.channels) {
+            row *= *deviation;
+        }
         differences
     }
 }

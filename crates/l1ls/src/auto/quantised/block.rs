@@ -6,8 +6,10 @@ use linalg_core::vector::{dot, vectorised};
 
 use crate::matrix::Dense;
 
-/// The length of every column. No entry then exceeds 16 bits and, by Cauchy-Schwarz, no sum of products 31.
-const LENGTH: f64 = 32000.0;
+/// The norm of every column in a block. Every entry then fits in an i16, whose limit is 32,767. By
+/// Cauchy-Schwarz, every partial sum of products is at most about 32,000² ≈ 1e9, which fits in an
+/// i32.
+const COLUMN_NORM: f64 = 32000.0;
 /// Integers in a cache line.
 pub(super) const LANES: usize = 32;
 
@@ -24,7 +26,9 @@ pub(super) struct Block {
     pub steps: Vec<f64>,
 }
 
-/// Adding 1.5 · 2⁵² leaves the nearest integer in the lowest bits.
+/// Doubles from 2⁵² to 2⁵³ lie 1 apart. So adding 1.5 · 2⁵² rounds to the nearest integer, and
+/// leaves it in the lowest bits, in two's complement. Unlike `round` and a saturating cast, this
+/// vectorises well.
 #[inline(always)]
 fn rounded(value: f64) -> i16 {
     (value + 6_755_399_441_055_744.0).to_bits() as i16
@@ -41,10 +45,11 @@ impl Block {
     }
 
     /// Adds a column of zeros with room for this squared norm, and returns the factor for its entries.
-    fn open(&mut self, norm: f64) -> f64 {
+    fn push_zeros(&mut self, squared_norm: f64) -> f64 {
         self.lines.resize(self.lines.len() + self.stride, Line([0; LANES]));
-        self.steps.push(norm.sqrt() / LENGTH);
-        if norm.is_normal() { LENGTH / norm.sqrt() } else { 0.0 }
+        let norm = squared_norm.sqrt();
+        self.steps.push(norm / COLUMN_NORM);
+        if squared_norm.is_normal() { COLUMN_NORM / norm } else { 0.0 }
     }
 
     pub fn append_columns<'a>(&mut self, columns: impl ExactSizeIterator<Item = &'a [f64]>) {
@@ -52,7 +57,7 @@ impl Block {
         for column in columns {
             let values = &column[self.rows.clone()];
             let first = self.lines.len();
-            let factor = self.open(dot(values, values));
+            let factor = self.push_zeros(dot(values, values));
             vectorised(
                 #[inline(always)]
                 || {
@@ -76,11 +81,12 @@ impl Block {
     pub fn append_from_rows(&mut self, matrix: &Dense, columns: &[usize]) {
         /// Rows that are read side by side.
         const ROWS: usize = 8;
-        let [_, norms] = matrix.sums_over_rows(self.rows.clone(), |_| 0.0);
+        let [_, squared_norms] = matrix.sums_over_rows(self.rows.clone(), |_| 0.0);
         let first = self.lines.len();
         self.lines.reserve(columns.len() * self.stride);
-        let factors: Vec<_> = columns.iter().map(|&column| self.open(norms[column])).collect();
-        let zeros = vec![0.0; norms.len()];
+        let factors: Vec<_> =
+            columns.iter().map(|&column| self.push_zeros(squared_norms[column])).collect();
+        let zeros = vec![0.0; squared_norms.len()];
         vectorised(
             #[inline(always)]
             || {
@@ -92,6 +98,8 @@ impl Block {
                     });
                     let lines = self.lines[first + depth / LANES..].iter_mut().step_by(self.stride);
                     for ((line, &column), factor) in lines.zip(columns).zip(&factors) {
+                        // `depth` is a multiple of ROWS already. Rounding it again lets the
+                        // compiler see that the slice lies within the line.
                         let entries = &mut line.0[depth % LANES / ROWS * ROWS..][..ROWS];
                         entries
                             .iter_mut()

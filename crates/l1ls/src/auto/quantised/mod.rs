@@ -3,6 +3,10 @@
 //! That matrix only steers: every round starts from correlations computed in double precision, so its
 //! error shrinks with the step, as in iterative refinement. An entry is off by about 1e-5 of the two
 //! columns' lengths, and costs a quarter of the time.
+//!
+//! In each block of rows, a column x becomes q = round(L x / ‖x‖), with L = 32,000 and the step
+//! s = ‖x‖ / L. Then xᵀx′ ≈ s s′ qᵀq′. Each rounding has the variance 1/12, so the product's error has a
+//! deviation near √(2/12) / L = 1.3e-5 of ‖x‖ ‖x′‖.
 
 mod block;
 mod products;
@@ -17,7 +21,7 @@ use super::columns::Columns;
 use crate::parts::each;
 
 /// Rows that share a scale.
-const DEPTH: usize = 1024;
+const BLOCK_ROWS: usize = 1024;
 /// So many columns of a block stay in the first-level cache while the others pass by.
 const GROUP: usize = 12;
 const NO_SLOT: usize = usize::MAX;
@@ -31,8 +35,9 @@ pub(super) struct Quantised {
 
 impl Quantised {
     pub fn new((rows, columns): (usize, usize)) -> Self {
-        let blocks =
-            (0..rows).step_by(DEPTH).map(|first| Block::new(first..rows.min(first + DEPTH)));
+        let blocks = (0..rows)
+            .step_by(BLOCK_ROWS)
+            .map(|first| Block::new(first..rows.min(first + BLOCK_ROWS)));
         Self { blocks: blocks.collect(), slots: vec![NO_SLOT; columns], filled: 0 }
     }
 
@@ -47,9 +52,12 @@ impl Quantised {
         let fresh: Vec<_> =
             members.iter().copied().filter(|&column| self.slots[column] == NO_SLOT).collect();
         let is_fetched = columns.fetch(members);
-        let append = |block: &mut Block| match is_fetched {
-            true => block.append_columns(fresh.iter().map(|&column| columns.get(column))),
-            false => block.append_from_rows(columns.matrix, &fresh),
+        let append = |block: &mut Block| {
+            if is_fetched {
+                block.append_columns(fresh.iter().map(|&column| columns.get(column)))
+            } else {
+                block.append_from_rows(columns.matrix, &fresh)
+            }
         };
         if !fresh.is_empty() {
             each(self.blocks.iter_mut().collect(), rows * fresh.len(), append);
@@ -63,12 +71,13 @@ impl Quantised {
         let first_new = members.len() - out.nrows();
         // An entry that is read once takes as long as about 16 multiply-adds.
         let entries = out.len() * rows / 16;
+        // Each group of rows is one job, and sums its blocks in order, so threads change no result.
         let fill = |(first, mut group): (usize, ArrayViewMut2<f64>)| {
             let end = first + group.nrows();
             let mut sums = vec![0.0; end * group.nrows()];
-            self.blocks.iter().for_each(|block| {
-                products::add(block, &slots[first..end], &slots[..end], &mut sums)
-            });
+            for block in &self.blocks {
+                products::add(block, &slots[first..end], &slots[..end], &mut sums);
+            }
             for (mut row, sums) in group.outer_iter_mut().zip(sums.chunks(end)) {
                 row.iter_mut().zip(sums).for_each(|(entry, sum)| *entry = *sum);
             }
