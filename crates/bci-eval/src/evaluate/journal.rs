@@ -115,4 +115,22 @@ mod tests {
         let permuted = entry("progress-v1-permuted.jsonl");
         assert!(matches!(permuted, Entry::Permuted(parts) if parts[0].scores.len() == 10));
     }
+
+    #[test]
+    fn a_journal_of_release_0cfbf47_is_read_whole() {
+        let manifest = Path::new(env!("CARGO_MANIFEST_DIR"));
+        let frozen = manifest.join("tests/frozen/release-0cfbf47/progress.jsonl");
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::copy(frozen, folder.path().join("progress.jsonl")).unwrap();
+        let mut accuracies = Vec::new();
+        let mut permuted = Vec::new();
+        for entry in Journal::open(folder.path()).unwrap().earlier.into_values() {
+            match entry {
+                Entry::Row(row) => accuracies.push(row.accuracy),
+                Entry::Permuted(parts) => permuted.push(parts[0].scores.len()),
+            }
+        }
+        accuracies.sort_by(f64::total_cmp);
+        assert_eq!((accuracies, permuted), (vec![0.55, 0.575], vec![10]));
+    }
 }
