@@ -149,11 +149,13 @@ impl Desk {
     }
 }
 
+/// Never empty, so that no assertion about all of it holds for want of rows.
+#[track_caller]
 fn column(rows: &[Row], pipeline: &str, name: &str) -> Vec<f64> {
-    rows.iter()
-        .filter(|row| row["pipeline"] == pipeline)
-        .map(|row| row[name].parse().unwrap())
-        .collect()
+    let of_pipeline = rows.iter().filter(|row| row["pipeline"] == pipeline);
+    let values: Vec<f64> = of_pipeline.map(|row| row[name].parse().unwrap()).collect();
+    assert!(!values.is_empty(), "there is no row of {pipeline}");
+    values
 }
 
 fn mean(rows: &[Row], pipeline: &str, name: &str) -> f64 {
@@ -188,8 +190,11 @@ fn simulated_trials() -> Trials {
     }
 }
 
+/// A frozen sample lies in the crate that reads its format.
 fn frozen_path(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/frozen").join(name)
+    let in_crate = |owner: &str| crate_graph::crates().join(owner).join("tests/frozen").join(name);
+    let owners = ["bci-decode", "bci-study", "bci-report", "bci-eval"];
+    owners.into_iter().map(in_crate).find(|path| path.exists()).unwrap()
 }
 
 fn frozen(name: &str) -> String {

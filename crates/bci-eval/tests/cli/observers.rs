@@ -77,6 +77,7 @@ fn an_observer_hears_progress_notes_and_warnings() {
     let evaluation = Evaluation::new().pipeline(built_in("slda")).observer(log.clone());
     let results = evaluation.run(&study).unwrap();
     assert!(log.has("note: subject a: 60 trials") && log.has("a: 5 of 5"));
+    assert!(!results.warnings().is_empty());
     assert!(results.warnings().iter().all(|text| log.has(&format!("warning: {text}"))));
     assert!(log.has("confounded with time"));
 
@@ -113,21 +114,5 @@ fn a_long_fit_stops_within_its_solver() {
         assert!(matches!(fitted, Err(Error::Cancelled)), "{pipeline:?}");
         // The pursuit codes up to 16 vectors at once.
         assert!(log.furthest() <= 17, "{pipeline:?}: {}", log.furthest());
-    }
-}
-
-#[test]
-fn a_lasso_path_can_be_followed_and_cancelled() {
-    let data = noise((1, 30, 61), 0).index_axis_move(Axis(0), 0);
-    let (a, y) = data.view().split_at(Axis(1), 60);
-    let lambdas = [4.0, 3.0, 2.0, 1.0];
-    for solver in [l1ls::Solver::Auto, l1ls::Solver::InteriorPoint] {
-        let solve = |log: Arc<Log>| {
-            l1ls::Lasso::new().solver(solver).observer(log).fit_path(a, &y.column(0), &lambdas)
-        };
-        let log = Log::until(ProgressUnit::Steps, u64::MAX);
-        assert!(solve(log.clone()).is_ok() && log.has("lasso: 4 of 4"));
-        let log = Log::until(ProgressUnit::Steps, 2);
-        assert!(solve(log.clone()) == Err(l1ls::Error::Cancelled) && log.has("lasso: 2 of 4"));
     }
 }

@@ -26,13 +26,3 @@ fn merged_shards_hold_each_view_once_and_lead_with_its_finding() {
     let page = desk.read("merged/report.html");
     assert!(page.split("<h2>").next().unwrap().contains("A dead, flat channel: 2."));
 }
-
-#[test]
-fn results_with_views_open_whole() {
-    let desk = Desk::new();
-    desk.write("old/results.json", frozen("results-v1-views.json"));
-    desk.succeed("report old --out out");
-    assert_eq!(views(&desk, "old"), views(&desk, "out"));
-    let page = desk.read("out/report.html");
-    assert!(["signed r²", "Pattern of", "Held-out scores"].iter().all(|text| page.contains(text)));
-}

@@ -3,6 +3,7 @@
 
 mod forms;
 mod large;
+mod observer;
 mod pitfalls;
 mod properties;
 
