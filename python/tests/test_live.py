@@ -60,7 +60,7 @@ def test_a_live_speller_gives_the_offline_selections_and_keeps_what_it_learnt(fl
     live = []
     for trial, code in zip(X[:80], codes[:80], strict=True):
         live += stream.mark(code) + stream.push(trial)
-    assert all(isinstance(output, Selection) for output in live)
+    assert [type(output) for output in live] == [Selection] * 2
     assert live + speller.spell(X[80:], codes[80:]) == Speller(prior, GRID).spell(
         X, codes, selections
     )

@@ -48,9 +48,9 @@ fn assert_no_interval(desk: &Desk, line: &Value, reason: &str) {
         assert!(line[key].is_null(), "{line}");
     }
     assert!(line["no_interval"].as_str().unwrap().contains(reason), "{line}");
-    assert!(
-        desk.rows().iter().all(|row| row["auc_low"].is_empty() && row["accuracy_low"].is_empty())
-    );
+    let rows = desk.rows();
+    assert!(!rows.is_empty());
+    assert!(rows.iter().all(|row| row["auc_low"].is_empty() && row["accuracy_low"].is_empty()));
     let report = desk.read("out/report.html");
     assert!(report.contains(reason) && !report.contains("clearly above chance"));
 }

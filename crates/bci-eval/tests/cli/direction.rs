@@ -37,6 +37,7 @@ fn alignment_undoes_gains_and_offsets_and_says_so() {
     assert!(
         desk.succeed(&format!("eval {call} --align session --out out")).stdout.contains("aligned")
     );
+    assert!(!reference.is_empty() && desk.rows().len() == reference.len());
     for (row, before) in desk.rows().iter().zip(&reference) {
         assert_eq!((&*row["align"], &row["accuracy"]), ("session", &before["accuracy"]));
     }
@@ -73,12 +74,8 @@ fn real_directions_are_decoded() {
     let (desk, call) =
         (real_data::desk_with("jango-days"), "--dataset jango-days --pipeline direction,slda");
     let rows = desk.eval(call);
-    assert!(
-        column(&rows, "direction", "accuracy")
-            .iter()
-            .zip(column(&rows, "slda", "accuracy"))
-            .all(|(ours, slda)| *ours >= slda)
-    );
+    let [ours, slda] = ["direction", "slda"].map(|pipeline| column(&rows, pipeline, "accuracy"));
+    assert!(ours.len() == slda.len() && ours.iter().zip(slda).all(|(ours, slda)| *ours >= slda));
     let least =
         |rows: &[Row], pipeline| column(rows, pipeline, "accuracy").into_iter().fold(1.0, f64::min);
     assert!(least(&rows, "direction") >= 0.88);

@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use bci_signal::{Band, Filter, Phase};
 use ndarray::{Array2, s};
 use rand::{RngExt, SeedableRng};
@@ -97,7 +99,17 @@ fn eegmmidb_imagery_beats_the_baselines() {
     let desk = real_data::desk_with("eegmmidb");
     let ran = desk.succeed("eval --dataset eegmmidb --pipeline imagery,csp-lda --out out");
     let rows = desk.rows();
-    assert!(rows.len() != 42 || ran.stderr.contains("Using only what the cache has"));
+    // A cache that lacks the usual subjects is used as it is, and the warning names whom it has.
+    let scored: BTreeSet<&str> = rows.iter().map(|row| &*row["subject"]).collect();
+    if let Some((_, rest)) = ran.stderr.split_once("Using only what the cache has: ") {
+        assert_eq!(scored, rest.lines().next().unwrap().split(", ").collect());
+    } else {
+        assert_eq!(scored.len(), 3 * 4, "three people with four tasks");
+    }
+    // Each task has three runs, and each run is a fold.
+    for pipeline in ["imagery", "csp-lda"] {
+        assert_eq!(column(&rows, pipeline, "auc").len(), 3 * scored.len(), "{pipeline}");
+    }
     assert!(mean(&rows, "imagery", "auc") > 0.86 && mean(&rows, "csp-lda", "auc") > 0.7);
 }
 

@@ -88,6 +88,7 @@ fn nested_folds_keep_test_trials_and_overlapping_ones_out() {
     let meetings = meetings.lock().unwrap();
     assert_eq!(meetings.len(), 3 + 1);
     for (index, (trained, tested)) in meetings.iter().enumerate() {
+        assert!(!trained.is_empty() && !tested.is_empty());
         assert!(trained.iter().all(|a| tested.iter().all(|b| (a - b).abs() >= 40.0)));
         assert!(index == 3 || tested.iter().all(|&start| start <= 560.0));
     }

@@ -34,7 +34,9 @@ fn expand(tree: &str) -> Vec<Module> {
         } else if mark == "}" {
             prefixes.pop();
         }
-        paths.extend((!name.is_empty()).then(|| path.split("::").map(String::from).collect()));
+        if !name.is_empty() {
+            paths.push(path.split("::").map(String::from).collect());
+        }
     }
     paths
 }
@@ -66,7 +68,9 @@ fn read(path: &Path, module: &Module, sources: &mut BTreeMap<Module, Source>) {
         let path = entry.unwrap().path();
         let stem = path.file_stem().unwrap().to_str().unwrap();
         let mut inner = module.clone();
-        inner.extend((!["lib", "mod"].contains(&stem)).then(|| stem.into()));
+        if !["lib", "mod"].contains(&stem) {
+            inner.push(stem.into());
+        }
         if path.is_dir() {
             read(&path, &inner, sources);
         } else {

@@ -72,7 +72,7 @@ fn labels_seen(labels: &[usize], runs: &[usize]) -> Vec<Vec<usize>> {
     let mut seen = seen.lock().unwrap().clone();
     seen.sort();
     seen.dedup();
-    assert!(seen.len() > 20);
+    assert!(seen.len() > 20 && seen.iter().all(|labels| labels.len() == 96));
     seen
 }
 

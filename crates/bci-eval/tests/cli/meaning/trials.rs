@@ -111,7 +111,8 @@ fn an_offset_moves_the_events_in_training_prediction_and_streams() {
             serde_json::from_str::<serde_json::Value>(line).unwrap()["score"].as_f64().unwrap()
         })
         .collect();
-    assert!(live.len() == TRIALS && live.iter().zip(offline).all(|(a, b)| (a - b).abs() < 1e-9));
+    assert_eq!((live.len(), offline.len()), (TRIALS, TRIALS));
+    assert!(live.iter().zip(offline).all(|(a, b)| (a - b).abs() < 1e-9));
 }
 
 #[test]
@@ -154,7 +155,9 @@ fn speller(with_targets: bool) -> Desk {
         ("fs", rate.view()),
         ("StimulusCode", codes.view()),
     ];
-    arrays.extend(with_targets.then(|| ("StimulusType", targets.view())));
+    if with_targets {
+        arrays.push(("StimulusType", targets.view()));
+    }
     let desk = Desk::new();
     bci_io::write_npz(desk.path("run.npz"), &arrays, &[]).unwrap();
     desk

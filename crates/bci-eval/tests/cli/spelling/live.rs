@@ -8,6 +8,7 @@ fn live(desk: &Desk, arguments: &str) -> Vec<Spelled> {
 
 #[track_caller]
 fn assert_alike(live: &[Spelled], offline: &[Spelled]) {
+    assert!(!offline.is_empty());
     assert_eq!(text(live), text(offline));
     for (live, offline) in live.iter().zip(offline) {
         assert!(

@@ -146,6 +146,7 @@ fn a_saved_state_goes_on_as_if_there_were_no_break() {
     let resumed =
         [desk.spell("prior early.npz --state state"), desk.spell("prior late.npz --state state")]
             .concat();
+    assert_eq!((resumed.len(), whole.len()), (TEXT.len(), TEXT.len()));
     for (found, wanted) in resumed.iter().zip(&whole) {
         assert!(
             found.symbol == wanted.symbol && (found.probability - wanted.probability).abs() < 1e-9
