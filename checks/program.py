@@ -7,6 +7,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 PROGRAM = Path(os.environ.get("BCI_EVAL", TARGET / "debug" / "bci-eval"))
+EXAMPLES = TARGET / "debug" / "examples"
 
 
 def bci_eval(*arguments: object) -> str:

@@ -35,18 +35,19 @@ def read_rows(path: Path) -> list[dict[str, str]]:
 
 
 class Program:
-    """A running `bci-eval`, with all that it has written so far."""
+    """A running `bci-eval` or example, with all that it has written so far."""
 
     def __init__(
         self,
         *arguments: object,
+        executable: Path = PROGRAM,
         is_read: bool = True,
         stderr: int = subprocess.PIPE,
         environment: dict[str, str] | None = None,
     ) -> None:
         usual = {**os.environ, "PYLSL_LIB": pylsl.lib.lib._name, "TERM": "xterm"}
         self.process = subprocess.Popen(
-            [str(PROGRAM), *map(str, arguments)],
+            [str(executable), *map(str, arguments)],
             stdout=subprocess.PIPE,
             stderr=stderr,
             text=True,

@@ -43,6 +43,9 @@ class Simulated:
         self.scores = {
             event[0]: float(row["score"]) for event, row in zip(EVENTS, rows, strict=True)
         }
+        self.predicted = {
+            event[0]: row["predicted"] for event, row in zip(EVENTS, rows, strict=True)
+        }
 
     def stream(self, *flags: object, **options: Any) -> Program:
         return Program("stream", self.model, "--lsl", *flags, **options)
