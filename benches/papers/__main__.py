@@ -1,11 +1,10 @@
 """`cargo xtask papers [TABLE]...` rewrites those tables of docs/papers.md."""
 
-import argparse
 import importlib
 import re
 import warnings
 
-from peers.harness import ROOT
+from peers.harness import ROOT, chosen_names
 
 PAGE = ROOT / "docs" / "papers.md"
 TABLES = ("simulated_subspaces", "real_subspaces", "planted_sources", "readings")
@@ -21,11 +20,7 @@ def replace(name: str, table: str) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="cargo xtask papers")
-    parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(TABLES))
-    chosen = parser.parse_args().tables or TABLES
-    for name in set(chosen) - set(TABLES):
-        parser.error(f"there is no table {name}, only: {', '.join(TABLES)}")
+    chosen = chosen_names("cargo xtask papers", "table", TABLES)
     # LDA warns of collinear sources, which is one of the readings.
     warnings.filterwarnings("ignore", "Variables are collinear")
     for name in chosen:

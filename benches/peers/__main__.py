@@ -1,10 +1,10 @@
 """`cargo xtask bench --peers [SUITE]...` rewrites those suites' sections of docs/benchmarks.md."""
 
-import argparse
 import importlib
 import warnings
 
 from . import document
+from .harness import chosen_names
 
 SUITES = (
     "lasso",
@@ -26,11 +26,7 @@ SUITES = (
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="cargo xtask bench --peers")
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
-    chosen = parser.parse_args().suites or SUITES
-    for name in set(chosen) - set(SUITES):
-        parser.error(f"there is no suite {name}, only: {', '.join(SUITES)}")
+    chosen = chosen_names("cargo xtask bench --peers", "suite", SUITES)
     # Peers warn when a loose tolerance stops them early; the harness checks every answer itself.
     warnings.simplefilter("ignore")
     for name in chosen:

@@ -1,11 +1,12 @@
 """Timing, and the calls into our own programs."""
 
+import argparse
 import json
 import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,6 +25,17 @@ T = TypeVar("T")
 
 def log(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+def chosen_names(command: str, noun: str, names: Sequence[str]) -> Sequence[str]:
+    """Those that the command line gives, or else all."""
+    parser = argparse.ArgumentParser(prog=command)
+    parser.add_argument("names", nargs="*", metavar=noun.upper(), help=", ".join(names))
+    chosen: Sequence[str] = parser.parse_args().names or names
+    for name in chosen:
+        if name not in names:
+            parser.error(f"there is no {noun} {name}, only: {', '.join(names)}")
+    return chosen
 
 
 def timed(run: Callable[[], T]) -> tuple[T, float]:
