@@ -69,7 +69,7 @@ pub mod internal {
     pub use crate::name::{Name, on_one_line};
     pub use crate::preprocess::{Preprocess, dropped, picked};
     pub use crate::read::Read;
-    pub use crate::scores::{best, class_odds, log_odds, mean_auc, wins};
+    pub use crate::scores::{area, best, class_odds, log_odds, mean_auc, wins};
     pub use crate::source::Source;
     pub use crate::spectra::{read_matrix, require_powers};
     pub use crate::speller::{Decider, Lit, NEW_SELECTION};

@@ -22,14 +22,21 @@ pub fn class_odds(scores: &Array2<f64>, class: usize) -> Vec<f64> {
 
 /// The mean over the classes that occur of each one's AUC against the rest. 0 for a single class.
 pub fn mean_auc(scores: &Array2<f64>, labels: &[usize]) -> f64 {
-    let area = |class: usize| {
-        let wins = wins(&class_odds(scores, class), |trial| labels[trial] == class);
-        let members = || (0..labels.len()).filter(|&trial| labels[trial] == class);
-        let pairs = members().count() * (labels.len() - members().count());
-        (pairs > 0).then(|| members().map(|trial| wins[trial]).sum::<f64>() / pairs as f64)
+    let of_class = |class: usize| {
+        let is_member = |trial: usize| labels[trial] == class;
+        area(&wins(&class_odds(scores, class), is_member), is_member)
     };
-    let areas: Vec<f64> = (0..scores.ncols()).filter_map(area).collect();
+    let areas: Vec<f64> = (0..scores.ncols()).filter_map(of_class).collect();
     areas.iter().sum::<f64>() / areas.len().max(1) as f64
+}
+
+/// The area under the ROC curve, U / (n₁ n₀), where Mann and Whitney's U is the sum of the positive
+/// trials' [`wins`]. `None` if either side has no trial.
+pub fn area(wins: &[f64], is_positive: impl Fn(usize) -> bool) -> Option<f64> {
+    let positives = || (0..wins.len()).filter(|&trial| is_positive(trial));
+    let count = positives().count();
+    let pairs = count * (wins.len() - count);
+    (pairs > 0).then(|| positives().map(|trial| wins[trial]).sum::<f64>() / pairs as f64)
 }
 
 /// For each trial, the pairs with a trial of the other side that are ordered rightly. A tie is half.

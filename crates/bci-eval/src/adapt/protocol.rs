@@ -123,7 +123,7 @@ pub fn run(detector: &Pipeline, seed: u64) -> Result<Outcome> {
         feedback.append(Axis(0), person.watch(trial, errors[trial]).view())?;
     }
     let feedback = Epochs::new(feedback, RATE, 0.0)?;
-    let labels: Vec<_> = errors[..TRAINING].iter().map(|&own| usize::from(own)).collect();
+    let labels: Vec<_> = errors[..TRAINING].iter().map(|&is_error| usize::from(is_error)).collect();
     let subject =
         Subject::new("simulated", feedback.select(&(0..TRAINING).collect::<Vec<_>>())?, &labels)?;
     let model = Trainer::new(detector.clone())

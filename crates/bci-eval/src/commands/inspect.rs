@@ -124,10 +124,10 @@ pub fn info(arguments: Info) -> Result<()> {
         grid.map(|grid| ("grid", on_one_line(&rows(grid)))),
         (!run_starts.is_empty()).then(|| ("runs", run_starts.len().to_string())),
     ];
-    lines
-        .into_iter()
-        .chain(particular.into_iter().flatten())
-        .try_for_each(|(heading, text)| console::print(format_args!("{heading:10} {text}")))
+    for (heading, text) in lines.into_iter().chain(particular.into_iter().flatten()) {
+        console::print(format_args!("{heading:10} {text}"))?;
+    }
+    Ok(())
 }
 
 /// For a file of named arrays that could not be interpreted, shows what there is to name.

@@ -90,10 +90,14 @@ fn without_artefacts(
     trials: &[usize],
     rules: &TrialRules,
 ) -> Result<Vec<usize>> {
-    let spoilt =
+    let flags =
         artefacts(&subject.ranges().select(Axis(0), trials), subject.epochs.channels(), rules);
-    let kept: Vec<usize> =
-        trials.iter().zip(spoilt).filter(|(_, spoilt)| !spoilt).map(|(&trial, _)| trial).collect();
+    let kept: Vec<usize> = trials
+        .iter()
+        .zip(flags)
+        .filter(|(_, is_artefact)| !is_artefact)
+        .map(|(&trial, _)| trial)
+        .collect();
     let sizes = subject.class_sizes(kept.iter().copied());
     if let Some((class, size)) = subject.classes.iter().zip(sizes).find(|(_, size)| *size < 2) {
         bail!("class {class} has {size} of the training trials, and needs at least 2");
@@ -111,9 +115,10 @@ fn of_trials(
     let manifest = &study.manifest;
     let (epochs, staged) = subject.select(kept)?;
     let sessions = subject.numbered(|origin| &origin.session);
-    let varies = |groups: &Vec<usize>| kept.iter().any(|&trial| groups[trial] != groups[kept[0]]);
-    let coarser =
-        [subject.numbered(|origin| &origin.person), sessions.clone()].into_iter().find(varies);
+
+    let coarser = [subject.numbered(|origin| &origin.person), sessions.clone()]
+        .into_iter()
+        .find(|groups| varies(groups, kept));
     let groups = coarser.unwrap_or_else(|| subject.numbered(|origin| &origin.run));
     Ok(Training {
         epochs,
@@ -129,6 +134,11 @@ fn of_trials(
     })
 }
 
+/// Whether these trials are of more than one group.
+pub(super) fn varies(groups: &[usize], trials: &[usize]) -> bool {
+    trials.iter().any(|&trial| groups[trial] != groups[trials[0]])
+}
+
 /// From each trial's and channel's range.
 pub fn artefacts(ranges: &Array2<f64>, channels: &[Channel], rules: &TrialRules) -> Vec<bool> {
     let amplitudes = relative_amplitudes(ranges);
@@ -138,15 +148,15 @@ pub fn artefacts(ranges: &Array2<f64>, channels: &[Channel], rules: &TrialRules)
         .reject
         .unwrap_or(REJECT)
         .max(descending[(MOST_REJECTED * ranges.nrows() as f64) as usize]);
-    let mut spoilt: Vec<bool> = amplitudes.iter().map(|&amplitude| amplitude > limit).collect();
+    let mut artefacts: Vec<bool> = amplitudes.iter().map(|&amplitude| amplitude > limit).collect();
     if let Some(limit) = rules.reject_peak_to_peak {
         // No electrode's signal spans a volt, so such a limit is in microvolts.
         let is_in_volts = channels.iter().all(|channel| channel.unit.as_deref() == Some("V"));
         let is_small = || ranges.iter().filter(|&&range| range < 0.1).count() * 2 > ranges.len();
         let limit = if limit >= 1.0 && is_in_volts && is_small() { 1e-6 * limit } else { limit };
-        for (spoilt, ranges) in spoilt.iter_mut().zip(ranges.rows()) {
-            *spoilt |= ranges.iter().any(|&range| range > limit);
+        for (is_artefact, ranges) in artefacts.iter_mut().zip(ranges.rows()) {
+            *is_artefact |= ranges.iter().any(|&range| range > limit);
         }
     }
-    spoilt
+    artefacts
 }

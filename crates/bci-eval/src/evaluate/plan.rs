@@ -1,11 +1,10 @@
 //! A subject's folds, with what the layout of its classes means for each.
 
-use anyhow::Result;
 use bci_report::internal::{Obstacle, Sharing, Trial};
-use bci_study::internal::SplitRules;
 
 use super::design::Design;
-use super::split::{self, Fold};
+use super::fold::varies;
+use super::split::Fold;
 use crate::Subject;
 
 /// A fold gives up the stretches that it tests only if training keeps this many of every class.
@@ -17,17 +16,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn of(
-        subject: &Subject,
-        rules: &SplitRules,
-        limits: &[Option<usize>],
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
-        Ok(Self::of_folds(subject, split::folds(subject, rules, limits, warnings)?))
-    }
-
-    pub fn of_folds(subject: &Subject, mut folds: Vec<Fold>) -> Self {
-        let design = Design::of(subject);
+    /// `design` must be that of the subject's labels as they are now.
+    pub fn new(subject: &Subject, design: Design, mut folds: Vec<Fold>) -> Self {
         for fold in &mut folds {
             keep_units_apart(subject, &design, fold);
             fold.obstacle = obstacle(subject, &design, fold);
@@ -56,10 +46,6 @@ impl Plan {
         trials.sort_by_key(|trial| (first_run[trial.stretch], trial.stretch));
         trials
     }
-}
-
-fn varies(groups: &[usize], trials: &[usize]) -> bool {
-    trials.iter().any(|&trial| groups[trial] != groups[trials[0]])
 }
 
 /// The training trials whose group has no test trial.

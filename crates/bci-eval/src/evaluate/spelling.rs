@@ -66,12 +66,15 @@ pub fn spell(
                 .map(|wanted| [(guess.row, guess.column), wanted].map(|place| rules.symbol(place)));
         }
         spelled.extend(symbols);
-        courses.extend((!course.is_empty()).then_some(course));
+        if !course.is_empty() {
+            courses.push(course);
+        }
     }
     let Some(repetitions) = courses.iter().map(Vec::len).min() else { return Ok(None) };
 
     let outcome = |stop: &dyn Fn(&Course) -> usize| {
-        let correct = courses.iter().filter(|course| course[stop(course)].0).count();
+        let at_stop = courses.iter().map(|course| course[stop(course)]);
+        let correct = at_stop.filter(|&(is_correct, _)| is_correct).count();
         let repetitions = courses.iter().map(|course| stop(course) as f64 + 1.0).sum::<f64>()
             / courses.len() as f64;
         let bits_per_character = blank.bits_per_character(correct as f64 / courses.len() as f64);
@@ -91,7 +94,10 @@ pub fn spell(
         attended: spelled.iter().map(|symbols| symbols[1]).collect(),
         fixed: (0..repetitions).map(|repetition| outcome(&|_| repetition)).collect(),
         early_stopping: outcome(&|course| {
-            course.iter().position(|step| step.1 >= CONFIDENCE).unwrap_or(course.len() - 1)
+            course
+                .iter()
+                .position(|&(_, probability)| probability >= CONFIDENCE)
+                .unwrap_or(course.len() - 1)
         }),
     }))
 }

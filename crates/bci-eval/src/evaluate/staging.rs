@@ -53,7 +53,9 @@ impl Staging {
         if self.excerpt_channels.is_empty() {
             let dead = signal.dead_channels();
             let mut live: Vec<_> = (0..all.len()).filter(|row| !dead.contains(row)).collect();
-            live.extend(live.is_empty().then_some(0));
+            if live.is_empty() {
+                live.push(0);
+            }
             let count = live.len().min(EXCERPT_CHANNELS);
             let spread = (0..count).map(|index| all[live[index * live.len() / count]].clone());
             self.excerpt_channels = spread.collect();

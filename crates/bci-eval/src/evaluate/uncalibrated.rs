@@ -50,7 +50,9 @@ pub fn spell(
         methods.push((Method::Frozen, Some(Decider::frozen(decoder.clone(), target))));
     }
     methods.push((Method::Flat, Some(Decider::learning(None, None, target, &like)?)));
-    methods.extend((channels * samples <= MOST_UMM_VALUES).then_some((Method::Umm, None)));
+    if channels * samples <= MOST_UMM_VALUES {
+        methods.push((Method::Umm, None));
+    }
 
     let counts = REPETITIONS.into_iter().filter(|&count| count < most).chain([most]);
     let jobs: Vec<_> =

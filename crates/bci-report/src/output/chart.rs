@@ -146,9 +146,9 @@ impl<'a> Chart<'a> {
                 .chain(&self.mark)
                 .chain(surrounds.iter().flatten())
         };
-        let across = extent(points().map(|point| point.0), 0.01);
+        let across = extent(points().map(|(x, _)| *x), 0.01);
         let mut up = match self.names[1].len() {
-            0 => extent(points().map(|point| point.1), 0.06),
+            0 => extent(points().map(|(_, y)| *y), 0.06),
             count => -0.9..count as f64 - 0.1,
         };
         // Dots fill every corner, so their legend gets room above them.
@@ -214,7 +214,7 @@ impl<'a> Chart<'a> {
                         points.map(|point| Circle::new(point, 3, dot_style(colour))),
                     )?,
                     Style::Bars => {
-                        chart.draw_series(points.filter(|point| point.1 != 0.0).map(|(x, y)| {
+                        chart.draw_series(points.filter(|(_, y)| *y != 0.0).map(|(x, y)| {
                             let [red, green, blue] = raster::colour(0.75 * y.signum());
                             Rectangle::new(
                                 [(x - 0.4, 0.0), (x + 0.4, y)],
@@ -273,5 +273,5 @@ fn emptiest_corner<'a>(
             + 2 * usize::from(y < up.start.midpoint(up.end))]
         .0 += 1;
     }
-    corners.into_iter().min_by_key(|corner| corner.0).map_or(UpperLeft, |corner| corner.1)
+    corners.into_iter().min_by_key(|&(covered, _)| covered).map_or(UpperLeft, |(_, corner)| corner)
 }

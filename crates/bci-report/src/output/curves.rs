@@ -6,6 +6,7 @@ use bci_decode::internal::number;
 use super::chart::{Chart, Series};
 use super::table::Table;
 use crate::results::{Outcome, Row, Spelling};
+use crate::statistics::mean;
 
 const SIZE: (u32, u32) = (480, 320);
 const SHOWN_REPETITIONS: [usize; 6] = [1, 2, 3, 5, 10, 15];
@@ -45,9 +46,14 @@ fn pooled<'a>(rows: &[&'a Row]) -> Vec<Pooled<'a>> {
         .collect();
     let of = |name: &str| Pooled {
         name: name.into(),
-        folds: spelled.iter().filter(|entry| entry.0 == name).map(|entry| entry.1).collect(),
+        folds: spelled
+            .iter()
+            .filter(|(pipeline, _)| *pipeline == name)
+            .map(|&(_, fold)| fold)
+            .collect(),
     };
-    number(spelled.iter().map(|entry| &*entry.0)).0.into_iter().map(of).collect()
+    let (pipelines, _) = number(spelled.iter().map(|(pipeline, _)| &**pipeline));
+    pipelines.into_iter().map(of).collect()
 }
 
 /// Characters spelled rightly by repetitions, if the rows have any spelling.
@@ -133,25 +139,22 @@ fn learning_curves(rows: &[&Row]) -> Vec<Series> {
     let mut limits: Vec<Option<usize>> = rows.iter().map(|row| row.train_limit).collect();
     limits.sort_unstable_by_key(|limit| limit.unwrap_or(usize::MAX));
     limits.dedup();
+    if limits.len() < 2 {
+        return Vec::new();
+    }
     let curve = |name: &str| {
         let point = |limit: &Option<usize>| {
             let of_limit =
                 rows.iter().filter(|row| row.pipeline == name && row.train_limit == *limit);
-            let (count, trials, auc) = of_limit
+            let (trials, aucs): (Vec<f64>, Vec<f64>) = of_limit
                 .filter_map(|row| {
-                    Some((limit.unwrap_or(row.train_trials + row.rejected_trials), row.auc?))
+                    Some((limit.unwrap_or(row.train_trials + row.rejected_trials) as f64, row.auc?))
                 })
-                .fold((0.0, 0.0, 0.0), |sums, (trials, auc)| {
-                    (sums.0 + 1.0, sums.1 + trials as f64, sums.2 + auc)
-                });
-            (count > 0.0).then(|| (trials / count, auc / count))
+                .unzip();
+            mean(&trials).zip(mean(&aucs))
         };
         Series::new(name, limits.iter().filter_map(point))
     };
-    number(rows.iter().map(|row| &*row.pipeline))
-        .0
-        .into_iter()
-        .filter(|_| limits.len() > 1)
-        .map(curve)
-        .collect()
+    let (pipelines, _) = number(rows.iter().map(|row| &*row.pipeline));
+    pipelines.into_iter().map(curve).collect()
 }

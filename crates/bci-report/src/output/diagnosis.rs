@@ -9,7 +9,7 @@ use crate::views::View;
 use crate::{Results, Row};
 
 /// Of each kind, so many subjects get a sentence, and the others are named.
-const MOST_TOLD: usize = 2;
+const MOST_REPORTED: usize = 2;
 /// A fold is far worse if its AUC lies this far, and so many standard errors, below the others' median.
 const WORSE_BY: f64 = 0.15;
 const WORSE_ERRORS: f64 = 3.5;
@@ -57,7 +57,7 @@ pub fn sentences(cases: &[Case]) -> Vec<String> {
     all.sort_by_key(|(_, finding)| finding.kind);
     let mut sentences = Vec::new();
     for of_kind in all.chunk_by(|a, b| a.1.kind == b.1.kind) {
-        let (told, others) = of_kind.split_at(of_kind.len().min(MOST_TOLD));
+        let (told, others) = of_kind.split_at(of_kind.len().min(MOST_REPORTED));
         let whose = |subject: &str| {
             if cases.len() > 1 { format!("Subject {subject}: ") } else { String::new() }
         };

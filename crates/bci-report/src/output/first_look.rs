@@ -149,7 +149,7 @@ impl FirstLook<'_> {
                     .iter()
                     .zip(start..)
                     .map(|(value, sample)| (sample as f64 / rate, height(value)));
-                Series::new("", points.filter(|point| point.1.is_finite())).faint()
+                Series::new("", points.filter(|(_, y)| y.is_finite())).faint()
             };
             let title = format!(
                 "{} of {} channels, {} {unit} apart",
@@ -195,7 +195,8 @@ impl FirstLook<'_> {
                 hum.map_or(String::new(), size),
             ]
         };
-        let mains = health.hum.as_ref().map_or("mains".into(), |hum| format!("at {} Hz", hum.0));
+        let mains =
+            health.hum.as_ref().map_or("mains".into(), |(hertz, _)| format!("at {hertz} Hz"));
         let headings = ["channel", "kind", "used", "remark", "amplitude", &mains];
         Table::new(&headings, 4, self.recording.channels().iter().enumerate().map(line))
     }
@@ -273,7 +274,7 @@ fn spectra(health: &Health, channels: &[Channel]) -> Result<Vec<String>> {
     let typical = decibels.map_axis(Axis(0), |column| median(column.to_vec()));
     let line = |name: &str, values: ndarray::ArrayView1<f64>| {
         let points = values.into_iter().enumerate().map(|(bin, &value)| (grid.at(bin), value));
-        Series::new(name, points.filter(|point| point.1.is_finite()))
+        Series::new(name, points.filter(|(_, y)| y.is_finite()))
     };
     let is_live =
         |place: &usize| !matches!(health.remarks[main[*place]], Some(Remark::Flat(0.9..)));

@@ -90,15 +90,15 @@ impl Page {
         self.0 += "<div class=\"plots\">";
         for plot in plots {
             let address = || format!("data:image/svg+xml,{}", in_address(plot));
-            self.0 += &match plot.starts_with("<svg") {
-                false => plot.clone(),
-                true if self.0.len() < MOST_BYTES_WITH_LINKS => {
-                    format!(
-                        "<div class=\"plot\">{plot}<a download=\"figure.svg\" href='{}'>SVG</a></div>",
-                        address()
-                    )
-                }
-                true => format!("<div class=\"plot\">{plot}</div>"),
+            self.0 += &if !plot.starts_with("<svg") {
+                plot.clone()
+            } else if self.0.len() < MOST_BYTES_WITH_LINKS {
+                format!(
+                    "<div class=\"plot\">{plot}<a download=\"figure.svg\" href='{}'>SVG</a></div>",
+                    address()
+                )
+            } else {
+                format!("<div class=\"plot\">{plot}</div>")
             };
         }
         self.0 += "</div>\n";

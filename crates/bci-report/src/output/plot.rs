@@ -38,7 +38,7 @@ pub fn svg(
         " font-family=\"sans-serif\"",
     ];
     let inner =
-        text.split_once('>').map_or("", |parts| parts.1).trim_end().trim_end_matches("</svg>");
+        text.split_once('>').map_or("", |(_, inner)| inner).trim_end().trim_end_matches("</svg>");
     Ok(wrapped(
         size,
         &repeated.iter().fold(inner.into(), |text: String, part| text.replace(part, "")),
@@ -56,20 +56,25 @@ pub fn wrapped((width, height): (u32, u32), elements: &str) -> String {
 /// A row of dots for each name, with a bar at their mean. The axis covers at least `covered`,
 /// and a line marks the start of that.
 pub fn dots(measure: &str, covered: [f64; 2], rows: &[(String, Vec<f64>)]) -> Result<String> {
-    let across = extent(rows.iter().flat_map(|row| row.1.iter().copied()).chain(covered), 0.04);
+    let across =
+        extent(rows.iter().flat_map(|(_, values)| values.iter().copied()).chain(covered), 0.04);
     let rows: Vec<(String, &Vec<f64>)> =
-        rows.iter().map(|row| (shortened(&row.0), &row.1)).collect();
+        rows.iter().map(|(name, values)| (shortened(name), values)).collect();
     let last = rows.len() as i32 - 1;
     svg((480, 70 + 30 * rows.len() as u32), |area| {
         let mut chart = ChartBuilder::on(area)
             .margin(12)
             .x_label_area_size(42)
             .y_label_area_size(
-                30 + 8 * rows.iter().map(|row| row.0.chars().count() as u32).max().unwrap_or(0),
+                30 + 8 * rows
+                    .iter()
+                    .map(|(name, _)| name.chars().count() as u32)
+                    .max()
+                    .unwrap_or(0),
             )
             .build_cartesian_2d(across, -1..last + 1)?;
         let name =
-            |y: &i32| rows.get((last - y) as usize).map_or(String::new(), |row| row.0.clone());
+            |y: &i32| rows.get((last - y) as usize).map_or(String::new(), |(name, _)| name.clone());
         let mut mesh = chart.configure_mesh();
         mesh.max_light_lines(0)
             .bold_line_style(GRID)

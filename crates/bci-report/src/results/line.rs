@@ -48,7 +48,8 @@ pub fn grouped<'a, T>(items: &[&'a T], key: impl Fn(&T) -> String) -> Vec<(Strin
     let mut groups: Vec<(String, Vec<&T>)> =
         names.iter().map(|&name| (name.into(), Vec::new())).collect();
     for (item, index) in items.iter().zip(indices) {
-        groups[index].1.push(item);
+        let (_, members) = &mut groups[index];
+        members.push(item);
     }
     groups
 }

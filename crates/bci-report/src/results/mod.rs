@@ -88,8 +88,8 @@ impl Results {
     /// `Evaluation::permutations`, or if a warning says that the
     /// design allows no test.
     pub fn p_value(&self, row: &Row) -> Option<f64> {
-        let tests = permutation::tests(&self.permutations);
-        tests.get(&[&*row.dataset, &row.subject, &row.method()]).map(|test| test.p_value)
+        permutation::test(&self.permutations, [&row.dataset, &row.subject, &row.method()])
+            .map(|test| test.p_value)
     }
 
     /// Says so if some rows have the statistics of an earlier version.

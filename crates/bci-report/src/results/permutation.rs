@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use bci_decode::Error;
 use serde::{Deserialize, Serialize};
 
-/// Scores closer than this are ties that rounding has parted.
-const TIE: f64 = 1e-12;
+use crate::statistics::TIE;
 
 /// One subject's and pipeline's scores in consecutive permutations.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -32,8 +31,12 @@ pub struct PermutationTest {
 pub type Tested<'a> = [&'a str; 3];
 
 impl Permuted {
+    fn tested(&self) -> Tested<'_> {
+        [&self.dataset, &self.subject, &self.pipeline]
+    }
+
     fn place(&self) -> (Tested<'_>, u64, usize) {
-        ([&self.dataset, &self.subject, &self.pipeline], self.seed, self.first)
+        (self.tested(), self.seed, self.first)
     }
 }
 
@@ -42,7 +45,7 @@ pub(super) fn settle(all: &mut Vec<Permuted>) -> Result<(), Error> {
     all.sort_by(|a, b| a.place().cmp(&b.place()).then(b.scores.len().cmp(&a.scores.len())));
     for pair in all.windows(2).filter(|pair| pair[0].place() == pair[1].place()) {
         if !pair[0].scores.starts_with(&pair[1].scores) {
-            let name = pair[0].place().0.join(", ");
+            let name = pair[0].tested().join(", ");
             return Err(Error::Data(format!("the permutations of {name} disagree")));
         }
     }
@@ -50,12 +53,19 @@ pub(super) fn settle(all: &mut Vec<Permuted>) -> Result<(), Error> {
     Ok(())
 }
 
+/// The test of one subject and pipeline, with no work on the others'.
+pub(super) fn test(all: &[Permuted], name: Tested) -> Option<PermutationTest> {
+    tests(all.iter().filter(|part| part.tested() == name)).into_values().next()
+}
+
 /// p = (1 + permutations that score as high) / (1 + permutations), which is valid for any number of
 /// them, and so for an unfinished run too.
-pub fn tests(all: &[Permuted]) -> BTreeMap<Tested<'_>, PermutationTest> {
+pub fn tests<'a>(
+    all: impl IntoIterator<Item = &'a Permuted>,
+) -> BTreeMap<Tested<'a>, PermutationTest> {
     let mut scores: BTreeMap<Tested, (Option<f64>, Vec<f64>)> = BTreeMap::new();
     for part in all {
-        let (observed, permuted) = scores.entry(part.place().0).or_default();
+        let (observed, permuted) = scores.entry(part.tested()).or_default();
         for (index, &score) in part.scores.iter().enumerate() {
             match (part.first, index) {
                 (0, 0) => *observed = score,

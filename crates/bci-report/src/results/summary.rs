@@ -75,7 +75,7 @@ impl Summary<'_> {
                 None => "the mean".into(),
             };
             let mut names: Vec<_> =
-                grouped(&lines, name).into_iter().map(|group| group.0).collect();
+                grouped(&lines, name).into_iter().map(|(name, _)| name).collect();
             if names.len() > MOST_NAMED {
                 let others = names.split_off(MOST_NAMED).len();
                 names.push(format!("and {others} more"));

@@ -16,8 +16,9 @@ impl Association {
         let mut squares = 0.0;
         for (group, value) in trials {
             totals.resize(totals.len().max(group + 1), (0.0, 0.0));
-            totals[group].0 += 1.0;
-            totals[group].1 += value;
+            let (size, sum) = &mut totals[group];
+            *size += 1.0;
+            *sum += value;
             squares += value * value;
         }
         Self::of_totals(&totals, squares)
@@ -27,6 +28,7 @@ impl Association {
     pub fn of_totals(totals: &[(f64, f64)], squares: f64) -> Self {
         let filled = || totals.iter().filter(|(size, _)| *size > 0.0);
         let trials: f64 = filled().map(|(size, _)| size).sum();
+        // With group sums Sₖ and their total S: η² = (Σ Sₖ²/nₖ − S²/n) / (Σ x² − S²/n).
         let of_mean = filled().map(|(_, sum)| sum).sum::<f64>().powi(2) / trials;
         let between = filled().map(|(size, sum)| sum * sum / size).sum::<f64>() - of_mean;
         let total = squares - of_mean;

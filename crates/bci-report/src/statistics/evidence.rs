@@ -140,8 +140,9 @@ pub fn serial_correlation(trials: &[Trial], scores: &Array2<f64>) -> f64 {
     for class in 0..classes {
         let mut totals = vec![(0.0, 0.0); classes];
         for trial in trials {
-            totals[trial.label].0 += trial.log_odds(scores, class);
-            totals[trial.label].1 += 1.0;
+            let (sum, count) = &mut totals[trial.label];
+            *sum += trial.log_odds(scores, class);
+            *count += 1.0;
         }
         let residual = |trial: &Trial| {
             let (sum, count) = totals[trial.label];

@@ -24,7 +24,8 @@ impl Estimate {
         })
     }
 
-    /// Clopper and Pearson's interval.
+    /// Clopper and Pearson's interval. Its lower end is the rate at which as many hits, or more, have
+    /// the chance level / 2.
     pub fn exact_interval(self, level: f64) -> [f64; 2] {
         self.ends(|share, trials| {
             boundary(1.0, |rate| upper_tail(share * trials, trials, rate) < 0.5 * level)
@@ -36,8 +37,8 @@ impl Estimate {
         let z = normal_quantile(level);
         self.ends(|share, trials| {
             let ratio = z * z / trials;
-            let reach = (ratio * share * (1.0 - share) + 0.25 * ratio * ratio).sqrt();
-            ((share + 0.5 * ratio - reach) / (1.0 + ratio)).max(0.0)
+            let half_width = (ratio * share * (1.0 - share) + 0.25 * ratio * ratio).sqrt();
+            ((share + 0.5 * ratio - half_width) / (1.0 + ratio)).max(0.0)
         })
     }
 
@@ -56,19 +57,26 @@ pub fn trials_of_mean(trials: impl ExactSizeIterator<Item = f64>) -> f64 {
 
 /// The chance of at least `hits` in `trials` at a rate. Neither count need be whole.
 pub fn upper_tail(hits: f64, trials: f64, rate: f64) -> f64 {
-    match hits {
-        ..=0.0 => 1.0,
-        _ => checked_beta_reg(hits, trials - hits + 1.0, rate).unwrap_or(0.0),
+    if hits <= 0.0 {
+        return 1.0;
     }
+    // The binomial tail is a regularised incomplete beta function: P(X ≥ k) = Iₚ(k, n − k + 1).
+    checked_beta_reg(hits, trials - hits + 1.0, rate).unwrap_or(0.0)
 }
 
 /// Where a condition that holds at 0 stops holding, up to `end`.
 fn boundary(end: f64, holds: impl Fn(f64) -> bool) -> f64 {
-    let halve = |(low, high): (f64, f64), _| {
-        let middle = low.midpoint(high);
-        if holds(middle) { (middle, high) } else { (low, middle) }
-    };
-    (0..50).fold((0.0, end), halve).0
+    let (mut low, mut high) = (0.0, end);
+    // Bisection, to within 2⁻⁵⁰ of the range.
+    for _ in 0..50 {
+        let middle = f64::midpoint(low, high);
+        if holds(middle) {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    low
 }
 
 /// Guessing at a rate exceeds this accuracy in at most a share `level` of sets of `trials`, which
@@ -104,6 +112,8 @@ impl GroupMean {
         let all = groups.concat();
         let mean = super::mean(&all)?;
         let people = groups.len() as f64;
+        // The cluster-robust variance, since one person's values are not independent:
+        // P / (P − 1) · Σₚ (Σᵢ (xₚᵢ − mean))² / n².
         let excess = |group: &Vec<f64>| group.iter().map(|value| value - mean).sum::<f64>();
         let squares: f64 = groups.iter().map(|group| excess(group).powi(2)).sum();
         let inflation = if train_each_other { 2.0 } else { 1.0 };
@@ -114,8 +124,8 @@ impl GroupMean {
 
     /// Student's.
     pub fn interval(&self, level: f64) -> Option<[f64; 2]> {
-        let reach = student_quantile(level, self.degrees)? * self.error;
-        Some([self.mean - reach, self.mean + reach])
+        let half_width = student_quantile(level, self.degrees)? * self.error;
+        Some([self.mean - half_width, self.mean + half_width])
     }
 
     /// Two-sided, against a mean of zero. `None` if there is no spread.

@@ -1,6 +1,6 @@
 //! How good one set of scores is. Scores are `(trial, class)`, on the scale of log-probabilities.
 
-use bci_decode::internal::{best, class_odds, wins};
+use bci_decode::internal::{area, best, class_odds, wins};
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
@@ -59,7 +59,8 @@ impl Confusion {
         self.sizes().fold(0.0, f64::max) / self.trials()
     }
 
-    /// Cohen's kappa. `None` if chance alone would agree every time.
+    /// Cohen's κ = (observed − chance) / (1 − chance) of the agreement with the true classes.
+    /// `None` if chance alone would agree every time.
     pub fn kappa(&self) -> Option<f64> {
         let decided = |class: usize| self.0.iter().map(|row| row[class] as f64).sum::<f64>();
         let agreeing: f64 =
@@ -92,6 +93,7 @@ pub fn auc(scores: &Array2<f64>, labels: &[usize]) -> Option<Auc> {
     }
     let trials = labels.len() as f64;
     let classes = present.len() as f64;
+
     let mut areas = 0.0;
     let mut influences = vec![0.0; labels.len()];
     // For each class, its size and what each trial would add to the result if it had that label.
@@ -100,8 +102,10 @@ pub fn auc(scores: &Array2<f64>, labels: &[usize]) -> Option<Auc> {
         let size = members(class).count() as f64;
         let pairs = size * (trials - size);
         let odds = class_odds(scores, class);
-        let wins = wins(&odds, |trial| labels[trial] == class);
-        areas += members(class).map(|trial| wins[trial]).sum::<f64>() / pairs;
+        let is_member = |trial: usize| labels[trial] == class;
+        let wins = wins(&odds, is_member);
+        areas += area(&wins, is_member)?;
+
         for (influence, wins) in influences.iter_mut().zip(wins) {
             *influence += wins / pairs / classes;
         }
@@ -159,7 +163,7 @@ pub fn roc(scores: &Array2<f64>, labels: &[usize]) -> Vec<f32> {
     }
     let odds = class_odds(scores, 1);
     let side = |class: usize| {
-        odds.iter().zip(labels).filter(move |trial| *trial.1 == class).map(|trial| *trial.0)
+        odds.iter().zip(labels).filter(move |&(_, &label)| label == class).map(|(&odds, _)| odds)
     };
     let mut negatives: Vec<f64> = side(0).collect();
     negatives.sort_by(|a, b| b.total_cmp(a));

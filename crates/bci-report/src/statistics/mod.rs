@@ -11,6 +11,9 @@ pub mod precision;
 /// The chance of a false alarm in a test, and that an interval misses.
 pub const LEVEL: f64 = 0.05;
 
+/// Scores or differences closer than this are ties that rounding has parted.
+pub const TIE: f64 = 1e-12;
+
 pub fn mean(values: &[f64]) -> Option<f64> {
     (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
 }

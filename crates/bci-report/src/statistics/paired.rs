@@ -1,9 +1,9 @@
 //! Two-sided tests of paired differences. Both are exact, so neither needs a seed.
 
+use super::TIE;
+
 /// Up to here all 2ⁿ changes of sign are tried. Beyond, the ranks are tested instead.
 const MOST_PERMUTED: usize = 20;
-/// Differences closer than this are ties that rounding has parted.
-const TIE: f64 = 1e-12;
 
 /// The test's name, and its p-value.
 pub fn test(differences: &[f64]) -> (&'static str, f64) {
@@ -14,6 +14,7 @@ pub fn test(differences: &[f64]) -> (&'static str, f64) {
     }
 }
 
+/// The share of all changes of sign whose sum is at least as far from zero as the observed one.
 fn permutation(differences: &[f64]) -> f64 {
     let mut sums = vec![0.0];
     for difference in differences {
@@ -38,6 +39,7 @@ fn wilcoxon(differences: &[f64]) -> f64 {
         for difference in tied {
             observed += if *difference > 0.0 { rank } else { 0 };
             chances.resize(chances.len() + rank, 0.0);
+            // Each rank is in the sum or not with equal chance: P′(s) = (P(s) + P(s − rank)) / 2.
             for sum in (0..chances.len()).rev() {
                 chances[sum] =
                     0.5 * (chances[sum] + sum.checked_sub(rank).map_or(0.0, |at| chances[at]));
@@ -54,7 +56,8 @@ pub fn effect_size(differences: &[f64]) -> Option<f64> {
     (deviation > TIE).then_some(super::mean(differences)? / deviation)
 }
 
-/// Holm's correction for making all these tests.
+/// Holm's correction for making all m tests. The i-th smallest p-value, from 0, is multiplied by
+/// m − i, and raised to those before it.
 pub fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..p_values.len()).collect();
     order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));

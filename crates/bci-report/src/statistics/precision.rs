@@ -231,6 +231,7 @@ impl Dependence {
         let square = |part: &Part| part.deviation.powi(2) / (1.0 - part.weight);
         let between_parts: f64 = parts.iter().map(square).sum();
         let independent = value * (1.0 - value) / trials;
+        // Kish's design effect: the variance between parts, over that of independent trials.
         let design_effect = Some(between_parts / independent).filter(|ratio| ratio.is_finite());
         let count = parts.len() as f64;
         let inflation = match self.stretch_length {
@@ -246,9 +247,9 @@ impl Dependence {
     /// and only what exceeds it rests on the few parts.
     fn with_mixed_classes(&self, design_effect: Option<f64>, parts: f64) -> f64 {
         let design_effect = design_effect.unwrap_or(1.0).max(1.0);
-        let price = self.few_degrees(parts - 1.0).unwrap_or(1.0);
+        let t_correction = self.t_correction(parts - 1.0).unwrap_or(1.0);
         let known = if self.neighbours_are_alike { 0.0 } else { 1.0 };
-        self.sharing - 1.0 + known + price * (design_effect - known)
+        self.sharing - 1.0 + known + t_correction * (design_effect - known)
     }
 
     /// All of the variance rests on the parts. At worst each stretch is worth one trial.
@@ -257,13 +258,13 @@ impl Dependence {
         let degrees = parts - self.sharing;
         let measured = || {
             let design_effect = design_effect? * (parts - 1.0) / degrees;
-            Some(self.few_degrees(degrees)? * design_effect.max(1.0))
+            Some(self.t_correction(degrees)? * design_effect.max(1.0))
         };
         self.sharing * measured().map_or(length, |measured| measured.min(length))
     }
 
-    /// (t / z)²: the price of a variance that was estimated with so few degrees of freedom.
-    fn few_degrees(&self, degrees: f64) -> Option<f64> {
+    /// (t / z)²: the inflation for a variance that was estimated with so few degrees of freedom.
+    fn t_correction(&self, degrees: f64) -> Option<f64> {
         Some((student_quantile(self.level, degrees)? / normal_quantile(self.level)).powi(2))
     }
 }

@@ -5,7 +5,7 @@ use ndarray::{Array2, ArrayRef2, ArrayView1, Zip};
 
 use super::stored::{Curve, Image};
 
-/// A difference is called real if chance gives one as large, anywhere, this seldom.
+/// A difference is significant if chance gives one as large, anywhere, this seldom.
 const LEVEL: f64 = 1e-3;
 /// A picture has room for so many channels, and for so many classes.
 const MOST_ROWS: usize = 64;
@@ -37,6 +37,7 @@ impl Moments {
         );
     }
 
+    /// Chan's update: the scatters add, plus n₁ n₂ / (n₁ + n₂) times the squared difference of means.
     fn joined(mut self, other: &Self) -> Self {
         let count = self.count + other.count;
         let share = other.count / count.max(1.0);
@@ -94,12 +95,12 @@ impl Contrast {
         };
         let candidates = class.map_or(0..count, |class| class..class + 1).filter_map(against_rest);
         let (class, difference, signed_r2) =
-            candidates.max_by(|a, b| largest(&a.2).total_cmp(&largest(&b.2)))?;
+            candidates.max_by(|(.., a), (.., b)| largest(a).total_cmp(&largest(b)))?;
         Some(Self { grid: outline.grid, classes, class, difference, signed_r2, trials: all.count })
     }
 
     /// The r² that chance seldom exceeds anywhere in the picture, by Bonferroni's bound.
-    pub fn least_real(&self) -> f64 {
+    pub fn significant_r2(&self) -> f64 {
         let tests = (self.signed_r2.len() * self.classes.len()) as f64;
         // Under chance, P(r² > x) is about (1 − x)^((n − 2) / 2), or less.
         1.0 - (LEVEL / tests).powf(2.0 / (self.trials - 2.0))
@@ -135,7 +136,7 @@ impl Contrast {
         self.classes
             .iter()
             .zip(names)
-            .filter(|class| class.0.count >= 2.0)
+            .filter(|(moments, _)| moments.count >= 2.0)
             .take(MOST_CLASSES)
             .map(curve)
             .collect()

@@ -37,7 +37,7 @@ pub fn early_response(contrast: &Contrast) -> Option<Finding> {
     let sizes = contrast.signed_r2.abs();
     let strengths = sizes.mean_axis(Axis(0))? - contrast.chance();
     let peak = best(strengths.view());
-    let is_real = |point: usize| largest(sizes.column(point)) > contrast.least_real();
+    let is_real = |point: usize| largest(sizes.column(point)) > contrast.significant_r2();
     let is_early = |&point: &usize| contrast.grid.at(point) < EARLIEST_ONSET;
     let is_strong =
         |&point: &usize| strengths[point] >= SMEARED * strengths[peak] && is_real(point);
@@ -79,7 +79,7 @@ pub fn frontal(contrast: &Contrast, channels: &[Channel]) -> Option<Finding> {
     let lies =
         |row: &usize, test: &dyn Fn(f64) -> bool| nearness(&channels[*row]).is_some_and(test);
     let behind = size(*ranked.iter().find(|row| lies(row, &|nearness| nearness < FOREHEAD))?);
-    let least = contrast.least_real().max(LEAD * behind);
+    let least = contrast.significant_r2().max(LEAD * behind);
     let leading = ranked
         .iter()
         .filter(|row| lies(row, &|nearness| nearness > ABOVE_EYES) && size(**row) > least);
@@ -156,7 +156,7 @@ pub fn muscle(spectra: &Contrast, channels: &[Channel]) -> Option<Finding> {
     let sizes = band(MUSCLE).map_axis(Axis(1), |sizes| median(sizes.to_vec()));
     let row = best(sizes.view());
     let rhythms = largest(&band(BRAIN_RHYTHMS));
-    (sizes[row] > spectra.least_real() && sizes[row] > MUSCLE_SHARE * rhythms).then(|| Finding {
+    (sizes[row] > spectra.significant_r2() && sizes[row] > MUSCLE_SHARE * rhythms).then(|| Finding {
         kind: Kind::Muscle,
         text: format!(
             "The classes differ in the muscle band above {} Hz, with r² of {:.2} at {}, beside at most {rhythms:.2} in the \

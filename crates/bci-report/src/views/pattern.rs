@@ -80,11 +80,11 @@ fn over_time(
     weights: &Array1<f64>,
     channels: &[Channel],
 ) -> Vec<Figure> {
-    let gains = Array1::from_iter(channels.iter().map(|channel| shown_unit(channel).1));
+    let gains: Array1<f64> = channels.iter().map(shown_unit).map(|(_, gain)| gain).collect();
     let pattern = weighted_sum(courses, weights) * gains.insert_axis(Axis(1));
     let rows = main_kind(channels);
     let of_kind = pattern.select(Axis(0), &rows);
-    let unit = shown_unit(&channels[rows[0]]).0;
+    let (unit, _) = shown_unit(&channels[rows[0]]);
     let series = |place: usize| {
         (
             channel_name(&channels[rows[place]]),

@@ -30,7 +30,8 @@ pub fn pictures(
         let bins = |limits: [f64; 2]| within(spectra.grid, spectra.difference.ncols(), limits);
         // A single bin's r² is often chance, so each rhythm's mean ranks the channels.
         let strengths = Array2::from_shape_fn((channels.len(), RHYTHMS.len()), |(row, rhythm)| {
-            spectra.signed_r2.slice(s![row, bins(RHYTHMS[rhythm].1)]).mean().unwrap_or(0.0)
+            let (_, band) = RHYTHMS[rhythm];
+            spectra.signed_r2.slice(s![row, bins(band)]).mean().unwrap_or(0.0)
         });
         shown = ranked(&strengths);
         pictures.images.push(spectra.image(classes, "Hz"));
@@ -71,9 +72,10 @@ fn spectrum(spectra: &Contrast, row: usize, channel: &Channel, classes: &[String
 fn power_change(courses: &Contrast, row: usize, channel: &Channel, classes: &[String]) -> Curves {
     let count = courses.difference.ncols();
     let before = within(courses.grid, count, [f64::MIN, -courses.grid.step / 2.0]);
-    let (points, unit) = match before.is_empty() {
-        true => (0..count, "dB from the trials' mean"),
-        false => (before, "dB from before the event"),
+    let (points, unit) = if before.is_empty() {
+        (0..count, "dB from the trials' mean")
+    } else {
+        (before, "dB from before the event")
     };
     let trials: f64 = courses.classes.iter().map(|class| class.count).sum();
     let sums = courses

@@ -56,7 +56,7 @@ pub fn view(
 
 fn artefact_counts(subject: &Subject, artefacts: &[usize]) -> String {
     let sizes = subject.class_sizes(artefacts.iter().copied());
-    let counts = subject.classes.iter().zip(sizes).filter(|class| class.1 > 0);
+    let counts = subject.classes.iter().zip(sizes).filter(|&(_, size)| size > 0);
     let counts =
         counts.map(|(name, size)| format!("{size} of {name}")).collect::<Vec<_>>().join(", ");
     let counts = if counts.is_empty() { "none" } else { &counts };

@@ -88,12 +88,15 @@ pub fn complete(
 
     let wanted: Vec<_> = lacking.into_iter().map(|file| (file, address(file))).collect();
     let is_offline = std::env::var_os("BCI_OFFLINE").is_some_and(|value| !value.is_empty());
-    let (cause, missing) = match is_offline {
-        true => (Some("BCI_OFFLINE is set".to_owned()), wanted),
+    let (cause, missing) = if is_offline {
+        (Some("BCI_OFFLINE is set".to_owned()), wanted)
+    } else {
         #[cfg(feature = "download")]
-        false => download::all(&manifest.name, wanted, folder, watch),
+        let outcome = download::all(&manifest.name, wanted, folder, watch);
         #[cfg(not(feature = "download"))]
-        false => (Some("the library was built without its feature `download`".to_owned()), wanted),
+        let outcome =
+            (Some("the library was built without its feature `download`".to_owned()), wanted);
+        outcome
     };
     let Some(cause) = cause else { return Ok(()) };
     let mut list = String::new();

@@ -107,10 +107,11 @@ pub fn subject(
 fn by_text(warnings: &[(&str, String)]) -> Vec<String> {
     let line = |text: &str| {
         let paths: Vec<_> =
-            warnings.iter().filter(|warning| warning.1 == text).map(|warning| warning.0).collect();
+            warnings.iter().filter(|(_, said)| *said == text).map(|&(file, _)| file).collect();
         format!("{}: {text}", shortened(&paths))
     };
-    number(warnings.iter().map(|warning| &*warning.1)).0.into_iter().map(line).collect()
+    let (texts, _) = number(warnings.iter().map(|(_, text)| &**text));
+    texts.into_iter().map(line).collect()
 }
 
 fn origin(part: &Part, trial: usize, file: usize, file_name: &str) -> Origin {

@@ -37,7 +37,7 @@ impl Choice {
 
     /// Why a channel would not be decoded, if this were the only file.
     pub fn reason(&self, row: usize, channel: &Channel) -> Option<&'static str> {
-        match self.screened.iter().find(|screened| screened.0 == channel.name) {
+        match self.screened.iter().find(|(name, _)| *name == channel.name) {
             Some((_, sign)) => Some(sign.reason()),
             None if self.flat.contains(&channel.name) => Some(Sign::Flat.reason()),
             None => (!self.rows.contains(&row)).then(|| why_not(channel)),
@@ -66,7 +66,8 @@ impl Choice {
             let name = channel.name.clone();
             match sign {
                 None => {}
-                Some(Sign::Flat) => choice.flat.extend(asked.is_empty().then_some(name)),
+                Some(Sign::Flat) if asked.is_empty() => choice.flat.push(name),
+                Some(Sign::Flat) => {}
                 // An electrode that picks up the trigger is still an electrode.
                 Some(sign)
                     if !asked.is_empty()

@@ -90,9 +90,9 @@ fn drop_later_parts(parts: &mut Vec<Part>, warnings: &mut Vec<String>) {
     parts.retain(|part| {
         let is_read = part.entry.labels.is_none()
             && part.files.first().is_some_and(|file| followers.contains(file));
-        warnings.extend(
-            is_read.then(|| format!("{} is read with the file that it continues", part.entry.path)),
-        );
+        if is_read {
+            warnings.push(format!("{} is read with the file that it continues", part.entry.path));
+        }
         !is_read
     });
 }
@@ -116,16 +116,15 @@ fn screened(parts: &[Part]) -> Vec<(String, Sign)> {
 
 fn warnings_of(screened: &[(String, Sign)]) -> Vec<String> {
     let warning = |reason: &str| {
-        let names = screened
-            .iter()
-            .filter(|channel| channel.1.reason() == reason)
-            .map(|channel| &*channel.0);
+        let names =
+            screened.iter().filter(|(_, sign)| sign.reason() == reason).map(|(name, _)| &**name);
         let names = shortened(&names.collect::<Vec<_>>());
         format!(
             "left out channel {names} as no brain signal: {reason}; --channels can name it all the same"
         )
     };
-    number(screened.iter().map(|channel| channel.1.reason())).0.into_iter().map(warning).collect()
+    let (reasons, _) = number(screened.iter().map(|(_, sign)| sign.reason()));
+    reasons.into_iter().map(warning).collect()
 }
 
 fn shared_channels(
@@ -133,7 +132,7 @@ fn shared_channels(
     screened: &[(String, Sign)],
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Name>> {
-    let is_kept = |channel: &&Channel| screened.iter().all(|other| other.0 != channel.name);
+    let is_kept = |channel: &&Channel| screened.iter().all(|(name, _)| *name != channel.name);
     let kept: Vec<_> = parts
         .iter()
         .map(|part| part.epochs.channels().iter().filter(is_kept).cloned().collect::<Vec<_>>())

@@ -105,8 +105,8 @@ impl Study {
     /// # Errors
     /// If there is none of that name.
     pub fn built_in(name: &str) -> Result<Self, Error> {
-        let Some((_, text)) = BUILT_IN.iter().find(|entry| entry.0 == name) else {
-            let all = strings(BUILT_IN.iter().map(|entry| entry.0)).join(", ");
+        let Some((_, text)) = BUILT_IN.iter().find(|(known, _)| *known == name) else {
+            let all = strings(BUILT_IN.iter().map(|&(known, _)| known)).join(", ");
             return Err(Error::WrongCall(format!("there is no data set {name}, only: {all}")));
         };
         Manifest::parse(text)

@@ -65,7 +65,7 @@ impl Omissions {
         ];
         let counts: Vec<_> = counts
             .iter()
-            .filter(|count| count.0 > 0)
+            .filter(|(count, _)| *count > 0)
             .map(|(count, why)| format!("{count} {why}"))
             .collect();
         let all = [
@@ -86,11 +86,11 @@ impl Omissions {
 /// A line for each reason, with the channels that it applies to.
 pub fn of_channels(left_out: &[(String, &str)]) -> Vec<String> {
     let line = |reason: &str| {
-        let names =
-            left_out.iter().filter(|channel| channel.1 == reason).map(|channel| &*channel.0);
+        let names = left_out.iter().filter(|(_, why)| *why == reason).map(|(name, _)| &**name);
         format!("left out ({reason}): {}", shortened(&number(names).0))
     };
-    number(left_out.iter().map(|channel| channel.1)).0.into_iter().map(line).collect()
+    let (reasons, _) = number(left_out.iter().map(|&(_, reason)| reason));
+    reasons.into_iter().map(line).collect()
 }
 
 /// The first of many names.

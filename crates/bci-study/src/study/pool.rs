@@ -45,9 +45,10 @@ pub fn pool(
     let mut inputs = Vec::new();
     for person in people {
         let name = &person.name;
-        let pushed = match person.classes == classes {
-            true => stack.push(&person.epochs, 0..person.epochs.len()),
-            false => Err(anyhow::anyhow!("its classes are {}", person.classes.join(", "))),
+        let pushed = if person.classes == classes {
+            stack.push(&person.epochs, 0..person.epochs.len())
+        } else {
+            Err(anyhow::anyhow!("its classes are {}", person.classes.join(", ")))
         };
         if let Err(error) = pushed {
             failures.push(format!("subject {name} does not match subject {first_name}: {error:#}"));

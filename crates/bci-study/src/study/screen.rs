@@ -1,6 +1,7 @@
 //! Finds channels that are no brain signal from their samples alone. No class is looked at.
 
 use bci_signal::{Epochs, Recording};
+use linalg_core::statistics::median_in_place;
 use ndarray::Axis;
 
 /// So many steps from one sample to the next are examined, spread over the whole signal.
@@ -172,10 +173,9 @@ fn copies_events(samples: &[f64], events: &[usize], sample_rate: f64) -> bool {
     if changes.is_empty() {
         return false;
     }
-    let middle = changes.len() / 2;
+
     // Of a normal variable, the median size is 0.6745 deviations.
-    let least =
-        EDGE_DEVIATIONS * *changes.select_nth_unstable_by(middle, f64::total_cmp).1 / 0.6745;
+    let least = EDGE_DEVIATIONS * median_in_place(&mut changes) / 0.6745;
     let jitter = ((JITTER_SECONDS * sample_rate) as usize).max(1);
     let is_edge = |(before, after): (&f64, &f64)| (after - before).abs() > least;
     let steps = || samples.iter().zip(&samples[1..]);
@@ -184,7 +184,7 @@ fn copies_events(samples: &[f64], events: &[usize], sample_rate: f64) -> bool {
         return false;
     }
     let mut edges: Vec<_> =
-        (1..).zip(steps()).filter(|step| is_edge(step.1)).map(|step| step.0).collect();
+        (1..).zip(steps()).filter(|&(_, step)| is_edge(step)).map(|(sample, _)| sample).collect();
     edges.dedup_by(|later, first| *later - *first <= jitter);
     // A marker may come a little after what it marks.
     let delay = |&edge: &usize| {

@@ -8,6 +8,7 @@ use bci_decode::internal::Name;
 use bci_io::internal::Speller as Recorded;
 use bci_io::{Contents, Loaded, ReadOptions};
 use bci_signal::Event;
+use linalg_core::statistics::median;
 
 use crate::manifest::{FileEntry, SpellerRules};
 use crate::subject::Flash;
@@ -128,9 +129,8 @@ pub fn rules(recorded: &Recorded, sample_rate: f64) -> SpellerRules {
         let pairs = recorded.flashes.windows(2);
         let pairs =
             pairs.filter(|pair| (pair[0].selection != pair[1].selection) == is_between_characters);
-        let mut waits: Vec<_> = pairs.map(|pair| pair[1].sample - pair[0].sample).collect();
-        waits.sort_unstable();
-        waits.get(waits.len() / 2).map(|&samples| samples as f64 / sample_rate)
+        let waits: Vec<f64> = pairs.map(|pair| (pair[1].sample - pair[0].sample) as f64).collect();
+        (!waits.is_empty()).then(|| median(waits) / sample_rate)
     };
     let flash_seconds = usual_wait(false);
     SpellerRules {

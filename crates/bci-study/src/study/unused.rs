@@ -7,8 +7,8 @@ use crate::manifest::{FileEntry, Manifest};
 fn ignored(settings: &[(&str, bool)], because: &str) -> Option<String> {
     let names: Vec<String> = settings
         .iter()
-        .filter(|setting| setting.1)
-        .map(|setting| format!("`{}`", setting.0))
+        .filter(|(_, is_set)| *is_set)
+        .map(|(name, _)| format!("`{name}`"))
         .collect();
     (!names.is_empty()).then(|| format!("{} has no effect, since {because}", names.join(", ")))
 }

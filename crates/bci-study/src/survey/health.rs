@@ -53,7 +53,7 @@ pub struct Health {
     pub hum: Option<(f64, Vec<f64>)>,
 }
 
-/// At most so many of `count`, evenly spread.
+/// At most so many of `count`, evenly spread: the middle of each of as many equal parts.
 fn spread(count: usize, most: usize) -> impl Iterator<Item = usize> {
     let taken = count.min(most);
     (0..taken).map(move |index| (2 * index + 1) * count / (2 * taken))
@@ -121,6 +121,7 @@ impl Health {
             .take_while(|&&frequency| frequency <= 1.01 * BRAIN_BAND[1])
             .count()
             .max(first + 1);
+        // Parseval: RMS² = Σ density · Δf over the band, and Δf = 1 / seconds.
         let sizes = (density.slice(s![.., .., first..end]).sum_axis(Axis(2)) / seconds).sqrt();
         let channels: Vec<_> = rows.iter().map(|&row| &all[row]).collect();
         let mut health = Self {
@@ -136,7 +137,8 @@ impl Health {
             health.remark_on_sizes(&channels, &sizes);
             health.remark_on_bridges(&signal);
             let hums = MAINS.into_iter().filter_map(|mains| health.hum_at(mains, &density));
-            health.hum = hums.max_by(|a, b| median(a.1.clone()).total_cmp(&median(b.1.clone())));
+            let typical = |sizes: &[f64]| median(sizes.iter().copied());
+            health.hum = hums.max_by(|(_, a), (_, b)| typical(a).total_cmp(&typical(b)));
         }
         Some(health)
     }
@@ -181,18 +183,17 @@ impl Health {
         // ‖a − b‖² / (‖a‖² + ‖b‖²), which is 1 for channels that share nothing.
         let distance =
             |a: usize, b: usize| 1.0 - 2.0 * gram[[a, b]] / (gram[[a, a]] + gram[[b, b]]);
-        let sound: Vec<_> = (0..count).filter(|&row| self.remarks[row].is_none()).collect();
+        let healthy: Vec<_> = (0..count).filter(|&row| self.remarks[row].is_none()).collect();
         let nearest = |&row: &usize| {
-            let others = sound.iter().filter(|&&other| other != row);
+            let others = healthy.iter().filter(|&&other| other != row);
             others
                 .map(|&other| (row, other, distance(row, other)))
-                .min_by(|a, b| a.2.total_cmp(&b.2))
+                .min_by(|(.., a), (.., b)| a.total_cmp(b))
         };
-        let pairs: Vec<_> = sound.iter().filter_map(nearest).collect();
-        let limit = BRIDGED
-            .min(BRIDGED_AGAINST_TYPICAL * median(pairs.iter().map(|pair| pair.2)))
-            .max(1e-12);
-        for (row, other, _) in pairs.into_iter().filter(|pair| pair.2 <= limit) {
+        let pairs: Vec<_> = healthy.iter().filter_map(nearest).collect();
+        let typical_distance = median(pairs.iter().map(|&(.., distance)| distance));
+        let limit = BRIDGED.min(BRIDGED_AGAINST_TYPICAL * typical_distance).max(1e-12);
+        for (row, other, _) in pairs.into_iter().filter(|&(.., distance)| distance <= limit) {
             self.remarks[row] = Some(Remark::Bridged(other));
         }
     }
@@ -208,6 +209,7 @@ impl Health {
                 .into_iter()
                 .filter(|&bin| bin < of_channel.ncols());
             let floor = median(beside.map(level));
+            // The line's RMS² is its three bins' density above the floor, times their width.
             let excess: f64 = (bin - 1..=bin + 1).map(|bin| level(bin) - floor).sum();
             if level(bin) > HUM_PEAK * floor { (excess.max(0.0) * step).sqrt() } else { 0.0 }
         };
@@ -217,7 +219,7 @@ impl Health {
 
     /// The hum's size against the amplitude, for each channel.
     fn hum_shares(&self) -> Vec<f64> {
-        let sizes = self.hum.iter().flat_map(|hum| &hum.1);
+        let sizes = self.hum.iter().flat_map(|(_, sizes)| sizes);
         sizes
             .zip(&self.amplitudes)
             .map(|(hum, amplitude)| if *amplitude > 0.0 { hum / amplitude } else { 0.0 })
@@ -232,7 +234,9 @@ impl Health {
             for (file, health) in files {
                 let found: Vec<_> =
                     (0..health.names.len()).filter_map(|row| describe(health, row)).collect();
-                in_files.extend((!found.is_empty()).then_some(file));
+                if !found.is_empty() {
+                    in_files.push(file);
+                }
                 for name in found {
                     if !channels.contains(&name) {
                         channels.push(name);
@@ -277,12 +281,12 @@ fn hum_text(files: &[(String, Health)]) -> Option<String> {
     let strong = |health: &Health| {
         health.hum_shares().into_iter().filter(|&share| share >= STRONG_HUM).collect::<Vec<_>>()
     };
-    let (file, health) = files.iter().max_by_key(|file| strong(&file.1).len())?;
+    let (file, health) = files.iter().max_by_key(|(_, health)| strong(health).len())?;
     let shares = strong(health);
     let place = if files.len() > 1 { format!(" of {file}") } else { String::new() };
-    let is_told = 2 * shares.len() >= health.names.len()
+    let is_reported = 2 * shares.len() >= health.names.len()
         || shares.iter().any(|&share| share >= OVERWHELMING_HUM);
-    let mains = health.hum.as_ref().filter(|_| is_told)?.0;
+    let (mains, _) = health.hum.as_ref().filter(|_| is_reported)?;
     Some(format!(
         "Mains hum at {mains} Hz in {} of {} channels{place}, typically {:.1} times the size of their signal from 1 to 40 Hz. \
          A band-pass or a notch removes it, but it often means poor contact.",

@@ -112,10 +112,13 @@ impl Sensors {
 
 impl Arguments {
     pub fn options(&self) -> SparseSvd {
-        let options = SparseSvd::new().method(self.method.method());
-        let options =
-            self.rank.into_iter().fold(options, |options, rank| options.rank(rank as usize));
-        let options = self.lambda.into_iter().fold(options, SparseSvd::lambda);
+        let mut options = SparseSvd::new().method(self.method.method());
+        if let Some(rank) = self.rank {
+            options = options.rank(rank as usize);
+        }
+        if let Some(lambda) = self.lambda {
+            options = options.lambda(lambda);
+        }
         match self.zeros {
             Budget::Count(count) => options.zeros(count),
             Budget::Share(share) => options.zero_share(share),

@@ -5,6 +5,7 @@ mod signature;
 
 use bci_decode::internal::purge;
 use bci_report::internal::{Obstacle, upper_tail};
+use linalg_core::statistics::{median_in_place, order_statistic};
 use ndarray::Axis;
 use rayon::prelude::*;
 use signature::{Layout, Match};
@@ -96,11 +97,11 @@ impl<'a> Search<'a> {
         let mut matches = self.matches(probe);
         let is_classmate = |trial: usize| self.labels[trial] == self.labels[probe];
         let of_class = matches.iter().filter(|(trial, _)| is_classmate(*trial));
-        let sureness = of_class.map(|(_, found)| found.sureness).collect();
+        let z_score = of_class.map(|(_, found)| found.z_score).collect();
         let deviations = DEVIATIONS + (self.labels.len() as f64).ln();
-        let Some(least) = outlier_limit(sureness, deviations) else { return Vec::new() };
-        matches.retain(|(_, found)| found.agreement >= AGREEMENT && found.sureness > least);
-        matches.sort_by(|a, b| b.1.sureness.total_cmp(&a.1.sureness));
+        let Some(least) = outlier_limit(z_score, deviations) else { return Vec::new() };
+        matches.retain(|(_, found)| found.agreement >= AGREEMENT && found.z_score > least);
+        matches.sort_by(|(_, a), (_, b)| b.z_score.total_cmp(&a.z_score));
         matches.into_iter().map(|(trial, _)| trial).collect()
     }
 
@@ -113,7 +114,7 @@ impl<'a> Search<'a> {
         let with = |other: usize| {
             let signature = self.signatures[other].as_ref()?;
             let all = phases.iter().map(|at| self.layout.best_match(at, signature, self.shifts));
-            Some((other, all.max_by(|a, b| a.sureness.total_cmp(&b.sureness))?))
+            Some((other, all.max_by(|a, b| a.z_score.total_cmp(&b.z_score))?))
         };
         (0..self.signatures.len()).filter(|&other| other != probe).filter_map(with).collect()
     }
@@ -125,8 +126,11 @@ fn outlier_limit(mut values: Vec<f64>, deviations: f64) -> Option<f64> {
     const QUARTILE: f64 = 0.6745;
     /// Matches of independent bits spread at least this much.
     const LEAST_DEVIATION: f64 = 0.4;
-    values.sort_by(f64::total_cmp);
-    let median = *values.get(values.len() / 2).filter(|_| values.len() >= 8)?;
-    let deviation = (median - values[values.len() / 4]) / QUARTILE;
+    if values.len() < 8 {
+        return None;
+    }
+    let quarter = values.len() / 4;
+    let median = median_in_place(&mut values);
+    let deviation = (median - order_statistic(&mut values, quarter)) / QUARTILE;
     Some(median + deviations * deviation.max(LEAST_DEVIATION))
 }

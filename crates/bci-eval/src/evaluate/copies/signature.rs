@@ -32,7 +32,7 @@ pub struct Match {
     /// The share of equal bits, less that of unequal ones.
     pub agreement: f64,
     /// Fisher's z of the agreement, times the root of the number of bits.
-    pub sureness: f64,
+    pub z_score: f64,
 }
 
 impl Layout {
@@ -69,6 +69,7 @@ impl Layout {
         // The floor keeps rounding noise down where channels depend on each other.
         let floor = 1e-4 * covariance.diag().mean()?;
         let scales = eigen.values.mapv(|value| value.max(floor).sqrt().recip());
+        // C^(−1/2) = V Λ^(−1/2) Vᵀ, the whitener that changes each channel least.
         let whitener = matmul(&(&eigen.vectors * &scales), &eigen.vectors.t()).ok()?;
         Some(Self { whitener: Some(whitener), ..self.clone() })
     }
@@ -116,7 +117,8 @@ impl Layout {
     fn search_shifts(&self, first: &[u8], second: &[u8], shifts: bool) -> Match {
         let most = if shifts { self.columns - self.least_overlap } else { 0 };
         // The agreement and the number of bits, where their z-score a √n is highest.
-        let mut best = (0.0, 1.0);
+        let mut best_agreement = 0.0;
+        let mut best_bits = 1.0;
         for shift in 0..=most {
             let skipped = shift * self.column_bytes();
             let kept = first.len() - skipped;
@@ -124,13 +126,16 @@ impl Layout {
             let earlier = differing_bits(&first[..kept], &second[skipped..]);
             let bits = ((self.columns - shift) * self.channels.len()) as f64;
             let agreement = 1.0 - 2.0 * f64::from(later.min(earlier)) / bits;
-            if agreement > 0.0 && agreement * agreement * bits > best.0 * best.0 * best.1 {
-                best = (agreement, bits);
+            if agreement > 0.0
+                && agreement * agreement * bits > best_agreement * best_agreement * best_bits
+            {
+                best_agreement = agreement;
+                best_bits = bits;
             }
         }
-        let (agreement, bits) = best;
+        let (agreement, bits) = (best_agreement, best_bits);
         // One more bit that differs keeps a perfect match finite.
-        Match { agreement, sureness: (agreement * bits / (bits + 1.0)).atanh() * bits.sqrt() }
+        Match { agreement, z_score: (agreement * bits / (bits + 1.0)).atanh() * bits.sqrt() }
     }
 }
 

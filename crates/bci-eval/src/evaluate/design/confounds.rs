@@ -143,7 +143,7 @@ pub fn with_time(
         };
         let classes = subject.classes.iter().enumerate();
         let placed = classes.filter_map(|(class, name)| Some((mean_place(class)?, name)));
-        let (_, earliest) = placed.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (_, earliest) = placed.min_by(|(a, _), (b, _)| a.total_cmp(b))?;
         Some(Confound { kind: Kind::Time, example: format!("class {earliest} comes early{scope}") })
     };
     let scopes = [

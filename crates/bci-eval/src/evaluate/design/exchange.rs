@@ -47,7 +47,7 @@ impl Design {
         // Few units often fall much as they were, or as their mirror image.
         let draws = (0..DRAWS).map(|_| self.permuted(labels, &mut rng));
         let rated = draws.map(|drawn| (kept_share(subject, &drawn), drawn));
-        if let Some((kept, drawn)) = rated.min_by(|a, b| a.0.total_cmp(&b.0))
+        if let Some((kept, drawn)) = rated.min_by(|(a, _), (b, _)| a.total_cmp(b))
             && kept <= MOST_KEPT
             && trials.iter().all(|&trial| self.can_permute(trial))
         {

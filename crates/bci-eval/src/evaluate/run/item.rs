@@ -12,7 +12,7 @@ use super::runner::{Item, Notes, Runner};
 use crate::evaluate::design::Design;
 use crate::evaluate::plan::Plan;
 use crate::evaluate::score::Fit;
-use crate::evaluate::split::{Fold, transfer_folds};
+use crate::evaluate::split::{self, Fold, transfer_folds};
 use crate::evaluate::staging::Staging;
 use crate::evaluate::{copies, fold, overlap};
 use crate::named::built_in;
@@ -39,21 +39,20 @@ impl Runner<'_> {
             self.load(units[0], &mut staging, &mut notes.warnings)?
         };
         let true_labels = subject.labels.clone();
-        let design = Design::of(&subject);
+        let mut design = Design::of(&subject);
         notes.warnings.extend(design.warnings());
         if options.shuffle_labels {
             let seed = options.seed.wrapping_add(index as u64);
             subject.to_mut().labels = design.shuffled(&subject, seed, &mut notes.warnings)?;
+            design = Design::of(&subject);
         }
         self.shared().results.runs[0].add_inputs(&subject.inputs);
-        let mut plan = if options.is_transfer {
-            Plan::of_folds(
-                &subject,
-                transfer_folds(&subject, &rules.test, &options.limits, &mut notes.warnings)?,
-            )
+        let folds = if options.is_transfer {
+            transfer_folds(&subject, &rules.test, &options.limits, &mut notes.warnings)?
         } else {
-            Plan::of(&subject, rules, &options.limits, &mut notes.warnings)?
+            split::folds(&subject, rules, &options.limits, &mut notes.warnings)?
         };
+        let mut plan = Plan::new(&subject, design, folds);
         let overlaps = overlap::pairs(&subject, rules.gap);
         notes.warnings.extend(copies::check(&subject, &true_labels, &mut plan.folds, &overlaps));
         self.warn(place, &mut notes.warnings);

@@ -12,10 +12,11 @@ use rand::rngs::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::runner::{Item, Notes, Runner};
+use crate::evaluate::design::Design;
 use crate::evaluate::fold;
 use crate::evaluate::plan::Plan;
 use crate::evaluate::score::Brief;
-use crate::evaluate::split::Fold;
+use crate::evaluate::split::{self, Fold};
 use crate::{Error, Pipeline, Subject};
 
 /// Permutations are stored, and dealt out to shards, so many at a time.
@@ -112,10 +113,12 @@ impl Runner<'_> {
     ) -> BTreeMap<Tested, Vec<Brief>> {
         let manifest = &self.study.manifest;
         let mut all: BTreeMap<Tested, Vec<Brief>> = BTreeMap::new();
-        let Ok(plan) = Plan::of(subject, &manifest.split, &self.options.limits, &mut Vec::new())
+        let Ok(folds) =
+            split::folds(subject, &manifest.split, &self.options.limits, &mut Vec::new())
         else {
             return all;
         };
+        let plan = Plan::new(subject, Design::of(subject), folds);
         for fold in &plan.folds {
             let sides = fold::sides(subject, fold, item.overlaps, self.study, self.options.seed);
             let fit = self.fit(subject, &plan, fold, pipeline);

@@ -19,8 +19,8 @@ impl Runner<'_> {
         let watch = &self.options.watch;
         let folds: Vec<_> = item.plan.folds.iter().enumerate().collect();
         let mut people: Vec<_> =
-            folds.chunk_by(|a, b| a.1.subject == b.1.subject).enumerate().collect();
-        people.retain(|person| self.options.shard.has_fit(person.0, self.items));
+            folds.chunk_by(|(_, a), (_, b)| a.subject == b.subject).enumerate().collect();
+        people.retain(|&(index, _)| self.options.shard.has_fit(index, self.items));
         let progress = watch.task("people", ProgressUnit::Steps, people.len() as u64);
         for (_, folds) in people {
             for at in (0..item.pipelines.len()).take_while(|_| !watch.is_cancelled()) {
@@ -80,14 +80,15 @@ impl Runner<'_> {
         }
 
         let with_prior = prior.clone().map(|prior| pipeline.with_prior(&name, prior));
-        let run = |fold: &(usize, &Fold)| {
-            let outcome = sides(fold.1).and_then(|sides| {
-                [pipeline]
-                    .into_iter()
-                    .chain(&with_prior)
-                    .try_for_each(|pipeline| score(fold, &sides, pipeline))
+        let run = |numbered @ &(_, fold): &(usize, &Fold)| {
+            let outcome = sides(fold).and_then(|sides| {
+                score(numbered, &sides, pipeline)?;
+                if let Some(with_prior) = &with_prior {
+                    score(numbered, &sides, with_prior)?;
+                }
+                Ok(())
             });
-            outcome.err().map(|error| format!("{}: {error:#}", fold.1.name))
+            outcome.err().map(|error| format!("{}: {error:#}", fold.name))
         };
         let failures = calibrated.par_iter().with_max_len(1).filter_map(run).collect();
 

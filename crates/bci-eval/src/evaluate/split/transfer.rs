@@ -57,7 +57,9 @@ pub fn transfer_folds(
                 trials[earlier..].to_vec(),
             )
         };
-        folds.extend((!others.is_empty()).then(|| fold(0, others)));
+        if !others.is_empty() {
+            folds.push(fold(0, others));
+        }
         folds.extend(
             counts
                 .into_iter()

@@ -16,7 +16,7 @@ const MOST_MATRICES: usize = 4;
 
 pub fn add(page: &mut Page, summary: &Summary) -> Result<()> {
     let pipelines = grouped(&summary.rows, Row::method);
-    let of = |line: &Line| pipelines.iter().find(|group| group.0 == line.pipeline);
+    let of = |line: &Line| pipelines.iter().find(|(name, _)| *name == line.pipeline);
     let ranked: Vec<&(String, Vec<&Row>)> = summary.ranking().into_iter().filter_map(of).collect();
     let curves: Vec<Series> =
         ranked.iter().take(MOST_CURVES).map(|(name, rows)| roc(name, rows)).collect();
@@ -31,7 +31,7 @@ pub fn add(page: &mut Page, summary: &Summary) -> Result<()> {
         plots.extend(
             grouped(rows, |row| row.details.classes.join("\n"))
                 .iter()
-                .filter_map(|group| matrix(name, &group.1)),
+                .filter_map(|(_, rows)| matrix(name, rows)),
         );
     }
     if !plots.is_empty() {

@@ -130,8 +130,8 @@ fn scores(page: &mut Page, summary: &Summary) -> Result<()> {
         let of = |ranked: &&Line| {
             let lines = pipelines
                 .iter()
-                .filter(|group| group.0 == ranked.pipeline)
-                .flat_map(|group| &group.1);
+                .filter(|(name, _)| *name == ranked.pipeline)
+                .flat_map(|(_, members)| members);
             (ranked.pipeline.clone(), lines.filter_map(|line| value(line)).collect())
         };
         plot::dots(measure, [chance, 1.0], &ranking.iter().map(of).collect::<Vec<_>>())
@@ -179,9 +179,12 @@ fn comparisons(page: &mut Page, summary: &Summary) -> Result<()> {
          an interval is for its pair alone. The effect size is the mean lead in standard deviations.",
         summary.comparisons.len()
     ));
-    let lead = |pair: &&crate::Comparison| match pair.first == *best {
-        true => (pair.second.clone(), pair.differences.clone()),
-        false => (pair.first.clone(), pair.differences.iter().map(|lead| -lead).collect()),
+    let lead = |pair: &&crate::Comparison| {
+        if pair.first == *best {
+            (pair.second.clone(), pair.differences.clone())
+        } else {
+            (pair.first.clone(), pair.differences.iter().map(|lead| -lead).collect())
+        }
     };
     let measure = if first.measure == "auc" { "lead in AUC" } else { "lead in balanced accuracy" };
     page.figure(&[plot::dots(measure, [0.0, 0.0], &pairs.iter().map(lead).collect::<Vec<_>>())?]);
@@ -203,11 +206,13 @@ fn repeat(page: &mut Page, run: &Run) {
     page.paragraph(&format!(
         "{dataset}: {program} on {platform}, seed {seed}, {shards} shard(s), with {pipelines}."
     ));
-    let quoted =
-        |word: &String| match word.chars().all(|c| c.is_alphanumeric() || "-_./,=".contains(c)) {
-            true => word.clone(),
-            false => format!("'{}'", word.replace('\'', "'\\''")),
-        };
+    let quoted = |word: &String| {
+        if word.chars().all(|c| c.is_alphanumeric() || "-_./,=".contains(c)) {
+            word.clone()
+        } else {
+            format!("'{}'", word.replace('\'', "'\\''"))
+        }
+    };
     if !run.command.is_empty() {
         page.element("pre", &run.command.iter().map(quoted).collect::<Vec<_>>().join(" "));
     }

@@ -66,8 +66,10 @@ pub fn add(page: &mut Page, summary: &Summary, cases: &[Case]) -> Result<()> {
             }
             plots.extend(scores(&case.rows)?);
             page.figure(&plots);
-            let mut rows = summary.rows.iter().filter(|row| row.subject == case.subject);
-            rows.try_for_each(|row| learnt(page, row, &mut scalps))
+            for row in summary.rows.iter().filter(|row| row.subject == case.subject) {
+                learnt(page, row, &mut scalps)?;
+            }
+            anyhow::Ok(())
         })?;
     }
     Ok(())
