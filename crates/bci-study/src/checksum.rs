@@ -15,6 +15,12 @@ pub struct Hasher(ring::digest::Context);
 #[cfg(not(feature = "download"))]
 pub struct Hasher(sha2::Sha256);
 
+impl Default for Hasher {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Hasher {
     pub fn new() -> Self {
         #[cfg(feature = "download")]

@@ -115,7 +115,6 @@ fn of_trials(
     let manifest = &study.manifest;
     let (epochs, staged) = subject.select(kept)?;
     let sessions = subject.numbered(|origin| &origin.session);
-
     let coarser = [subject.numbered(|origin| &origin.person), sessions.clone()]
         .into_iter()
         .find(|groups| varies(groups, kept));

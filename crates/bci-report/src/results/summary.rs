@@ -29,7 +29,7 @@ pub fn summarise<'a>(rows: &'a [Row], permutations: &[Permuted]) -> Vec<Summary<
         let simulated = if rows.iter().any(|row| row.simulated) { " (SIMULATED data)" } else { "" };
         Summary { title: format!("{dataset}{simulated}"), rows, lines, comparisons }
     };
-    let rows: Vec<_> = rows.into_iter().collect();
+    let rows: Vec<_> = rows.iter().collect();
     grouped(&rows, |row| row.dataset.clone()).into_iter().map(summary).collect()
 }
 

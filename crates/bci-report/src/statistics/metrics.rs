@@ -93,7 +93,6 @@ pub fn auc(scores: &Array2<f64>, labels: &[usize]) -> Option<Auc> {
     }
     let trials = labels.len() as f64;
     let classes = present.len() as f64;
-
     let mut areas = 0.0;
     let mut influences = vec![0.0; labels.len()];
     // For each class, its size and what each trial would add to the result if it had that label.
