@@ -29,7 +29,7 @@ pub fn summarise<'a>(rows: &'a [Row], permutations: &[Permuted]) -> Vec<Summary<
         let simulated = if rows.iter().any(|row| row.simulated) { " (SIMULATED data)" } else { "" };
         Summary { title: format!("{dataset}{simulated}"), rows, lines, comparisons }
     };
-    let rows: Vec<_> = rows.into_iter().collect();
+    let rows: Vec<_> = rows.iter().collect();
     grouped(&rows, |row| row.dataset.clone()).into_iter().map(summary).collect()
 }
 
@@ -75,7 +75,7 @@ impl Summary<'_> {
                 None => "the mean".into(),
             };
             let mut names: Vec<_> =
-                grouped(&lines, name).into_iter().map(|group| group.0).collect();
+                grouped(&lines, name).into_iter().map(|(name, _)| name).collect();
             if names.len() > MOST_NAMED {
                 let others = names.split_off(MOST_NAMED).len();
                 names.push(format!("and {others} more"));
