@@ -21,6 +21,7 @@ __all__ = [
     "Stream",
     "SubspacePursuit",
     "evaluate",
+    "fit",
     "lasso_path",
     "report",
 ]
@@ -28,6 +29,7 @@ _MODULES = (
     "decoder",
     "evaluate",
     "factors",
+    "fit",
     "lasso",
     "lasso_path",
     "pursuit",
@@ -40,6 +42,7 @@ if TYPE_CHECKING:
     from ._decoder import Decoder
     from ._evaluate import evaluate
     from ._factors import NMF, SparseSVD
+    from ._fit import fit
     from ._lasso import ElasticNet, Lasso
     from ._lasso_path import LassoCV, lasso_path
     from ._pursuit import SubspacePursuit

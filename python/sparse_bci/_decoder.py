@@ -16,6 +16,7 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d
 
 from . import _native
 from ._arguments import Array, Path, seed
+from ._recordings import as_files, is_recording
 from ._trials import Trials, trials_of
 
 
@@ -25,6 +26,10 @@ class Decoder(ClassifierMixin, BaseEstimator):
     Trials are an array ``(trial, channel, sample)`` or ``mne.Epochs``, in the order of recording, in any
     unit, and already filtered: 1 to 12 Hz suits ``"erp"``, and 8 to 32 Hz ``"imagery"``. Of Epochs it takes
     the brain channels that are not marked bad. Training trials of three times the usual size are left out.
+
+    It keeps the band, baseline, reference and event names that Epochs state or show. So it also predicts
+    from an ``mne.io.Raw`` or a recording's path, with a row for each event of its classes. A signal that
+    differs from training, as in its gain or by a bad channel, is repaired with a warning.
 
     Parameters
     ----------
@@ -48,6 +53,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
     ----------
     classes_ : ndarray
         The labels, in the order of the scores' columns.
+    class_names_ : list of str
+        Their names in a saved model. For the event codes of Epochs, those of ``event_id``.
     pipeline_ : str
         The pipeline that was fitted, never an alias.
     chosen_ : str or None
@@ -102,7 +109,17 @@ class Decoder(ClassifierMixin, BaseEstimator):
         """
         if self.align not in (None, "running", "session"):
             raise ValueError(f'align must be "running", "session" or None, not {self.align!r}')
-        trials = self._trials(X, self.sample_rate, self.tmin, only_good_brain_channels=True)
+        if is_recording(X):
+            raise ValueError("a Decoder is fitted to trials; for a recording, use sparse_bci.fit")
+        trials = trials_of(
+            X, self.sample_rate, self.tmin, self.channel_names, only_good_brain_channels=True
+        )
+        if self.sample_rate is not None and not np.isclose(
+            trials.sample_rate, self.sample_rate, rtol=1e-6
+        ):
+            raise ValueError(
+                f"the Epochs are at {trials.sample_rate} Hz, not {self.sample_rate} Hz"
+            )
         y = trials.event_codes if y is None else y
         if y is None:
             raise ValueError("an array needs its labels, `y`")
@@ -121,9 +138,15 @@ class Decoder(ClassifierMixin, BaseEstimator):
             else [_name(person) for person in _one_a_trial(people, "people", trials)],
         }
         prior = None if self.prior is None else model_of(self.prior)
-        model = _native.Model.fit(
-            trials.native(), labels, self.pipeline, self.align, prior, seed(self.random_state)
-        )
+        settings = {
+            "pipeline": [self.pipeline],
+            "tune": [],
+            "align": self.align,
+            "pool": people is not None,
+            "seed": seed(self.random_state),
+        }
+        model = _native.Model.fit(trials.native(), labels, settings, prior)
+        model = _with_event_names(model, trials, y)
         return self._adopt(model, classes, np.arange(len(classes)))
 
     def decision_function(self, X: Any) -> Array:
@@ -151,7 +174,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     @classmethod
     def load(cls, path: Path) -> Self:
-        """Reads a model file, of Python or of the program. Labels that spell numbers become numbers.
+        """Reads a model file, of Python or of the program. Labels that spell numbers become numbers,
+        and those of a decoder that was fitted to event codes are those codes again.
 
         Raises
         ------
@@ -160,7 +184,10 @@ class Decoder(ClassifierMixin, BaseEstimator):
         ValueError
             If it is damaged, or of a newer version.
         """
-        model = model_of(path)
+        return cls._of_model(model_of(path))
+
+    @classmethod
+    def _of_model(cls, model: _native.Model) -> Self:
         summary = model.summary()
         decoder = cls(
             summary["pipeline"],
@@ -168,7 +195,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
             tmin=summary["tmin"],
             align=summary["align"],
         )
-        labels = _labels(summary["classes"])
+        labels = np.array(summary["codes"]) if summary["codes"] else _labels(summary["classes"])
         order = np.arange(len(labels)) if labels.dtype.kind == "U" else np.argsort(labels)
         return decoder._adopt(model, labels[order], order)
 
@@ -187,18 +214,20 @@ class Decoder(ClassifierMixin, BaseEstimator):
         self.tmin_: float = summary["tmin"]
         return self
 
-    def _trials(
-        self, X: Any, sample_rate: float | None, tmin: float | None, **picks: bool
-    ) -> Trials:
-        trials = trials_of(X, sample_rate, tmin, self.channel_names, **picks)
-        if sample_rate is not None and not np.isclose(trials.sample_rate, sample_rate, rtol=1e-6):
-            raise ValueError(f"the Epochs are at {trials.sample_rate} Hz, not {sample_rate} Hz")
-        return trials
+    @property
+    def class_names_(self) -> list[str]:
+        names = model_of(self).summary()["classes"]
+        return [names[column] for column in self._columns]
 
     def _scores(self, X: Any) -> Array:
         check_is_fitted(self)
-        trials = self._trials(X, self.sample_rate_, self.tmin_)
-        return self._model.scores(trials.native())[:, self._columns]
+        if is_recording(X):
+            with as_files([X]) as (path,):
+                scores = self._model.scores_of_file(path)
+        else:
+            trials = trials_of(X, self.sample_rate_, self.tmin_, self.channel_names)
+            scores = self._model.scores(trials.native())
+        return scores[:, self._columns]
 
     def __sklearn_clone__(self) -> Self:
         """A prior stays fitted."""
@@ -240,6 +269,25 @@ def model_of(source: Decoder | Path) -> _native.Model:
     if model.summary()["simulated"]:
         warnings.warn("the model was fitted to SIMULATED data", stacklevel=3)
     return model
+
+
+def _with_event_names(model: _native.Model, trials: Trials, y: NDArray[Any]) -> _native.Model:
+    """Tells the model which events of a recording are its classes, if the labels follow the Epochs' events."""
+    if not trials.event_names:
+        return model
+    classes = np.unique(y)
+    codes = [np.unique(trials.event_codes[y == label]).tolist() for label in classes]
+    if sum(map(len, codes)) != len(np.unique(trials.event_codes)):
+        return model
+    # A stimulus channel gives events as their codes. If names are numbers too, a code may be another's name.
+    has_numbers = any(name.isdecimal() for name in trials.event_names.values())
+    are_codes = np.array_equal(y, trials.event_codes)
+    named = []
+    for label, of_class in zip(classes, codes, strict=True):
+        names = [trials.event_names.get(code, str(code)) for code in of_class]
+        numbers = [] if has_numbers else [str(code) for code in of_class]
+        named.append((names[0] if are_codes else _name(label), names + numbers))
+    return model.with_classes(named, classes.astype(int).tolist() if are_codes else [])
 
 
 def _one_a_trial(values: ArrayLike, name: str, trials: Trials) -> NDArray[Any]:

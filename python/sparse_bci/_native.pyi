@@ -41,19 +41,17 @@ class Study:
 
 class Trials:
     def __init__(
-        self, data: _Array, sample_rate: float, tmin: float, names: list[str], kinds: list[str]
+        self, data: _Array, sample_rate: float, tmin: float, names: list[str], stated: _Record
     ) -> None: ...
 
 class Model:
     @staticmethod
-    def fit(
-        trials: Trials,
-        labels: _Record,
-        pipeline: str,
-        align: str | None,
-        prior: Model | None,
-        seed: int,
-    ) -> Model: ...
+    def fit(trials: Trials, labels: _Record, settings: _Record, prior: Model | None) -> Model: ...
+    @staticmethod
+    def fit_study(study: Study, settings: _Record, prior: Model | None) -> Model: ...
+    def with_classes(self, classes: list[tuple[str, list[str]]], codes: list[int]) -> Model: ...
+    def for_signal(self, unit: str | None, renamed: list[tuple[str, str]]) -> Model: ...
+    def scores_of_file(self, path: _Path) -> _Array: ...
     @staticmethod
     def flat(like: Trials) -> Model: ...
     @staticmethod

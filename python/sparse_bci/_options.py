@@ -121,6 +121,13 @@ STUDY = {
     "causal": SWITCH,
     "circular": SWITCH,
 }
+FITTING = {
+    "pipeline": NAMES,
+    "tune": NAMES,
+    "align": _one_of("session", "running"),
+    "pool": SWITCH,
+    "seed": COUNT,
+}
 EVALUATION = {
     "out": Option(os.fspath),
     "pipeline": NAMES,

@@ -1,6 +1,6 @@
 """From a speller's flashes to text."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +43,8 @@ class Speller:
         In a :class:`Stream`, a selection ends after so many flashes, or seconds without one.
     state : path, optional
         A file of :meth:`save` or of the program, to go on from.
+    unit, rename : optional
+        The signal's unit and other names for its channels, as in :class:`Stream`.
     """
 
     def __init__(
@@ -58,12 +60,17 @@ class Speller:
         flashes: int | None = None,
         pause: float | None = None,
         state: Path | None = None,
+        unit: str | None = None,
+        rename: Mapping[str, str] | None = None,
     ) -> None:
         if isinstance(grid, str) or isinstance(groups, str):
             raise ValueError('grid and groups are lists of strings, such as ["ABC", "DEF"]')
         if groups is not None and columns_first:
             raise ValueError("with groups, there are no columns to count first")
-        self._model = None if model is None else model_of(model)
+        if model is None and rename:
+            raise ValueError("a flat prior takes the signal's own names, and no `rename`")
+        renamed = list((rename or {}).items())
+        self._model = None if model is None else model_of(model).for_signal(unit, renamed)
         self._settings = {
             "grid": list(grid),
             "groups": None if groups is None else list(groups),

@@ -1,6 +1,6 @@
 """A decoder or a speller on a signal that is still arriving."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -38,8 +38,8 @@ Output: TypeAlias = Decision | Selection | Skipped
 class Stream:
     """Decodes samples and markers as they arrive, in chunks of any size.
 
-    A model of ``bci-eval fit --causal`` brings its filters. One that was fitted to trials has none, and
-    needs a signal that is filtered as they were.
+    A model of ``bci-eval fit --causal`` brings its filters. One that was fitted to Epochs filters the signal
+    as they were, unless that is done already. A signal that differs from training is repaired with a warning.
 
     Parameters
     ----------
@@ -48,13 +48,17 @@ class Stream:
     channel_names : sequence of str, optional
         The chunks' rows. By default they are the model's channels.
     sample_rate : float, optional
-        If given, it must be the model's.
+        The chunks' samples a second. By default the model's; another rate is resampled.
     every : float, optional
         Seconds between sliding windows. By default 0.25 for imagery, and else it decides at markers.
     at_markers : bool
         Whether to decide at markers, even for imagery.
     smooth : float
         The time constant in seconds with which windows' scores are averaged.
+    unit : str, optional
+        What a value of 1 is, such as ``"uV"``. By default as in training.
+    rename : mapping, optional
+        From names in ``channel_names`` to the model's.
     """
 
     def __init__(
@@ -66,6 +70,8 @@ class Stream:
         every: float | None = None,
         at_markers: bool = False,
         smooth: float = 0.0,
+        unit: str | None = None,
+        rename: Mapping[str, str] | None = None,
     ) -> None:
         if at_markers and every is not None:
             raise ValueError("give either `every` or `at_markers`")
@@ -79,7 +85,10 @@ class Stream:
         }
         self._source = source if isinstance(source, Decoder | Speller) else Decoder.load(source)
         if isinstance(self._source, Decoder):
-            self._stream = _native.Stream(model_of(self._source), settings)
+            model = model_of(self._source).for_signal(unit, list((rename or {}).items()))
+            self._stream = _native.Stream(model, settings)
+        elif unit or rename:
+            raise ValueError("give `unit` and `rename` to the Speller itself")
         elif self._source._model is None:
             raise ValueError(
                 "a live speller needs a model; for the flat prior, use `bci-eval stream flat`"
@@ -95,7 +104,7 @@ class Stream:
         return self._stream.position()
 
     def push(self, chunk: ArrayLike) -> list[Output]:
-        """Takes the next samples, of shape (channel, sample), in the unit of training."""
+        """Takes the next samples, of shape (channel, sample)."""
         return self._outputs(self._stream.push(reals(chunk, "chunk", "channel, sample")))
 
     def mark(self, label: str | int, sample: int | None = None) -> list[Output]:

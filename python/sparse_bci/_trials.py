@@ -21,9 +21,15 @@ class Trials:
     # MNE's type of each channel, and its code of each trial's event.
     kinds: list[str] = field(default_factory=list)
     event_codes: Any = None
+    # What else Epochs state: the name of each code, and what was done to the signal.
+    event_names: dict[int, str] = field(default_factory=dict)
+    bads: list[str] = field(default_factory=list)
+    band: tuple[float, float] | None = None
+    baseline: tuple[float, float] | None = None
+    original_rate: float | None = None
 
     def native(self) -> _native.Trials:
-        return _native.Trials(self.data, self.sample_rate, self.tmin, self.names, self.kinds)
+        return _native.Trials(self.data, self.sample_rate, self.tmin, self.names, vars(self))
 
 
 def _is_epochs(value: Any) -> bool:
@@ -74,4 +80,9 @@ def _of_epochs(parts: Sequence[Any], only_good_brain_channels: bool) -> Trials:
         kinds=[channels[row][1][1] for row in picks],
         # After the data, since loading drops the rejected trials.
         event_codes=np.concatenate([part.events[:, 2] for part in parts]),
+        event_names={int(code): name for part in parts for name, code in part.event_id.items()},
+        bads=list(first.info["bads"]),
+        band=(first.info["highpass"], first.info["lowpass"]),
+        baseline=None if first.baseline is None else tuple(first.baseline),
+        original_rate=getattr(first, "_raw_sfreq", None),
     )

@@ -36,7 +36,7 @@ fn is_subtracted(epochs: &Epochs, samples: Range<usize>) -> bool {
 
 /// The baseline that training trials state, unless a later filter has undone it. If they state none,
 /// it is the time before the event if their mean is zero there.
-pub fn of_training(epochs: &Epochs, stated: Option<[f64; 2]>) -> Option<[f64; 2]> {
+pub(crate) fn of_training(epochs: &Epochs, stated: Option<[f64; 2]>) -> Option<[f64; 2]> {
     let Some(stated) = stated else {
         // With and without the event's own sample.
         let candidates = [0.0, -epochs.sample_rate().recip()].map(|end| [epochs.tmin(), end]);

@@ -2,7 +2,6 @@
 
 #[doc(hidden)]
 mod align;
-#[doc(hidden)]
 mod baseline;
 #[doc(hidden)]
 mod channels;
@@ -66,20 +65,18 @@ pub use stream::{Decision, Output, Stream, StreamOptions};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::align::{Follower, align_sessions, training_statistics};
-    pub use crate::baseline::of_training as baseline_of_training;
     pub use crate::checksum::hexadecimal;
     pub use crate::classes::{
         Class, Tally, class_of, is_wanted, sorted_labels, tally, tally_text, target,
     };
-    pub use crate::description::{Description, TrialShape};
+    pub use crate::description::Description;
     pub use crate::door::parse_unit;
     pub use crate::error::{public, with_warnings};
     pub use crate::groups::{number, purge};
     pub use crate::job::{Assumed, Job};
     pub use crate::learning::{Figure, FittedPipeline, Grouping, Stage, Staged};
     pub use crate::marks::Marks;
-    pub use crate::model::{Onsets, extension};
-    pub use crate::monitor::profile_of;
+    pub use crate::model::{Onsets, describe, extension};
     pub use crate::name::{Name, on_one_line};
     pub use crate::preprocess::{Preprocess, dropped, picked};
     pub use crate::read::Read;

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use bci_decode::internal::{
-    Assumed, Class, Description, Name, People, Source, TrialShape, align_sessions,
-    baseline_of_training, extension, number, profile_of, public, training_statistics,
+    Assumed, Class, Name, People, Source, align_sessions, describe, extension, number, public,
 };
 use bci_study::internal::Unit;
 use linalg_core::{Observer, Watch};
@@ -176,20 +175,17 @@ impl Trainer {
             self.watch.warning(&warning);
             warnings.push(warning);
         }
-        let trials = TrialShape::of(&training);
-        let statistics =
-            training_statistics(&training.epochs, &training.sessions, job, trials.spectra)?;
-        let profile =
-            if trials.spectra { None } else { profile_of(&training.epochs, &training.sessions)? };
-        let mut source = subject.source.clone();
-        if !source.continuous && !trials.spectra {
-            source.before_cutting.baseline =
-                baseline_of_training(&training.epochs, source.before_cutting.baseline);
-        }
-        let aligned = self.align || self.is_running;
-        if aligned {
-            training.epochs =
-                align_sessions(&training.epochs, &training.sessions, job, trials.spectra)?;
+        let class = |(name, labels): (&String, &Vec<Name>)| Class {
+            name: Name(name.clone()),
+            labels: labels.clone(),
+        };
+        let classes = subject.classes.iter().zip(&subject.class_labels).map(class).collect();
+        let mut description = describe(&self.pipeline, &training, subject.source.clone(), classes)?;
+        description.source.preprocess.running = self.is_running;
+        description.aligned = self.align || self.is_running;
+        if description.aligned {
+            let spectra = description.trials.spectra;
+            training.epochs = align_sessions(&training.epochs, &training.sessions, job, spectra)?;
         }
         let said = warnings.len();
         let pipeline = self.pipeline_for(&subject, &training, &mut warnings)?;
@@ -200,45 +196,24 @@ impl Trainer {
         let names = number(subject.origins.iter().map(|origin| &*origin.person)).0;
         // One person's sessions stand in for people.
         let groups = if names.len() > 1 { &training.grouping.groups } else { &training.sessions };
-        let people =
-            self.pool.then(|| People::learn(&training, groups, job)).transpose()?.flatten();
-        let name = |&name: &&str| if name.is_empty() { subject.name.clone() } else { name.into() };
-
-        let class = |(name, labels): (&String, &Vec<Name>)| Class {
-            name: Name(name.clone()),
-            labels: labels.clone(),
-        };
-        let mut read = manifest.read.clone();
-        if let Some(speller) = manifest.speller.as_ref().filter(|_| subject.source.continuous) {
-            read.events = Some(speller.codes.clone());
+        let people = if self.pool { People::learn(&training, groups, job)? } else { None };
+        if people.is_some() {
+            let name =
+                |&name: &&str| if name.is_empty() { subject.name.clone() } else { name.into() };
+            description.people = names.iter().map(name).collect();
         }
-        let mut description = Description {
-            program: concat!("bci-eval ", env!("CARGO_PKG_VERSION")).into(),
-            pipeline: fitted.built_in.unwrap_or(self.pipeline.name()).into(),
-            asked_for: self.pipeline.name().into(),
-            chosen: fitted.chosen.clone(),
-            job,
-            seed: self.seed.to_string(),
-            dataset: manifest.name.clone(),
-            simulated: study.is_simulated() || self.prior.as_ref().is_some_and(Model::is_simulated),
-            people: names.iter().filter(|_| people.is_some()).map(name).collect(),
-            prior: self.prior.as_ref().map(|prior| prior.description().dataset.clone()),
-            aligned,
-            statistics: Some(statistics),
-            profile,
-            codes: Vec::new(),
-            warnings,
-
-            classes: subject.classes.iter().zip(&subject.class_labels).map(class).collect(),
-            trials,
-            source,
-            extension: manifest
-                .files
-                .first()
-                .map_or(String::new(), |file| extension(Path::new(&file.path))),
-            read,
-        };
-        description.source.preprocess.running = self.is_running;
+        description.read = manifest.read.clone();
+        if let Some(speller) = manifest.speller.as_ref().filter(|_| subject.source.continuous) {
+            description.read.events = Some(speller.codes.clone());
+        }
+        if let Some(file) = manifest.files.first() {
+            description.extension = extension(Path::new(&file.path));
+        }
+        description.dataset = manifest.name.clone();
+        description.simulated =
+            study.is_simulated() || self.prior.as_ref().is_some_and(Model::is_simulated);
+        description.prior = self.prior.as_ref().map(|prior| prior.description().dataset.clone());
+        description.warnings = warnings;
         Model::assemble(description, fitted, people)
     }
 }

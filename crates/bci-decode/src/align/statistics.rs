@@ -4,7 +4,7 @@ use anyhow::Result;
 use bci_signal::Epochs;
 use linalg_core::matmul;
 use linalg_core::statistics::median;
-use ndarray::{Array1, Array2, Axis, aview1};
+use ndarray::{Array1, Array2, Axis};
 use serde::{Deserialize, Serialize};
 
 use super::moments::{Alignment, Moments, recentres};

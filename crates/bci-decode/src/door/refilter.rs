@@ -4,7 +4,7 @@
 
 use anyhow::Result;
 use bci_signal::Epochs;
-use ndarray::{Array1, ArrayViewMut2, Axis, s};
+use ndarray::Array1;
 
 use super::fir::Fir;
 use crate::description::Description;

@@ -3,7 +3,6 @@
 use anyhow::{Result, bail};
 
 use super::Model;
-use crate::description::Description;
 use crate::job::Job;
 use crate::learning::Training;
 use crate::source::is_same_rate;

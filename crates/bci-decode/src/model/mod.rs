@@ -2,6 +2,8 @@
 
 mod as_prior;
 mod blank;
+#[doc(hidden)]
+mod describe;
 mod file;
 #[doc(hidden)]
 mod on_file;
@@ -21,6 +23,7 @@ use crate::learning::FittedPipeline;
 use crate::name::Name;
 use crate::transfer::{self, People};
 
+pub use describe::describe;
 pub use on_file::extension;
 pub use predict::Onsets;
 pub(crate) use predict::step_in_samples;
@@ -53,8 +56,10 @@ impl Model {
         people: Option<People>,
     ) -> anyhow::Result<Self> {
         description.source.preprocess.scales = fitted.scales.clone();
+        description.chosen = fitted.chosen.clone();
         // Loading lays arrays out anew, which changes rounding. So a model is always the loaded one.
         if let Some(name) = fitted.built_in {
+            description.pipeline = name.into();
             fitted.scorer =
                 transfer::load(name, fitted.is_blend, &fitted.scorer.to_bytes()?, Vec::new())?
                     .scorer;

@@ -205,8 +205,7 @@ impl Monitor {
 }
 
 /// The profile of a model's training trials, whose `sessions` show how far the gain usually varies.
-#[doc(hidden)]
-pub fn profile_of(epochs: &Epochs, sessions: &[usize]) -> Result<Option<Profile>> {
+pub(crate) fn profile_of(epochs: &Epochs, sessions: &[usize]) -> Result<Option<Profile>> {
     let mut profile = Profile::of(epochs);
     if !profile.sizes.iter().all(|size| size.is_finite())
         || profile.sizes.iter().all(|&size| size == 0.0)

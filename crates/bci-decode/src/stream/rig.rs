@@ -2,8 +2,6 @@
 //! It may change in any release.
 
 use anyhow::Result;
-use linalg_core::statistics::median;
-use ndarray::{ArrayRef2, Axis};
 
 use super::intake::Intake;
 use super::{Output, Stream, StreamOptions};
