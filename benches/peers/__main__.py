@@ -16,6 +16,7 @@ SUITES = (
     "erp",
     "direction",
     "alignment",
+    "changes",
     "transfer",
     "edf",
     "evaluation",

@@ -53,7 +53,7 @@ def test_a_drifting_clock_keeps_markers_on_their_samples(folder):
     case.assert_equal(program)
 
 
-def test_integers_are_converted_by_their_unit_and_never_guessed_at(folder):
+def test_integers_are_converted_by_their_unit_or_else_rescaled_with_a_warning(folder):
     case = Simulated(folder)
     counts = (10 * case.microvolts).astype(np.int16)
     told, untold = case.stream("--unit", "0.1uV"), case.stream("--publish", "other")
@@ -62,7 +62,7 @@ def test_integers_are_converted_by_their_unit_and_never_guessed_at(folder):
     rig.play(counts, EVENTS)
     case.assert_equal(told)
     untold.interrupt()
-    assert "--unit" in untold.said and not untold.lines("score")
+    assert "--unit" in untold.said and "1e7 times its size" in untold.said and untold.lines("score")
     rig.leave()
     program = case.stream()
     rig = case.rig(number="int32").wait()

@@ -78,12 +78,12 @@ pub fn sparse_svd<'py>(
         "direct" => Method::Direct,
         _ => return Err(value_error(format!("there is no method {method}, only: refined, algorithm1, algorithm2, tikhonov, direct"))),
     });
-    let options = match zeros {
+    let mut options = match zeros {
         Zeros::Count(count) => options.zeros(count),
         Zeros::Share(share) => options.zero_share(share),
     };
-    let options = rank.into_iter().fold(options, SparseSvd::rank);
-    let options = noise_variance.into_iter().fold(options, SparseSvd::noise_variance);
+if let Some(rank) = rank { options = options.rank(rank); }
+if let Some(variance) = noise_variance { options = options.noise_variance(variance); }
     let rows = rows.as_array();
     let fit = run(py, |observer| {
         let fit = options.observer(observer.clone()).fit(&rows.t()).map_err(value_error)?;
@@ -144,7 +144,10 @@ impl NmfSettings {
                     .tolerance(self.tolerance)
                     .max_iterations(self.max_iterations)
                     .observer(observer);
-                self.seed.map(Start::Seeded).into_iter().fold(options, $kind::start)
+                match self.seed {
+                    Some(seed) => options.start(Start::Seeded(seed)),
+                    None => options,
+                }
             }};
         }
         match (&self.contrast, self.kernel) {

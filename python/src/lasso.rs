@@ -72,7 +72,7 @@ pub struct Problem<'py> {
 impl Problem<'_> {
     fn options(&self) -> Lasso {
         let options = Lasso::new().intercept(self.intercept).nonnegative(self.positive);
-        self.weights.iter().fold(options, |options, weights| options.weights(&weights.as_array()))
+        match &self.weights { Some(weights) => options.weights(&weights.as_array()), None => options }
     }
 }
 

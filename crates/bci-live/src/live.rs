@@ -101,9 +101,9 @@ impl Live {
     /// # Errors
     /// If liblsl cannot be loaded, the model cannot run live, or an option is out of range.
     pub fn new(source: &Source, model: Model, options: &LiveOptions) -> Result<Self> {
-        let own = model.clone();
+        let to_run = model.clone();
         let start =
-            move |options: StreamOptions, _: &[Channel], _| Stream::new(own.clone(), &options);
+            move |options: StreamOptions, _: &[Channel], _| Stream::new(to_run.clone(), &options);
         Self::starting_with(source, Some(&model), options, Box::new(start))
     }
 

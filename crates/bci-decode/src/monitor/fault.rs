@@ -95,10 +95,13 @@ fn of_gain(gain: f64) -> String {
         1.0..100.0 => format!("{gain:.1} times its size in training"),
         _ => format!("about 1e{} times its size in training", gain.log10().round()),
     };
+    // Three digits, without trailing zeros.
+    let factor: f64 = format!("{:.2e}", gain.recip()).parse().unwrap_or(f64::NAN);
+    let factor =
+        if (0.01..100.0).contains(&factor) { format!("{factor}") } else { format!("{factor:e}") };
     format!(
-        "the signal is {size}, so it is multiplied by {:.3e}. If its unit is another, state it with \
-         --unit; if the amplifier's gain or the cap is, --align running follows that too",
-        gain.recip()
+        "the signal is {size}, so it is multiplied by {factor}. If its unit is another, state it with \
+         --unit; if the amplifier's gain or the cap is, --align running follows that too"
     )
 }
 

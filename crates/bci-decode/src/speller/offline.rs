@@ -160,7 +160,8 @@ impl Speller {
                     boundaries.flash(event.sample as u64);
                     current.push((event.sample, lit));
                 }
-                _ => others.extend((event.label != NEW_SELECTION).then_some(&event.label)),
+                _ if event.label == NEW_SELECTION => {}
+_ => others.push(&event.label),
             }
         }
         selections.retain(|flashes| !flashes.is_empty());

@@ -49,8 +49,8 @@ fn other_files_are_no_models() {
 fn trials_that_do_not_suit_the_model_say_how() {
     let model = released("gauss-bayes");
     let (epochs, _) = flashes();
-    let faster = Epochs::new(epochs.data().to_owned(), 40.0, 0.0).unwrap();
-    assert_fails!(model.predict_epochs(&faster), Error::SampleRate { found: 40.0, expected: 20.0 });
+    let slower = Epochs::new(epochs.data().to_owned(), 10.0, 0.0).unwrap();
+    assert_fails!(model.predict_epochs(&slower), Error::SampleRate { found: 10.0, expected: 20.0 });
     let shorter = Epochs::new(epochs.data().slice(s![.., .., ..9]).to_owned(), 20.0, 0.0).unwrap();
     assert_fails!(
         model.predict_epochs(&shorter),

@@ -3,9 +3,14 @@
 
 mod detector;
 mod faults;
+mod from_epochs;
+mod matching;
 mod pipeline;
+mod repairs;
+mod simulated;
 mod speller;
 mod stored;
+mod streaming;
 
 use std::path::{Path, PathBuf};
 

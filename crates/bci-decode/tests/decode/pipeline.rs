@@ -1,6 +1,6 @@
 //! Built-in, custom and tuned pipelines, fitted with no evaluation around them.
 
-use bci_decode::internal::{Grouping, mean_auc, pipelines};
+use bci_decode::internal::{mean_auc, pipelines};
 use bci_decode::{Pipeline, Training};
 use ndarray::Array2;
 
@@ -9,18 +9,7 @@ use crate::*;
 /// 40 trials of one run, whose classes are well apart.
 fn training() -> Training {
     let (epochs, is_second) = frozen_trials("models-v1/trials.npz");
-    Training {
-        staged: None,
-        labels: is_second.into_iter().map(usize::from).collect(),
-        classes: 2,
-        circular: false,
-        sessions: vec![0; epochs.len()],
-        spectral_bins: None,
-        seed: 0,
-        grouping: Grouping { groups: vec![0; epochs.len()], neighbours: Vec::new() },
-        watch: linalg_core::Watch::default(),
-        epochs,
-    }
+    simulated::training(epochs, is_second.into_iter().map(usize::from).collect())
 }
 
 /// Gives every trial this score for each of so many classes.

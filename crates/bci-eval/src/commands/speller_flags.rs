@@ -199,7 +199,8 @@ impl SpellerFlags {
     }
 
     pub fn save(&self, speller: &Speller) -> Result<()> {
-        Ok(self.state.iter().try_for_each(|path| speller.save(path))?)
+        if let Some(path) = &self.state { speller.save(path)?; }
+Ok(())
     }
 }
 

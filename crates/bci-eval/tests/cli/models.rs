@@ -220,13 +220,19 @@ fn a_file_that_does_not_fit_the_model_is_explained() {
     let table = desk.read("b.csv");
     desk.write("b.csv", table.replacen("Cz", "CZ..", 1));
     assert_eq!(desk.predict("model b.csv").0, reference);
-    desk.fail(
-        "predict model b.csv --sample-rate 100 --out x",
-        1,
-        "is 100 Hz, and the model was trained at 50 Hz",
-    );
+    let too_slow = "is 20 Hz, and the model was trained at 50 Hz";
+    desk.fail("predict model b.csv --sample-rate 20 --out x", 1, too_slow);
     desk.write("b.csv", table.replacen("Cz", "C3", 1));
-    desk.fail("predict model b.csv --out x", 1, "channel Cz is missing; there are only: Fz, C3");
+    assert!(desk.predict("model b.csv").1.contains("channel Cz is missing, and is predicted"));
+    assert_eq!(desk.predict("model b.csv --rename C3=Cz").0, reference);
+    desk.fail("predict model b.csv --rename C3 --out x", 2, "OLD=NEW");
+    desk.fail("predict model b.csv --unit furlong --out x", 2, "expected a unit");
+    desk.write("b.csv", table.replacen("Cz", "C3", 1).replacen("Pz", "P3", 1));
+    desk.fail(
+        "predict model b.csv --out x",
+        1,
+        "channel Cz, Pz is missing; there are only: Fz, C3",
+    );
 
     let trials = simulated_trials();
     desk.write_trials("a.npz", &trials);

@@ -1,4 +1,4 @@
-//! The streaming decoder, as a type and as a command.
+//! The streaming decoder, as a command and on the models that the program fits.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
@@ -7,7 +7,6 @@ use std::sync::LazyLock;
 use bci_eval::{Decision, Model, Output, Stream, StreamOptions};
 use bci_signal::Event;
 use ndarray::{Array2, s};
-use proptest::prelude::*;
 
 use crate::eval::as_table;
 use crate::*;
@@ -31,8 +30,6 @@ fn model(flags: &str) -> Model {
 }
 
 static RECORDING: LazyLock<Recording> = LazyLock::new(|| simulated_person(1, 2));
-static MODELS: LazyLock<[Model; 2]> =
-    LazyLock::new(|| ["--pipeline erp", "--pipeline imagery"].map(model));
 
 /// In microvolts, as the models were trained, with a gap.
 fn recording() -> Recording {
@@ -78,87 +75,6 @@ fn decisions(outputs: Vec<Output>) -> Vec<Decision> {
         .collect()
 }
 
-#[track_caller]
-fn assert_equal(streamed: &[Decision], offline: &bci_eval::Prediction) {
-    assert!(
-        streamed.len() > 50
-            && streamed.iter().map(|own| own.sample as usize).eq(offline.samples().to_vec())
-    );
-    let scores = Array2::from_shape_fn(offline.scores().dim(), |(trial, class)| {
-        streamed[trial].scores[class]
-    });
-    assert!((scores - offline.scores()).iter().all(|difference| difference.abs() < 1e-9));
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 24,
-        rng_seed: proptest::test_runner::RngSeed::Fixed(0),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
-
-    #[test]
-    fn streamed_scores_equal_offline_ones_for_any_chunking(
-        chunks in prop::collection::vec(prop_oneof![0..4usize, 1..2000usize], 0..9),
-        delay in -300..200i64,
-        step in 1..15u32,
-    ) {
-        let ([erp, imagery], chunks) = (&*MODELS, [chunks, vec![1]].concat());
-        let streamed = decisions(play(erp, StreamOptions::new(), &recording(), &chunks, delay));
-        assert_equal(&streamed, &erp.predict_recording(recording()).unwrap());
-        let seconds = f64::from(step) / 50.0;
-        let streamed = decisions(play(imagery, StreamOptions::new().every(seconds), &recording(), &chunks, delay));
-        assert_equal(&streamed, &imagery.predict_windows(recording(), seconds).unwrap());
-    }
-}
-
-#[test]
-fn it_recovers_after_a_sample_that_is_not_finite() {
-    let (model, sound) = (&MODELS[0], recording());
-    let mut data = sound.data().to_owned();
-    data[[3, 500]] = f64::NAN;
-    let spoilt = Recording::new(data, 50.0).unwrap().with_events(sound.events().into()).unwrap();
-    let outputs = play(model, StreamOptions::new(), &spoilt, &[7], 0);
-    assert!(outputs.iter().any(|own| matches!(own, Output::Warning(text) if text.contains("Oz is not finite at sample 500"))));
-    let skipped = outputs.iter().filter(|own| matches!(own, Output::Skipped { .. })).count();
-    let offline = model.predict_recording(sound.with_breaks(vec![500, 501]).unwrap()).unwrap();
-    assert_eq!(skipped + offline.samples().len(), 120);
-    assert_equal(&decisions(outputs), &offline);
-}
-
-#[test]
-fn lost_samples_are_counted_and_a_marker_too_late_is_skipped() {
-    let mut stream = Stream::new(MODELS[0].clone(), &StreamOptions::new().channels(NAMES)).unwrap();
-    stream.push(&recording().data()).unwrap();
-    assert!(
-        matches!(&stream.mark(300, "late")[..], [Output::Skipped { reason, .. }] if reason.contains("too old"))
-    );
-    let resumed = stream.position() + 1000;
-    stream.skip(1000);
-    stream.mark(resumed + 5, "after");
-    let found = decisions(stream.push(&recording().data()).unwrap());
-    assert_eq!((found.len(), found[0].end), (1, resumed + 40));
-    assert!(
-        stream.push(&Array2::zeros((3, 1))).unwrap_err().to_string().contains("3 channels, not 4")
-    );
-}
-
-#[test]
-fn smoothing_is_an_exponential_mean_of_earlier_windows() {
-    let run = |options: StreamOptions| {
-        decisions(play(&MODELS[1], options.every(0.2), &recording(), &[9], 0))
-    };
-    let (plain, smooth) =
-        (run(StreamOptions::new()), run(StreamOptions::new().smoothing(0.2 / 2f64.ln())));
-    let score = |own: &Decision| own.scores[1];
-    assert!(
-        (score(&smooth[2]) - (score(&plain[0]) + score(&plain[1]) + 2.0 * score(&plain[2])) / 4.0)
-            .abs()
-            < 1e-12
-    );
-}
-
 #[test]
 fn running_alignment_ends_at_the_sessions_own() {
     let gains = ndarray::array![[3.0], [0.5], [8.0], [1.0]];
@@ -191,8 +107,8 @@ fn a_replay_through_the_command_gives_the_scores_of_predict() {
     }
 
     for (lines, message) in [
-        ("{\"sample_rate\": 250}", "trained at 50 Hz"),
-        ("{\"channels\": [\"Fz\", \"Cz\", \"Pz\"]}", "channel Oz is missing"),
+        ("{\"sample_rate\": 25}", "trained at 50 Hz"),
+        ("{\"channels\": [\"Fz\", \"Cz\"]}", "channel Pz, Oz is missing"),
         ("{\"sampels\": []}", "line 1: unknown field `sampels`, expected one of"),
         ("1 2 3 4\n1 2 x\n{\"samples\": [[NaN, 1, 1, 1]]}", "line 2 is taken for a dropout"),
     ] {

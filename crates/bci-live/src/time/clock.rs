@@ -178,7 +178,8 @@ impl SampleClock {
             .zip(0..)
             .map(|(stamp, index)| stamp - f64::from(index) * period)
             .collect();
-        // Changes over many lags, since bursts repeat at some, and a dropout is within few.
+        // Changes over many lags, since bursts repeat at some, and a dropout is within few. Multiplying
+        // the index by a large prime spreads the lags evenly, with no random numbers.
         let lags = (delays.len() / 3).max(1);
         let change = |index: usize| {
             Some((delays.get(index + 1 + index * 7919 % lags)? - delays[index]).abs())
