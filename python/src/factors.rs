@@ -82,8 +82,12 @@ pub fn sparse_svd<'py>(
         Zeros::Count(count) => options.zeros(count),
         Zeros::Share(share) => options.zero_share(share),
     };
-if let Some(rank) = rank { options = options.rank(rank); }
-if let Some(variance) = noise_variance { options = options.noise_variance(variance); }
+    if let Some(rank) = rank {
+        options = options.rank(rank);
+    }
+    if let Some(variance) = noise_variance {
+        options = options.noise_variance(variance);
+    }
     let rows = rows.as_array();
     let fit = run(py, |observer| {
         let fit = options.observer(observer.clone()).fit(&rows.t()).map_err(value_error)?;

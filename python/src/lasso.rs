@@ -72,7 +72,10 @@ pub struct Problem<'py> {
 impl Problem<'_> {
     fn options(&self) -> Lasso {
         let options = Lasso::new().intercept(self.intercept).nonnegative(self.positive);
-        match &self.weights { Some(weights) => options.weights(&weights.as_array()), None => options }
+        match &self.weights {
+            Some(weights) => options.weights(&weights.as_array()),
+            None => options,
+        }
     }
 }
 

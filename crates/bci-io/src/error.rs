@@ -50,9 +50,17 @@ impl From<bci_signal::Error> for Fault {
 
 /// Names for a message, shortened if there are very many.
 pub(crate) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    const MOST: usize = 300;
+    first_of(names, 300)
+}
+
+/// Names as examples of what there is.
+pub(crate) fn few_of(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    first_of(names, 12)
+}
+
+fn first_of(names: impl IntoIterator<Item = impl AsRef<str>>, most: usize) -> String {
     let mut names = names.into_iter();
-    let shown: Vec<String> = names.by_ref().take(MOST).map(|name| name.as_ref().into()).collect();
+    let shown: Vec<String> = names.by_ref().take(most).map(|name| name.as_ref().into()).collect();
     match names.count() {
         0 => shown.join(", "),
         rest => format!("{} and {rest} more", shown.join(", ")),

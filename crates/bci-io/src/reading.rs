@@ -26,6 +26,10 @@ pub(crate) struct Reading<'a> {
     /// The device that made it, and the file of markers that came with it.
     pub device: Option<&'static str>,
     pub marker_file: Option<PathBuf>,
+    /// The column of that file which the caller chose.
+    pub marker_column: Option<String>,
+    /// How many labels a list in another file has.
+    pub listed_labels: Option<usize>,
     pub run_starts: Vec<usize>,
     pub speller: Option<RecordedSpeller>,
     used: Vec<Setting>,
@@ -55,6 +59,8 @@ impl<'a> Reading<'a> {
             is_later_part: false,
             device: None,
             marker_file: None,
+            marker_column: None,
+            listed_labels: None,
             run_starts: Vec::new(),
             speller: None,
             used: Vec::new(),

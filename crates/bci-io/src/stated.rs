@@ -1,4 +1,4 @@
-//! Numbers that a comment or a heading states. The text is in lower case.
+//! What a comment or a heading states. Numbers are looked for in text that is in lower case.
 
 const RATE_WORDS: [&str; 13] = [
     "sample rate",
@@ -49,8 +49,29 @@ fn leading_number(text: &str) -> Option<(f64, &str)> {
 pub(crate) fn sample_rate(text: &str) -> Option<f64> {
     let in_heading =
         || number_after(text, "time").filter(|(_, unit)| unit.trim_start().starts_with("hz"));
-    let (number, unit) =
-        RATE_WORDS.iter().find_map(|words| number_after(text, words)).or_else(in_heading)?;
+    // With a unit of time after it, the bare word gives a period.
+    let is_period = |unit: &str| {
+        let word = unit.trim_start().split(|sign: char| !sign.is_alphabetic()).next();
+        matches!(word, Some("s" | "sec" | "ms" | "msec" | "us" | "µs"))
+    };
+    let in_title = || number_after(text, "sampling").filter(|(_, unit)| !is_period(unit));
+    let spelt_out = RATE_WORDS.iter().find_map(|words| number_after(text, words));
+    let (number, unit) = spelt_out.or_else(in_heading).or_else(in_title)?;
     let factor = if unit.trim_start().starts_with("khz") { 1e3 } else { 1.0 };
     Some(number * factor).filter(|rate| rate.is_normal())
+}
+
+/// The names in a setting such as Emotiv's `labels:AF3 T7 Pz`, if it has one for every column.
+pub(crate) fn column_names(text: &str, count: usize) -> Option<Vec<&str>> {
+    let is_key = |key: &str| {
+        let key = key.trim_matches(['#', '%', '"', ' ']);
+        ["labels", "columns", "channels"].iter().any(|word| key.eq_ignore_ascii_case(word))
+    };
+    let settings = text.split([',', ';', '\n']).filter_map(|part| part.split_once([':', '=']));
+    settings
+        .filter(|(key, _)| is_key(key))
+        .map(|(_, names)| {
+            names.trim_matches(['"', ' ', '\r']).split_whitespace().collect::<Vec<_>>()
+        })
+        .find(|names| names.len() == count && count > 1)
 }

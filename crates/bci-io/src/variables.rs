@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use ndarray::{ArrayD, ArrayViewD};
 
 use crate::entries::{Collector, Entry};
-use crate::error::{Error, Fault, Located, Parsed, listed};
+use crate::error::{Error, Fault, Located, Parsed, few_of};
 use crate::limits::{Budget, read_bytes};
 use crate::{extension, mat, npy, read_text, table};
 
@@ -72,7 +72,9 @@ impl Variables {
     pub(crate) fn lookup(&self, name: &str) -> Parsed<ArrayViewD<'_, f64>> {
         self.entry(name).map_or_else(
             || {
-                let names = listed(self.entries.keys().take(30));
+                let mut outermost: Vec<&str> = self.names().collect();
+                outermost.sort_by_key(|name| name.matches('.').count());
+                let names = few_of(outermost);
                 Err(Fault::Malformed(format!("there is no variable `{name}`, only: {names}")))
             },
             |entry| entry.numbers(name),
@@ -124,13 +126,21 @@ impl Variables {
         self.entries.keys().map(String::as_str)
     }
 
-    /// The variable or field with the first of these names, in any case. A field of the struct
+    /// The full name of what `prefix` holds under this name in any spelling, be it a cell array.
+    pub(crate) fn member(&self, prefix: &str, wanted: &str) -> Option<&str> {
+        self.names().find_map(|name| {
+            let field = name.strip_prefix(prefix)?.split('.').next()?;
+            is_spelling_of(field, wanted).then(|| &name[..prefix.len() + field.len()])
+        })
+    }
+
+    /// The variable or field with the first of these names, in any spelling. A field of the struct
     /// that holds `beside` comes before all others.
     pub(crate) fn find(&self, names: &[&str], beside: &str) -> Option<&str> {
         let search = |only_beside: bool| {
             names.iter().find_map(|wanted| {
                 let matches = |name: &&str| {
-                    name[parent(name).len()..].eq_ignore_ascii_case(wanted)
+                    is_spelling_of(&name[parent(name).len()..], wanted)
                         && *name != beside
                         && (!only_beside || parent(name) == parent(beside))
                 };
@@ -139,6 +149,14 @@ impl Variables {
         };
         search(true).or_else(|| search(false))
     }
+}
+
+/// `samplingFreq` is a spelling of `sampling_freq`.
+fn is_spelling_of(name: &str, wanted: &str) -> bool {
+    fn letters(text: &str) -> impl Iterator<Item = u8> {
+        text.bytes().filter(|&byte| byte != b'_').map(|byte| byte.to_ascii_lowercase())
+    }
+    letters(name).eq(letters(wanted))
 }
 
 /// A name up to and with its last dot.

@@ -32,7 +32,9 @@ pub fn fit(training: &Training) -> Result<TemplateLda> {
     let epochs = slowed(&training.epochs, ERP_RATE)?;
     let scales = inverse_deviations(&epochs).insert_axis(Axis(1));
     let mut scatter = Scatter::new(&Array2::zeros((scales.len(), 0)))?;
-    for trial in epochs.data().outer_iter() { scatter.add(&(&trial * &scales))?; }
+    for trial in epochs.data().outer_iter() {
+        scatter.add(&(&trial * &scales))?;
+    }
     let fit = SparseSvd::new()
         .noise_variance(NOISE_VARIANCE)
         .zero_share(ZERO_SHARE)

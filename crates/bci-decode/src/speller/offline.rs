@@ -161,7 +161,7 @@ impl Speller {
                     current.push((event.sample, lit));
                 }
                 _ if event.label == NEW_SELECTION => {}
-_ => others.push(&event.label),
+                _ => others.push(&event.label),
             }
         }
         selections.retain(|flashes| !flashes.is_empty());

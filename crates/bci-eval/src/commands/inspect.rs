@@ -57,7 +57,7 @@ pub fn info(arguments: Info) -> Result<()> {
     let Loaded { contents, device, speller, run_starts, warnings, .. } =
         match read(&arguments.file, &arguments.read.options()) {
             Ok(loaded) => loaded,
-            Err(error) => return list_variables(&arguments).and(Err(error)),
+            Err(error) => return list_variables(&arguments, &error).and(Err(error)),
         };
     let recording = as_one_recording(&arguments.file, contents)?;
     if let Some(path) = &arguments.report {
@@ -131,8 +131,8 @@ pub fn info(arguments: Info) -> Result<()> {
 }
 
 /// For a file of named arrays that could not be interpreted, shows what there is to name.
-fn list_variables(arguments: &Info) -> Result<()> {
-    const SHOWN: usize = 60;
+fn list_variables(arguments: &Info, error: &anyhow::Error) -> Result<()> {
+    const SHOWN: usize = 12;
     let Ok(variables) = bci_io::Variables::read(&arguments.file) else { return Ok(()) };
     let mut all: Vec<(&str, String)> = variables.describe().collect();
     if arguments.json {
@@ -141,12 +141,22 @@ fn list_variables(arguments: &Info) -> Result<()> {
             json!({ "variables": all.iter().map(variable).collect::<Vec<_>>() }),
         );
     }
-    // The outermost variables say most about a file.
-    all.sort_by_key(|(name, _)| name.matches('.').count());
+    if let Some(bci_io::Error::NeedsOption { option: "layout" | "channel_count", .. }) =
+        error.downcast_ref()
+    {
+        // No variable's name would mend that.
+        return Ok(());
+    }
+    // The outermost variables say most about a file, and one cell stands for the others.
+    let is_later_cell = |part: &str| part.parse::<usize>().is_ok_and(|index| index > 0);
+    all.sort_by_key(|(name, _)| (name.split('.').any(is_later_cell), name.matches('.').count()));
     let width = all.iter().take(SHOWN).map(|variable| variable.0.len().min(60)).max().unwrap_or(0);
     console::print(format_args!("{} holds {} variable(s):", arguments.file.display(), all.len()))?;
     for (name, holds) in all.iter().take(SHOWN) {
         console::print(format_args!("  {name:width$}  {holds}"))?;
+    }
+    if all.len() > SHOWN {
+        console::print(format_args!("  and {} more, which --json lists", all.len() - SHOWN))?;
     }
     console::print(
         "Say what they are with:\n  --signal NAME      the samples\n  --sample-rate HZ   samples a second\n  \

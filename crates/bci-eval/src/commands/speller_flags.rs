@@ -199,8 +199,10 @@ impl SpellerFlags {
     }
 
     pub fn save(&self, speller: &Speller) -> Result<()> {
-        if let Some(path) = &self.state { speller.save(path)?; }
-Ok(())
+        if let Some(path) = &self.state {
+            speller.save(path)?;
+        }
+        Ok(())
     }
 }
 

@@ -14,9 +14,9 @@ pub(crate) use signals::{apply_to_signals, ends_of_intervals};
 use table::DEVICES;
 
 use crate::error::{Fault, Parsed, listed};
-use crate::kinds;
 use crate::options::Setting;
 use crate::reading::Reading;
+use crate::{kinds, names};
 
 /// A board's clock is this near to its nominal rate.
 const RATE_TOLERANCE: f64 = 0.01;
@@ -57,24 +57,34 @@ impl Device {
     }
 }
 
-/// The device that is named or recognised, or [`PLAIN`]. `board_rate` is that of the Unix times,
-/// in a table that looks like BrainFlow's.
+/// The column of Unix times in a table without headings, and the rate that they show.
+#[derive(Clone, Copy)]
+pub(crate) struct BoardClock {
+    pub column: usize,
+    pub sample_rate: f64,
+}
+
+/// The device that is named or recognised, or [`PLAIN`].
 pub(crate) fn identify(
     signs: &Signs,
-    board_rate: Option<f64>,
+    board_clock: Option<BoardClock>,
     reading: &mut Reading,
 ) -> Parsed<&'static Device> {
     reading.uses(Setting::Device);
     let recognised = DEVICES.iter().find(|device| device.is_recognised(signs));
-    let device = match (reading.options.device.clone(), recognised, board_rate) {
-        (Some(name), ..) => named(&name, recognised, signs, board_rate.is_some(), reading)?,
+    let device = match (reading.options.device.clone(), recognised, board_clock) {
+        (Some(name), ..) => named(&name, recognised, signs, board_clock.is_some(), reading)?,
         (None, Some(device), _) => device,
-        (None, None, Some(rate)) => board(signs, rate, reading)?,
+        (None, None, Some(clock)) => board(signs, clock, reading)?,
         (None, None, None) => &PLAIN,
     };
     if !device.is_plain() {
         reading.device = Some(device.name);
         reading.marker_file = marker_file(reading.path, device.marker_file);
+        let is_own = |name: &str| signs.headings.iter().any(|heading| names::same(heading, name));
+        if reading.marker_file.is_some() && reading.options.labels.is_none() {
+            reading.marker_column = reading.options.events.take_if(|name| !is_own(name));
+        }
     }
     Ok(device)
 }
@@ -111,9 +121,12 @@ fn named(
 }
 
 /// The only board of this width and rate.
-fn board(signs: &Signs, rate: f64, reading: &mut Reading) -> Parsed<&'static Device> {
-    let of_width =
-        DEVICES.iter().filter(|device| device.is_board && device.could_have_written(signs));
+fn board(signs: &Signs, clock: BoardClock, reading: &mut Reading) -> Parsed<&'static Device> {
+    let rate = clock.sample_rate;
+    let has_layout = |device: &&Device| {
+        device.could_have_written(signs) && device.clock.first(signs) == Some(clock.column)
+    };
+    let of_width = DEVICES.iter().filter(|device| device.is_board).filter(has_layout);
     let has_rate = |device: &&Device| (rate / device.sample_rates[0] - 1.0).abs() < RATE_TOLERANCE;
     if let [only] = of_width.clone().filter(has_rate).collect::<Vec<_>>()[..] {
         return Ok(only);
@@ -121,8 +134,9 @@ fn board(signs: &Signs, rate: f64, reading: &mut Reading) -> Parsed<&'static Dev
     let choices =
         listed(of_width.map(|device| format!("{} ({} Hz)", device.name, device.sample_rates[0])));
     let width = signs.headings.len();
+    let maker = if clock.column + 1 == width { "Neurosity" } else { "BrainFlow" };
     let reason = format!(
-        "this looks like BrainFlow's table at about {rate:.0} Hz, which does not say which board made it. \
+        "this looks like {maker}'s table at about {rate:.0} Hz, which does not say which board made it. \
          With {width} columns it could be: {choices}"
     );
     if choices.is_empty() {

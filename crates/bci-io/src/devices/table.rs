@@ -69,6 +69,16 @@ const fn board(
     }
 }
 
+/// Neurosity's own export: a count, eight electrodes, a marker and Unix milliseconds.
+const fn neurosity(name: &'static str, sample_rates: &'static [f64]) -> Device {
+    Device { clock: FromEnd(1), markers: FromEnd(2), ..board(name, 11, [1, 8], sample_rates) }
+}
+
+/// The same export with its column of markers empty. Too little tells it from a plain table.
+const fn unmarked(device: Device) -> Device {
+    Device { width: Some(10), is_board: false, markers: Nothing, ..device }
+}
+
 pub(super) const DEVICES: &[Device] = &[
     // OpenBCI GUI 5 and 6, then 4, which has no headings.
     OPENBCI,
@@ -175,7 +185,11 @@ pub(super) const DEVICES: &[Device] = &[
     board("muse-2016", 7, [1, 4], &[256.0]),
     board("muse-athena", 11, [1, 4], &[256.0]),
     board("crown", 12, [1, 8], &[256.0]),
+    neurosity("crown", &[256.0]),
+    unmarked(neurosity("crown", &[256.0])),
     board("notion", 12, [1, 8], &[250.0]),
+    neurosity("notion", &[250.0]),
+    unmarked(neurosity("notion", &[250.0])),
     board("brainbit", 12, [1, 4], &[250.0]),
     board("brainbit-bled", 8, [1, 4], &[250.0]),
     board("enophone", 7, [1, 4], &[250.0]),

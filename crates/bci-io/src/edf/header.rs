@@ -18,12 +18,23 @@ fn number(text: &str, what: &str) -> Parsed<f64> {
     }
 }
 
+/// Whether the header's stated size is 256 bytes, and 256 more for each of its signals.
+fn states_its_own_size(fixed: &[u8]) -> bool {
+    let whole = |field: &[u8]| until_nul(field).trim().parse::<usize>().ok();
+    match (whole(&fixed[184..192]), whole(&fixed[252..256])) {
+        (Some(size), Some(signals)) => size == 256 * (signals + 1),
+        _ => false,
+    }
+}
+
 /// Consumes the header of a file of `size` bytes.
 pub(super) fn read(file: &mut impl Read, size: usize) -> Parsed<Body> {
     let fixed = header_part(file, 1)?;
     let stored = match fixed[0] {
         b'0' => Number::I16,
         0xff => Number::I24,
+        // Emotiv's older programs write a date where the version belongs.
+        _ if states_its_own_size(&fixed) => Number::I16,
         _ => return malformed("not an EDF or BDF file"),
     };
     // The version, the person, the recording, its start, the header's size and the variant.

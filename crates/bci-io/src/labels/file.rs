@@ -50,11 +50,12 @@ pub(super) fn read(path: &Path, reading: &mut Reading) -> Parsed<Labels> {
             Notes::Annotations(annotations) => Timed::of_annotations(annotations, Origin::Recorder),
         })),
         "mat" | "npy" | "npz" => from_variables(&Variables::read(path)?, &mut reading.options),
-        _ => from_text(path, &text::read(path, reading)?, &mut reading.options),
+        _ => from_text(path, &text::read(path, reading)?, reading),
     }
 }
 
-fn from_text(path: &Path, text: &str, options: &mut ReadOptions) -> Parsed<Labels> {
+fn from_text(path: &Path, text: &str, reading: &mut Reading) -> Parsed<Labels> {
+    let Reading { options, warnings, .. } = reading;
     if let Some(timed) = bcipy::read(text) {
         return Ok(Labels::Timed(timed));
     }
@@ -62,6 +63,7 @@ fn from_text(path: &Path, text: &str, options: &mut ReadOptions) -> Parsed<Label
     let headings: Vec<&str> = named.chain(table::headings().collect::<Vec<_>>()).collect();
     if let Some(words) = Words::under(text, &headings)? {
         let table = Table::new(&words, options)?;
+        warnings.extend(table.doubt().map(|doubt| format!("in {}, {doubt}", path.display())));
         return Ok(match table.timed()? {
             Some(timed) if text.starts_with("# MNE-Annotations") => {
                 Labels::Timed(Timed { origin: Origin::Recorder, ..timed })

@@ -53,6 +53,9 @@ impl Outside {
             // BIDS says so.
             timed.origin = Origin::FirstSample;
         }
+        if let Labels::Listed(list) = &labels {
+            reading.listed_labels = Some(list.labels.len());
+        }
         reading.files.push(path.clone());
         Ok(Some(Self { path, labels, is_named }))
     }
@@ -63,7 +66,13 @@ impl Outside {
         else {
             return Ok(None);
         };
+        reading.options.events = reading.marker_column.take();
         let labels = file::read(&path, reading).at(&path)?;
+        if let Some(name) = &reading.options.events {
+            let file = path.display();
+            let reason = format!("there is no column `{name}` in the recording, nor in {file}");
+            return Err(Fault::NeedsOption("events", reason));
+        }
         reading.files.push(path.clone());
         Ok(Some(Self { path, labels, is_named: false }))
     }
@@ -138,7 +147,14 @@ impl Outside {
             labels.len(),
             self.path.display()
         );
-        if labels.len() != count && self.is_named {
+        let (_, channels, samples) = trials.epochs.data().dim();
+        if labels.len() != count && self.is_named && [channels, samples].contains(&labels.len()) {
+            let reason = format!(
+                "{mismatch}. A trial was taken to have {channels} channels and {samples} samples, \
+                 so the array's axes may be in another order"
+            );
+            return Err(Fault::NeedsOption("layout", reason));
+        } else if labels.len() != count && self.is_named {
             return malformed(mismatch);
         } else if labels.len() != count {
             reading.warn(format!("{mismatch}, so it is not used"));

@@ -1,5 +1,7 @@
 //! A table of events or labels, with a header.
 
+use std::collections::BTreeSet;
+
 use super::timed::{Origin, Row, Timed, Unit};
 use crate::ReadOptions;
 use crate::error::{Fault, Parsed, listed, malformed};
@@ -33,6 +35,9 @@ pub(super) const LABELS: [&str; 15] = [
 const FLAGS: [&str; 7] = ["artifact", "artefact", "bad", "is_bad", "reject", "rejected", "status"];
 const SPOILT: [&str; 4] = ["1", "true", "yes", "bad"];
 
+/// What Emotiv's programs write where a marker has no value of its own.
+const PLACEHOLDERS: [&str; 2] = ["NULL", "auto_generated"];
+
 pub(super) fn headings() -> impl Iterator<Item = &'static str> {
     ONSETS.into_iter().chain(STAMPS).chain(SAMPLES).chain(LABELS)
 }
@@ -45,6 +50,8 @@ pub(super) struct Table<'a> {
     flags: Option<usize>,
     /// `None` in a table of onsets alone.
     pub labels: Option<usize>,
+    /// Whether the caller named the column of labels.
+    is_chosen: bool,
 }
 
 impl<'a> Table<'a> {
@@ -69,6 +76,7 @@ impl<'a> Table<'a> {
             duration: words.column(&["duration"]),
             flags: words.column(&FLAGS).filter(|&column| Some(column) != chosen),
             labels: None,
+            is_chosen: chosen.is_some(),
         };
         let usual = LABELS.iter().filter_map(|name| words.column(&[name])).find(is_filled);
         let taken = [table.seconds, table.samples, table.duration];
@@ -85,6 +93,31 @@ impl<'a> Table<'a> {
             return Err(Fault::NeedsOption("events", reason));
         }
         Ok(table)
+    }
+
+    /// Why another column may hold the classes, if the one that was guessed holds placeholders.
+    pub fn doubt(&self) -> Option<String> {
+        let words = self.words;
+        let guessed = self.labels.filter(|_| !self.is_chosen)?;
+        let placeholders = |column: usize| -> Vec<&str> {
+            let occurs = |word: &&str| words.cells(Some(column)).any(|cell| cell == *word);
+            PLACEHOLDERS.into_iter().filter(occurs).collect()
+        };
+        let found = placeholders(guessed);
+        if found.is_empty() {
+            return None;
+        }
+        let mut candidates = LABELS.iter().filter_map(|name| words.column(&[name]));
+        let other = candidates.find(|&column| placeholders(column).is_empty())?;
+        let values: BTreeSet<&str> = words.cells(Some(other)).collect();
+        Some(format!(
+            "the labels are taken from column `{}`, which holds placeholders ({}). If the \
+             conditions are in `{}` ({}), `events` names that column",
+            words.header[guessed],
+            listed(found),
+            words.header[other],
+            listed(values.into_iter().take(8)),
+        ))
     }
 
     /// One a row.

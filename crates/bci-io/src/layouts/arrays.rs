@@ -16,9 +16,20 @@ use crate::timeline::Timeline;
 use crate::variables::parent;
 use crate::{Contents, Trials, Variables, channels};
 
-const RATE_NAMES: [&str; 6] = ["sample_rate", "fs", "srate", "sfreq", "fsample", "sampling_rate"];
-const CHANNEL_NAMES: [&str; 6] =
-    ["channels", "ch_names", "channel_names", "chan_names", "clab", "chan"];
+const RATE_NAMES: [&str; 9] = [
+    "sample_rate",
+    "fs",
+    "srate",
+    "sfreq",
+    "fsample",
+    "sampling_rate",
+    "sampling_freq",
+    "sampling_frequency",
+    "sample_frequency",
+];
+const CHANNEL_NAMES: [&str; 7] =
+    ["channels", "ch_names", "channel_names", "chan_names", "channel_labels", "clab", "chan"];
+const TIME_NAMES: [&str; 4] = ["timestamps", "times", "time", "sample_time"];
 
 pub(super) fn read(variables: &Variables, reading: &mut Reading) -> Parsed<Contents> {
     let options = reading.options.clone();
@@ -31,7 +42,12 @@ pub(super) fn read(variables: &Variables, reading: &mut Reading) -> Parsed<Conte
         None => guess_signal(variables, reading)?,
     };
     let name = &names[0];
-    let signal = variables.lookup(name)?;
+    let signal = variables.lookup(name).map_err(|fault| match fault {
+        Fault::Malformed(reason) if options.signal.is_some() => {
+            Fault::NeedsOption("signal", reason)
+        }
+        other => other,
+    })?;
     if signal.is_empty() {
         return Err(Fault::NeedsOption("signal", format!("`{name}` is empty")));
     }
@@ -45,10 +61,11 @@ pub(super) fn read(variables: &Variables, reading: &mut Reading) -> Parsed<Conte
         let is_flattened = signal.ndim() == 2;
         let labels =
             options.events.as_deref().or(markers::find(variables, &["y", "labels", "label"], name));
-        let layout = match (&options.layout, labels, signal.shape()) {
-            (Some(layout), ..) => layout.clone(),
-            (None, Some(labels), &[a, b, c]) => {
-                guess_layout([a, b, c], variables, labels, reading)?
+        let label_count = labels.and_then(|name| length_of(variables, name));
+        let layout = match (&options.layout, signal.shape()) {
+            (Some(layout), _) => layout.clone(),
+            (None, &[a, b, c]) => {
+                guess_layout([a, b, c], label_count.or(reading.listed_labels), reading)?
             }
             _ => USUAL_LAYOUT.into(),
         };
@@ -120,6 +137,11 @@ pub(super) fn read(variables: &Variables, reading: &mut Reading) -> Parsed<Conte
     reading.finish(parts).map(Contents::Recording)
 }
 
+fn length_of(variables: &Variables, name: &str) -> Option<usize> {
+    let words = variables.words(name).map(|words| words.len());
+    words.or_else(|| Some(variables.lookup(name).ok()?.len()))
+}
+
 fn flash_columns(variables: &Variables, signal: &str, count: usize) -> FlashColumns {
     let array = |name: &str| variables.lookup(variables.find(&[name], signal)?).ok();
     let column = |name: &str| {
@@ -138,7 +160,7 @@ fn flash_columns(variables: &Variables, signal: &str, count: usize) -> FlashColu
 
 /// From a variable of each sample's seconds, if there is one that fits the rate.
 fn clock(variables: &Variables, signal: &str, parts: &Parts) -> Option<Timeline> {
-    let name = variables.find(&["timestamps", "time_stamps", "times", "time"], signal)?;
+    let name = variables.find(&TIME_NAMES, signal)?;
     let stamps = variables.lookup(name).ok().filter(|stamps| stamps.len() == parts.data.ncols())?;
     Timeline::of_column(parts.sample_rate, stamps.iter().copied().collect())
 }
@@ -190,7 +212,9 @@ fn scalar(variables: &Variables, names: &[&str], signal: &str) -> Parsed<Option<
 fn describe(variables: &Variables, signal: &str, count: usize) -> Parsed<Vec<Channel>> {
     check_channels(count)?;
     let candidates = [parent(signal), "", "nfo."].into_iter().flat_map(|prefix| {
-        CHANNEL_NAMES.iter().filter_map(move |name| variables.words(&format!("{prefix}{name}")))
+        CHANNEL_NAMES
+            .iter()
+            .filter_map(move |name| variables.words(variables.member(prefix, name)?))
     });
     let names = { candidates }.find(|names| names.len() == count);
     let names = names.unwrap_or_else(|| (0..count).map(|row| row.to_string()).collect());

@@ -35,17 +35,12 @@ pub(super) fn arrange_run<'a>(
     Ok(matrix.permuted_axes(permutation(layout, ["channel", "sample"])?))
 }
 
-/// The usual layout, unless only another axis is as long as the labels.
+/// The usual layout, unless only another axis is as long as the `count` labels.
 pub(super) fn guess_layout(
     shape: [usize; 3],
-    variables: &Variables,
-    labels: &str,
+    count: Option<usize>,
     reading: &mut Reading,
 ) -> Parsed<String> {
-    let count = variables
-        .words(labels)
-        .map(|words| words.len())
-        .or(variables.lookup(labels).ok().map(|labels| labels.len()));
     let layout = match count.map(|count| shape.map(|length| length == count)) {
         None | Some([true, ..] | [false, false, false]) => return Ok(USUAL_LAYOUT.into()),
         Some([_, true, false]) if shape[0] < shape[2] => "channel,trial,sample",
@@ -54,13 +49,13 @@ pub(super) fn guess_layout(
         Some([_, false, true]) => "sample,channel,trial",
         Some([_, true, true]) => {
             let reason = format!(
-                "two axes of the shape {shape:?} are as long as `{labels}`; say which is which, as in channel,sample,trial"
+                "two axes of the shape {shape:?} are as long as the labels; say which is which, as in channel,sample,trial"
             );
             return Err(Fault::NeedsOption("layout", reason));
         }
     };
     reading.warn(format!(
-        "the axes of the shape {shape:?} are taken as {layout}: one is as long as `{labels}`, and of the others the longer is time; `layout` sets them"
+        "the axes of the shape {shape:?} are taken as {layout}: one is as long as the labels, and of the others the longer is time; `layout` sets them"
     ));
     Ok(layout.into())
 }

@@ -9,6 +9,7 @@ use crate::kinds::TRIGGER_NAMES;
 use crate::options::Setting;
 use crate::reading::Reading;
 use crate::states::States;
+use crate::timeline::Timeline;
 use crate::variables::parent;
 use crate::{Variables, codes};
 
@@ -19,6 +20,8 @@ const LENGTHS: &str = "DUR";
 /// BCI2000's class is 0 for a non-target, so only its code shows every stimulus.
 const STIMULUS_CLASS: &str = "StimulusType";
 const STIMULUS_CODE: &str = "StimulusCode";
+/// OpenViBE's rows of seconds, a code and a duration.
+const STIMULATIONS: [&str; 2] = ["stims", "stimulations"];
 
 /// As [`Variables::find`], but also a cell array of words.
 pub(super) fn find<'a>(
@@ -43,7 +46,7 @@ impl Run<'_> {
         reading.uses(Setting::Events);
         let unusable = |name: &str| {
             format!(
-                "`{name}` does not hold one code for each of the {} samples, nor a sample and a code in each row; \
+                "`{name}` does not hold one code for each of the {} samples, nor a sample or a time and a code in each row; \
                  if it has a label for each trial, `onsets` names the variable of their samples",
                 self.samples
             )
@@ -60,7 +63,8 @@ impl Run<'_> {
         let candidates = trigger
             .into_iter()
             .chain([&*labels, "mrk.y"])
-            .chain(of_platforms.into_iter().flatten());
+            .chain(of_platforms.into_iter().flatten())
+            .chain(self.variables.find(&STIMULATIONS, self.signal));
         let found = candidates
             .filter(|name| *name != self.signal)
             .find_map(|name| self.in_variable(name, reading).ok()?);
@@ -130,7 +134,7 @@ impl Run<'_> {
                 reading.warnings.extend(warning);
                 events
             }
-            None => match self.in_rows(name, first)? {
+            None => match self.in_timed_rows(name, reading).or(self.in_rows(name, first)?) {
                 Some(events) => events,
                 None => return Ok(None),
             },
@@ -145,6 +149,37 @@ impl Run<'_> {
             Some(words) => States::new(words.iter(), |word| Some(word.trim().into())),
             None => States::of_codes(self.variables.lookup(name)?.iter().copied()),
         })
+    }
+
+    /// A row an event, with its seconds first, and then its code and perhaps its duration.
+    fn in_timed_rows(&self, name: &str, reading: &Reading) -> Option<Vec<Annotation>> {
+        let rows = self.variables.lookup(name).ok()?.into_dimensionality::<Ix2>().ok()?;
+        if !(2..=3).contains(&rows.ncols()) {
+            return None;
+        }
+        let is_whole = |column: usize| {
+            rows.column(column).iter().all(|value| value.fract() == 0.0 || value.is_nan())
+        };
+        let varies =
+            |column: usize| rows.column(column).iter().any(|&value| value != rows[[0, column]]);
+        let codes = if self.variables.find(&STIMULATIONS, self.signal) == Some(name) {
+            1
+        } else {
+            // Whole numbers in the first column count samples.
+            let could_be_codes =
+                |&column: &usize| is_whole(column) && (rows.ncols() == 2 || varies(column));
+            match (1..rows.ncols()).filter(could_be_codes).collect::<Vec<_>>()[..] {
+                [only] if !is_whole(0) => only,
+                _ => return None,
+            }
+        };
+        let unbroken = Timeline::unbroken(self.sample_rate);
+        let timeline = reading.timeline.as_ref().unwrap_or(&unbroken);
+        let start = timeline.origin.unwrap_or(0.0);
+        let event = |row: ArrayView1<f64>| {
+            Annotation::new(timeline.sample(row[0] - start), codes::label(row[codes]))
+        };
+        Some(rows.outer_iter().map(event).collect())
     }
 
     /// As MNE has them: a row an event, with its sample first and its code last.

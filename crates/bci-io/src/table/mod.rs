@@ -11,6 +11,8 @@ mod time_of_day;
 mod timing;
 mod words;
 
+use std::ops::Range;
+
 use bci_signal::{Channel, ChannelKind, Recording};
 use column::Column;
 
@@ -19,7 +21,7 @@ use roles::Roles;
 use sheet::{Rows, Sheet};
 pub(crate) use words::Words;
 
-use crate::devices::{self, Device, Losses, Pick, Signs};
+use crate::devices::{self, BoardClock, Device, Losses, Pick, Signs};
 use crate::error::{Fault, Parsed};
 use crate::reading::{Parts, Reading};
 use crate::timeline::Timeline;
@@ -45,7 +47,7 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
         preamble: &preamble,
         headings: columns.iter().map(|column| column.name.replace('\u{a0}', " ")).collect(),
     };
-    let device = devices::identify(&signs, board_rate(&columns).filter(|_| !has_header), reading)?;
+    let device = devices::identify(&signs, board_clock(&columns).filter(|_| !has_header), reading)?;
     let roles = Roles::new(&columns, &signs, device, &reading.options)?;
     let mut events = events::take_rows(&mut columns, &roles);
     let column = |pick: Pick| pick.first(&signs).map(|at| &columns[at]);
@@ -86,13 +88,23 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
     reading.finish(parts)
 }
 
-/// The rate of a table that is like BrainFlow's: a count near the start or the end, and Unix time last but one.
-fn board_rate(columns: &[Column]) -> Option<f64> {
-    let [first, .., count, _, time, _] = columns else { return None };
+/// The clock of a table that is like BrainFlow's, with Unix time last but one, or like Neurosity's,
+/// with markers there and Unix milliseconds last. Both have a count near the start or the end.
+fn board_clock(columns: &[Column]) -> Option<BoardClock> {
+    let [first, .., count, _, last_but_one, last] = columns else { return None };
     let is_whole = |column: &Column| column.values.iter().all(|value| value.fract() == 0.0);
-    let is_unix_time = time.values.iter().all(|stamp| (1e9..1e10).contains(stamp));
-    (is_unix_time && (is_whole(first) || is_whole(count)))
-        .then(|| timing::measured_rate(&time.values))
+    let is_within = |column: &Column, range: Range<f64>| {
+        column.values.iter().all(|stamp| range.contains(stamp))
+    };
+    let (column, time) = if is_within(last_but_one, 1e9..1e10) {
+        (columns.len() - 2, last_but_one)
+    } else if is_within(last, 1e12..1e13) && !last_but_one.is_mostly_numbers() {
+        (columns.len() - 1, last)
+    } else {
+        return None;
+    };
+    let sample_rate = timing::measured_rate(&time.seconds().ok()?);
+    (is_whole(first) || is_whole(count)).then_some(BoardClock { column, sample_rate })
 }
 
 /// Any column of time stamps that fits the rate, where the first only numbers the rows.

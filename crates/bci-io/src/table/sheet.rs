@@ -11,6 +11,7 @@ use super::parse::{SNIFFED_LINES, cells, line_of, numbers_in, records, sniff};
 use super::time_of_day;
 use crate::error::{Parsed, malformed};
 use crate::limits::Budget;
+use crate::stated;
 
 /// What a recorder that is writing may leave in a table, and a matrix must not have.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +25,7 @@ pub(super) struct Sheet {
     pub columns: Vec<Column>,
     /// The text above the first row, in lower case.
     pub preamble: String,
+    /// Whether the columns have names, and not only numbers.
     pub has_header: bool,
     /// A last line that lacks cells and its ending, and is left out.
     pub unfinished: Option<u64>,
@@ -34,7 +36,11 @@ impl Sheet {
         let text = &*with_plain_delimiter(text);
         let (delimiter, typical) = sniff(text)?;
         let records = records(text, delimiter)?;
-        let (header, mut rows) = divide(&records, typical);
+        let numbering = Numbering::of(&records).filter(|_| form == Rows::AsRecorded);
+        let (header, mut rows) = match numbering {
+            Some(_) => (records.first(), &records[1..]),
+            None => divide(&records, typical),
+        };
         let shape = Shape::of(header, rows, typical, form);
         let is_cut = |last: &&StringRecord| {
             form == Rows::AsRecorded
@@ -59,10 +65,46 @@ impl Sheet {
             let is_named = is_headed.next() == Some(true) && !column.name.is_empty();
             is_named || column.numbers() > 0 || !column.texts.is_empty()
         });
+        if numbering.is_some_and(|numbering| numbering.has_index) {
+            columns.remove(0);
+        }
         let start =
             rows.first().and_then(StringRecord::position).map_or(0, |start| start.byte() as usize);
-        let preamble = text.get(..start).unwrap_or_default().to_lowercase().replace('\u{a0}', " ");
-        Ok(Self { columns, preamble, has_header: header.is_some(), unfinished })
+        let above = text.get(..start).unwrap_or_default().replace('\u{a0}', " ");
+        let titled = stated::column_names(&above, columns.len()).filter(|_| header.is_none());
+        for (column, name) in columns.iter_mut().zip(titled.iter().flatten()) {
+            column.name = name.to_string();
+        }
+        let has_header = titled.is_some() || (header.is_some() && numbering.is_none());
+        Ok(Self { columns, preamble: above.to_lowercase(), has_header, unfinished })
+    }
+}
+
+/// A first line that only numbers the columns, as a data frame without names has.
+#[derive(Clone, Copy)]
+struct Numbering {
+    /// Whether the rows' own numbers come first, under an empty heading.
+    has_index: bool,
+}
+
+impl Numbering {
+    fn of(records: &[StringRecord]) -> Option<Self> {
+        let [first, second, ..] = records else { return None };
+        let has_index = cells(first).next() == Some("");
+        let integers = |record: &StringRecord| -> Option<Vec<i64>> {
+            cells(record).skip(usize::from(has_index)).map(|cell| cell.parse().ok()).collect()
+        };
+        let counts_up = |numbers: &[i64]| {
+            numbers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]))
+        };
+        let headings = integers(first)?;
+        let is_numbering = matches!(headings[..], [0 | 1, _, ..]) && counts_up(&headings);
+        // Among whole numbers, a few may count up by chance, and a test pattern does in every row.
+        let stands_out = match integers(second) {
+            Some(samples) => headings.len() > 3 && !counts_up(&samples),
+            None => headings[0] == 0 || headings.len() > 3,
+        };
+        (is_numbering && stands_out && first.len() == second.len()).then_some(Self { has_index })
     }
 }
 

@@ -2,22 +2,22 @@
 
 use crate::*;
 
-const ROWS: usize = 1500;
+pub const ROWS: usize = 1500;
 const UNIX: f64 = 1.7e9;
 
 /// Electrode `c` has c + 1 microvolts in the first row.
-fn electrodes(row: usize, count: usize) -> String {
+pub fn electrodes(row: usize, count: usize) -> String {
     (0..count)
         .map(|at| format!("{:.2}", (at + 1 + row * 37 % 11) as f64))
         .collect::<Vec<_>>()
         .join(",")
 }
 
-fn marker(row: usize) -> usize {
+pub fn marker(row: usize) -> usize {
     [(300, 1), (900, 2)].iter().find(|marker| marker.0 == row).map_or(0, |marker| marker.1)
 }
 
-fn blank_if_zero(code: usize) -> String {
+pub fn blank_if_zero(code: usize) -> String {
     if code == 0 { String::new() } else { code.to_string() }
 }
 
@@ -26,7 +26,7 @@ fn clock(seconds: f64) -> String {
     format!("{:02}:{:02}:{:06.3}", of_day as usize / 3600, of_day as usize / 60 % 60, of_day % 60.0)
 }
 
-fn numbered(prefix: &str, numbers: std::ops::Range<usize>) -> String {
+pub fn numbered(prefix: &str, numbers: std::ops::Range<usize>) -> String {
     numbers.map(|number| format!("{prefix}{number}")).collect::<Vec<_>>().join(",")
 }
 
@@ -50,7 +50,12 @@ pub fn openbci(rows: usize, sent: impl Fn(usize) -> usize) -> String {
     })
 }
 
-fn brainflow(width: usize, channels: usize, rate: f64, count: impl Fn(usize) -> usize) -> String {
+pub fn brainflow(
+    width: usize,
+    channels: usize,
+    rate: f64,
+    count: impl Fn(usize) -> usize,
+) -> String {
     let row = |row: usize| {
         let rest = "0,".repeat(width - channels - 3);
         format!(
@@ -125,7 +130,7 @@ pub fn openvibe(rows: usize) -> String {
 }
 
 #[track_caller]
-fn assert_reads(
+pub fn assert_reads(
     files: &Files,
     options: ReadOptions,
     device: &str,

@@ -9,6 +9,7 @@ mod brainvision;
 mod damage;
 mod devices;
 mod edf;
+mod exports;
 mod fif;
 mod gdf;
 mod kinds;

@@ -33,7 +33,9 @@ impl MarkerSource {
         let StreamHeader { channel_count, sample_rate, .. } = self.header;
         for (text, &stamp) in samples.texts.iter().step_by(channel_count).zip(&samples.stamps) {
             let label = bci_io::internal::until_nul(text);
-            if !label.is_empty() { self.unplaced.push((stamp, label)); }
+            if !label.is_empty() {
+                self.unplaced.push((stamp, label));
+            }
         }
         let codes = self.header.decode(&samples.numbers);
         for (&code, &stamp) in codes.iter().step_by(channel_count).zip(&samples.stamps) {
