@@ -116,7 +116,7 @@ CHANGES: dict[str, Callable[[Any, Fold], Any]] = {
     "a noisy channel": with_noise,
     "the same, from halfway": partial(with_noise, start=0.5),
     "a loose channel": partial(with_channel, change=lambda row: np.roll(row, row.size // 3)),
-    "a dead channel": partial(with_channel, change=np.zeros_like),
+    "a dead channel": partial(with_channel, change=lambda row: 0 * row),
     "a missing channel": lambda raw, fold: raw.drop_channels([fold.failing]),
     "the average reference": lambda raw, _: raw.set_eeg_reference(),
     "one channel as reference": lambda raw, fold: raw.set_eeg_reference([fold.reference]),

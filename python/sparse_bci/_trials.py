@@ -84,5 +84,11 @@ def _of_epochs(parts: Sequence[Any], only_good_brain_channels: bool) -> Trials:
         bads=list(first.info["bads"]),
         band=(first.info["highpass"], first.info["lowpass"]),
         baseline=None if first.baseline is None else tuple(first.baseline),
-        original_rate=getattr(first, "_raw_sfreq", None),
+        original_rate=_original_rate(first),
     )
+
+
+def _original_rate(epochs: Any) -> float | None:
+    """The rate of the recording that they were cut from. Read from a file, it is an array."""
+    rate = getattr(epochs, "_raw_sfreq", None)
+    return None if rate is None else float(np.ravel(rate)[0])

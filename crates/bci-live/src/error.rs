@@ -12,6 +12,13 @@ pub enum Error {
     LiblslNotLoaded { path: PathBuf, cause: String },
     #[error("liblsl cannot {action}")]
     Liblsl { action: String },
+    #[error("BrainFlow's library was not found{}: run `pip install brainflow`, or set BRAINFLOW_LIB to the file of libBoardController",
+        unloadable.as_ref().map_or(String::new(), |cause| format!(" ({cause})")))]
+    BrainFlowNotFound { unloadable: Option<String> },
+    #[error("BRAINFLOW_LIB names {}, which cannot be loaded: {cause}", path.display())]
+    BrainFlowNotLoaded { path: PathBuf, cause: String },
+    #[error("the board `{name}` cannot be opened: {cause}")]
+    Board { name: String, cause: String },
     #[error("several streams fit: {}; give {flag} a name, a source id or NAME@HOST that only one has",
         streams.join(", "))]
     SeveralStreams { streams: Vec<String>, flag: &'static str },

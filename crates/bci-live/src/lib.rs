@@ -1,8 +1,10 @@
 #![doc = include_str!("../README.md")]
 
 mod arrival;
+mod brainflow;
 mod decoding;
 mod error;
+mod libraries;
 mod live;
 mod lsl;
 mod notices;
@@ -12,6 +14,7 @@ mod source;
 mod time;
 
 pub use bci_decode;
+pub use brainflow::Board;
 pub use error::Error;
 pub use live::{Live, LiveOptions, Status, TimedOutput};
 pub use recording::Recorder;

@@ -99,7 +99,7 @@ impl Live {
     /// Starts looking for the source's streams. A model that was fitted to a recording of them knows their names.
     ///
     /// # Errors
-    /// If liblsl cannot be loaded, the model cannot run live, or an option is out of range.
+    /// If a library cannot be loaded, a board cannot be opened, the model cannot run live, or an option is out of range.
     pub fn new(source: &Source, model: Model, options: &LiveOptions) -> Result<Self> {
         let to_run = model.clone();
         let start =
@@ -144,9 +144,10 @@ impl Live {
         })
     }
 
-    /// False once the observer has cancelled, or the signal has been silent for the timeout.
+    /// False once the observer has cancelled, the signal has been silent for the timeout, or a board
+    /// has played its file.
     pub fn is_running(&self) -> bool {
-        !self.watch.is_cancelled() && !self.has_timed_out()
+        !self.watch.is_cancelled() && !self.has_timed_out() && !self.connections.has_ended()
     }
 
     fn has_timed_out(&self) -> bool {

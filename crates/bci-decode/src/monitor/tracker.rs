@@ -70,10 +70,11 @@ impl Limits {
                 mismatch: f64::INFINITY,
             },
         };
-        // Alignment undoes a gain itself. If it follows from the training signal, it starts in that unit.
+        // Alignment undoes the gains and the mixing itself. If it follows from the training signal, it
+        // starts in that unit.
         if description.is_aligned() {
-            limits.gain = f64::INFINITY;
-            limits.converts_units = description.source.preprocess.running;
+            let converts_units = description.source.preprocess.running;
+            limits = Self { converts_units, ..Self::OF_CHANNELS_ALONE };
         }
         limits
     }

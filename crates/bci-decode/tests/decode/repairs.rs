@@ -104,7 +104,10 @@ fn another_reference_is_undone() {
 
 #[test]
 fn channels_in_another_order_are_told() {
-    let shuffled = changed(&session(2), |data| data.invert_axis(Axis(0)));
+    let shuffled = changed(&session(2), |data| {
+        let order: Vec<usize> = (0..data.nrows()).map(|row| row * 7 % data.nrows()).collect();
+        *data = data.select(Axis(0), &order);
+    });
     let prediction = MODEL.predict_recording(shuffled).unwrap();
     let is_told = prediction.warnings().iter().any(|text| text.contains("do not go together"));
     assert!(is_told, "{:?}", prediction.warnings());

@@ -1,6 +1,7 @@
 //! The program: one module a command.
 
 mod adapt;
+mod board_flags;
 mod console;
 #[cfg(test)]
 mod documented;

@@ -1,10 +1,11 @@
-//! `record`: streams of Lab Streaming Layer to an XDF file.
+//! `record`: streams of Lab Streaming Layer, or a board, to an XDF file.
 
 use std::path::PathBuf;
 
 use anyhow::Result;
-use bci_live::{Recorder, Source};
+use bci_live::Recorder;
 
+use super::board_flags::BoardFlags;
 use super::console;
 use super::live::StatusLine;
 use super::values::positive;
@@ -14,7 +15,7 @@ pub struct Arguments {
     /// The file to make. One that exists is never replaced
     #[arg(long, value_name = "FILE.xdf")]
     out: PathBuf,
-    /// Only this stream: a name, a source id or NAME@HOST. Repeat it for more [default: all, also those that appear later]
+    /// Only this stream: a name, a source id or NAME@HOST. Repeat it for more [default: all, also those that appear later; beside a board, those of markers]
     #[arg(long, value_name = "NAME", num_args = 0..=1)]
     lsl: Vec<String>,
     /// End this long after the first sample [default: at Ctrl-C]
@@ -23,12 +24,14 @@ pub struct Arguments {
     /// End when no sample has come for this long
     #[arg(long, value_name = "SECONDS", value_parser = positive)]
     timeout: Option<f64>,
+    #[command(flatten)]
+    board: BoardFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut status = StatusLine::new()?;
     let observer = status.observer()?;
-    let source = Source::lsl().recorded(&arguments.lsl);
+    let source = arguments.board.source()?.recorded(&arguments.lsl);
     let mut recorder = Recorder::new(&source, &arguments.out)?.observer(observer);
     if let Some(seconds) = arguments.seconds {
         recorder = recorder.duration(seconds);

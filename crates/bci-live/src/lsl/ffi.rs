@@ -9,6 +9,7 @@ use std::ffi::{CStr, CString, OsStr, c_char, c_ulong, c_void};
 use std::ptr::{NonNull, null_mut};
 
 use crate::error::{Error, Result};
+use crate::libraries::with_cause;
 
 type Handle = *mut c_void;
 type Text = *const c_char;
@@ -36,14 +37,6 @@ fn checked<T>(call: impl FnOnce(*mut i32) -> T) -> Result<T, Fault> {
         0 => Ok(value),
         -1 => Err(Fault::Timeout),
         _ => Err(Fault::Lost),
-    }
-}
-
-/// The loader's own message, such as that of a missing dependency, is the error's source.
-fn with_cause(error: libloading::Error) -> String {
-    match std::error::Error::source(&error) {
-        Some(cause) => format!("{error}: {cause}"),
-        None => error.to_string(),
     }
 }
 

@@ -32,7 +32,8 @@ impl Recorder {
     /// Makes the file, and starts looking for streams.
     ///
     /// # Errors
-    /// If the path does not end in `.xdf`, the file exists or cannot be made, or liblsl cannot be loaded.
+    /// If the path does not end in `.xdf`, the file exists or cannot be made, a library cannot be
+    /// loaded, or a board cannot be opened.
     pub fn new(source: &Source, path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xdf")) {
@@ -68,14 +69,15 @@ impl Recorder {
         self
     }
 
-    /// False once the observer has cancelled, or the duration or the timeout has passed.
+    /// False once the observer has cancelled, the duration or the timeout has passed, or a board has
+    /// played its file.
     pub fn is_running(&self) -> bool {
         let latest_sample = self.file.heard_at.map_or(self.began, |[_, latest]| latest);
         let silence = latest_sample.elapsed().as_secs_f64();
         let has_timed_out = self.timeout.is_some_and(|limit| silence >= limit);
         let is_complete =
             self.seconds().zip(self.duration).is_some_and(|(seconds, limit)| seconds >= limit);
-        !(self.watch.is_cancelled() || has_timed_out || is_complete)
+        !(self.watch.is_cancelled() || has_timed_out || is_complete || self.connections.has_ended())
     }
 
     /// The seconds since the first sample, if one has come.

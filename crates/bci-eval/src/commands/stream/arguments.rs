@@ -5,12 +5,14 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use bci_signal::Channel;
 
+use crate::commands::board_flags::BoardFlags;
 use crate::commands::signal_flags::SignalFlags;
 use crate::commands::speller_flags::SpellerFlags;
 use crate::commands::values::{nonnegative, positive};
 use crate::{Model, Stream, StreamOptions};
 
 #[derive(Clone, clap::Args)]
+#[command(group(clap::ArgGroup::new("headset").args(["lsl", "board"])))]
 pub struct Arguments {
     /// A file that `fit --causal` wrote; or with --grid, `flat`
     pub model: PathBuf,
@@ -34,6 +36,8 @@ pub struct Arguments {
     #[command(flatten)]
     pub lsl: LslFlags,
     #[command(flatten)]
+    pub board: BoardFlags,
+    #[command(flatten)]
     pub speller: SpellerFlags,
 }
 
@@ -44,17 +48,22 @@ pub struct LslFlags {
     #[arg(long, value_name = "NAME", num_args = 0..=1)]
     pub lsl: Option<Option<String>>,
     /// The stream or channel of markers [default: all streams of markers, and any trigger channel]
-    #[arg(long, value_name = "NAME", requires = "lsl")]
+    #[arg(long, value_name = "NAME", requires = "headset")]
     pub markers: Option<String>,
     /// The streams that we send are named NAME-decisions and NAME-scores, or NAME-symbols [default: bci-eval]
-    #[arg(long, value_name = "NAME", requires = "lsl")]
+    #[arg(long, value_name = "NAME", requires = "headset")]
     pub publish: Option<String>,
     /// End when no sample has come for this long [default: at Ctrl-C]
-    #[arg(long, value_name = "SECONDS", requires = "lsl", value_parser = positive)]
+    #[arg(long, value_name = "SECONDS", requires = "headset", value_parser = positive)]
     pub timeout: Option<f64>,
 }
 
 impl Arguments {
+    /// Whether the signal comes from a headset, and not from standard input.
+    pub fn has_headset(&self) -> bool {
+        self.lsl.lsl.is_some() || self.board.board.is_some()
+    }
+
     pub fn options(&self) -> StreamOptions {
         let mut options = StreamOptions::new().smoothing(self.smooth);
         if let Some(decisions) = self.align_memory {

@@ -18,7 +18,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let flags = &arguments.speller;
     let model = flags.model(&arguments.model, arguments.align.is_some())?;
     let mut signal = arguments.signal.clone();
-    if arguments.lsl.lsl.is_some() {
+    if arguments.has_headset() {
         // The live source applies it, since it also replaces a stream's own.
         signal.unit = None;
     }
@@ -31,7 +31,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     {
         bail!(Error::WrongCall("a speller takes no --every, --smooth or --align-memory".into()));
     }
-    let decode = if arguments.lsl.lsl.is_some() { rig::decode } else { pipe::decode };
+    let decode = if arguments.has_headset() { rig::decode } else { pipe::decode };
     match decode(model.as_ref(), arguments) {
         // Whoever read the decisions has left.
         Err(error)

@@ -1,4 +1,4 @@
-//! A live run on Lab Streaming Layer, with its lines, its published streams and its status line.
+//! A live run on a headset, with its lines, its published streams and its status line.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::Result;
 use bci_decode::internal::public;
 use bci_live::internal::Publisher;
-use bci_live::{Live, LiveOptions, Source, Status, TimedOutput};
+use bci_live::{Live, LiveOptions, Status, TimedOutput};
 use bci_signal::Channel;
 
 use super::arguments::Arguments;
@@ -23,7 +23,8 @@ struct Run<'a> {
     live: Live,
     observer: Arc<dyn Observer>,
     writer: Writer<'a>,
-    publisher: Publisher,
+    /// `None` for a board without liblsl.
+    publisher: Option<Publisher>,
     printer: Printer,
     has_dropped_lines: bool,
     status: StatusLine,
@@ -37,11 +38,15 @@ pub fn decode(model: Option<&Model>, arguments: &Arguments) -> Result<()> {
     let live = open(model, arguments, &status, observer.clone())?;
     let classes = model.filter(|_| !arguments.speller.has_grid()).map(Model::class_names);
     let prefix = arguments.lsl.publish.as_deref().unwrap_or("bci-eval");
+    let publisher = match Publisher::new(prefix, classes.as_deref()) {
+        Err(bci_live::Error::LiblslNotFound { .. }) if arguments.lsl.publish.is_none() => None,
+        opened => Some(opened?),
+    };
     let mut run = Run {
         live,
         observer,
         writer: Writer::new(model, &arguments.speller),
-        publisher: Publisher::new(prefix, classes.as_deref())?,
+        publisher,
         printer: Printer::new(&status.line)?,
         has_dropped_lines: false,
         status,
@@ -60,7 +65,7 @@ fn open(
     observer: Arc<dyn Observer>,
 ) -> Result<Live> {
     let flags = &arguments.lsl;
-    let mut source = Source::lsl();
+    let mut source = arguments.board.source()?;
     if let Some(Some(name)) = &flags.lsl {
         source = source.signal(name);
     }
@@ -103,7 +108,9 @@ impl Run<'_> {
             }
             let text = console::inert(&line);
             if let Some((choice, scores)) = self.writer.choice(&output) {
-                self.publisher.publish(choice, scores, &text)?;
+                if let Some(publisher) = &self.publisher {
+                    publisher.publish(choice, scores, &text)?;
+                }
                 self.decisions += 1;
                 self.latest_choice = choice.into();
             }
@@ -126,7 +133,7 @@ impl Run<'_> {
         if let Ok(count @ 1..) = unprinted {
             self.observer.warning(&format!("{count} line(s) never reached standard output"));
         }
-        if self.publisher.has_listeners() {
+        if self.publisher.as_ref().is_some_and(Publisher::has_listeners) {
             std::thread::sleep(LINGER);
         }
         finished?;
