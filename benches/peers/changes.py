@@ -10,9 +10,10 @@ from typing import Any
 import mne
 import numpy as np
 import pandas as pd
-import sparse_bci
 from scipy.io import loadmat
 from sklearn.metrics import balanced_accuracy_score
+
+import sparse_bci
 
 from .document import Section, table
 from .harness import cached, log

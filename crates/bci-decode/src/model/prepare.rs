@@ -113,8 +113,11 @@ impl Model {
     fn cropped(&self, epochs: Epochs) -> Result<Epochs> {
         let trials = &self.description.trials;
         let samples = epochs.data().dim().2;
-        let first = ((trials.tmin - epochs.tmin()) * trials.sample_rate).round();
-        if first < 0.0 || first + trials.samples as f64 > samples as f64 || epochs.is_empty() {
+        let exact = (trials.tmin - epochs.tmin()) * trials.sample_rate;
+        let latest = samples as f64 - trials.samples as f64;
+        // MNE's resampled trials may start half a sample off, which rounds either way.
+        let first = exact.round().min(latest).max(0.0);
+        if latest < 0.0 || (first - exact).abs() > 0.5 + 1e-6 || epochs.is_empty() {
             bail!(Error::TrialsTooShort {
                 trials: epochs.len(),
                 samples,

@@ -7,7 +7,7 @@ use crate::name::on_one_line;
 /// "Nearly all" is this share of the decisions,
 const NEARLY_ALL: f64 = 0.95;
 /// where training leads us to expect at least so many of the other classes, and this many times as many as came.
-const LEAST_EXPECTED: f64 = 7.0;
+const LEAST_EXPECTED: f64 = 10.0;
 const SHORTFALL: f64 = 8.0;
 
 #[derive(Debug, Clone)]

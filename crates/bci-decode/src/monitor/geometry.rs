@@ -12,6 +12,7 @@ use ndarray::{Array1, Array2, Axis, aview1, concatenate};
 
 use super::fault::Faults;
 use crate::description::Description;
+use crate::job::Job;
 use crate::profile::Profile;
 use crate::reference::is_electrode;
 
@@ -30,6 +31,8 @@ pub(super) struct Geometry {
     pub overlaps: Array2<f64>,
     /// Each decoded channel's deviation in training. Zero for a dead one.
     pub sizes: Vec<f64>,
+    /// For each input channel, the deviation of noise that does the decoder little harm.
+    pub harmless_noise: Vec<f64>,
     pub gauge: Gauge,
     pub knows_covariance: bool,
     pub is_flat_dead: bool,
@@ -65,7 +68,13 @@ impl Geometry {
         }
         let is_flat_dead = description.trials.samples > LONGEST_COUNTS;
         if let Some(profile) = &description.profile {
-            return Ok(Some(Self { is_flat_dead, ..Self::new(profile, &channels, mixing)? }));
+            let mut geometry = Self { is_flat_dead, ..Self::new(profile, &channels, mixing)? };
+            // A decoder of rhythms whitens the channels, which magnifies even faint noise on one.
+            // A decoder of responses averages over them, and bears noise of a channel's own size.
+            if description.job == Job::Erp {
+                geometry.harmless_noise = geometry.input_sizes(profile);
+            }
+            return Ok(Some(geometry));
         }
         let covariance = description.covariance();
         let knows_covariance = covariance.is_some();
@@ -101,12 +110,20 @@ impl Geometry {
         Ok(Self {
             overlaps: matmul(&projections, &directions)?,
             projections,
+            harmless_noise: vec![0.0; directions.ncols() - 1],
             directions,
             sizes: profile.sizes.clone(),
             gauge: Gauge::Contrasts(contrasts(profile, &correlation, channels)),
             knows_covariance: true,
             is_flat_dead: false,
         })
+    }
+
+    /// Each input channel's deviation in a typical trial: that at which it moves the decoded channels by theirs.
+    fn input_sizes(&self, profile: &Profile) -> Vec<f64> {
+        let scaled = &self.directions / &profile.scales().insert_axis(Axis(1));
+        let size = |input: usize| profile.usual_gain / scaled.column(input).pow2().sum().sqrt();
+        (0..self.inputs()).map(size).collect()
     }
 
     /// The number of input channels, which is also the index of the reference's direction.

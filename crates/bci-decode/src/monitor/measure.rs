@@ -123,7 +123,7 @@ impl Geometry {
         }
 
         let (suspects, level) = suspects(scores.clone(), reference);
-        for (channel, power) in suspects.into_iter().filter(|_| level > 0.0) {
+        for &Suspect { channel, power, .. } in suspects.iter().filter(|_| level > 0.0) {
             channels[channel] = (power / level).sqrt();
             if channels[channel] > super::fault::NOISY {
                 scores.remove(channel);
@@ -131,6 +131,11 @@ impl Geometry {
             }
         }
         let gain = self.gain(trial, &signal, &is_sound);
+        for Suspect { channel, noise, .. } in suspects {
+            if noise < gain * self.harmless_noise[channel] {
+                channels[channel] = 1.0;
+            }
+        }
         let shared = scores.power(reference).unwrap_or(0.0).sqrt() / gain;
         (gain > 0.0 && gain.is_finite()).then(|| Measurement {
             seconds,
@@ -174,18 +179,26 @@ fn range(values: ArrayView1<f64>) -> f64 {
     high - low
 }
 
+struct Suspect {
+    channel: usize,
+    power: f64,
+    /// The deviation of what the others cannot predict of it, in the signal's unit.
+    noise: f64,
+}
+
 /// The channels with the highest powers, and the median power of the rest.
 ///
 /// A noisy channel spoils the prediction of every other, so each is removed before the next is
 /// sought. The reference goes first, so that no result depends on it.
-fn suspects(mut scores: Scores, reference: usize) -> (Vec<(usize, f64)>, f64) {
+fn suspects(mut scores: Scores, reference: usize) -> (Vec<Suspect>, f64) {
     scores.remove(reference);
     let left = scores.channels().count();
     let count = if left < 4 { 0 } else { (left / 4).min(MOST_SUSPECTS) };
     let mut suspects = Vec::new();
     for _ in 0..count {
         if let Some((channel, power)) = scores.channels().max_by(|a, b| a.1.total_cmp(&b.1)) {
-            suspects.push((channel, power));
+            let noise = (power / scores.variances[channel]).sqrt();
+            suspects.push(Suspect { channel, power, noise });
             scores.remove(channel);
         }
     }
