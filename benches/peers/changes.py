@@ -112,8 +112,8 @@ def with_channel(raw: Any, fold: Fold, change: Callable[[Any], Any]) -> Any:
 
 CHANGES: dict[str, Callable[[Any, Fold], Any]] = {
     "nothing": lambda raw, _: raw,
-    **{f"gain 1/{gain}": partial(with_gain, gain=1 / gain) for gain in (24, 4, 2)},
-    **{f"gain {gain}": partial(with_gain, gain=gain) for gain in (1.5, 2, 4, 24)},
+    **{f"gain 1/{gain}": partial(with_gain, gain=1 / gain) for gain in (24, 4, 1.5, 1.25)},
+    **{f"gain {gain}": partial(with_gain, gain=gain) for gain in (1.25, 1.5, 4, 24)},
     "a noisy channel": with_noise,
     "the same, from halfway": partial(with_noise, start=0.5),
     "a loose channel": partial(with_channel, change=lambda row: np.roll(row, row.size // 3)),
@@ -199,6 +199,9 @@ Each cell is the mean balanced accuracy, with the number of files that got a war
 eegmmidb uses `imagery` on 64 channels, trained on the task's two other runs. wadsworth-p300 (64 channels) and muse-p300
 (four) use `erp`, trained on the other days. The failing channel is one that matters: C3, Cz and TP9. A noisy one gets white
 noise of 20 times its size, and a loose one is shifted in time against the others. The Epochs are filtered, cut and resampled by MNE.
+
+Three limits were set with these recordings in view, so the warnings on unchanged files may be more frequent elsewhere: the
+gain for imagery, the noise that an ERP decoder bears, and the number of decisions that must be of one class.
 
 {table(["what changed", *headings], rows)}
 """

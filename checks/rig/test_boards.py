@@ -1,5 +1,6 @@
 """`--board`, on BrainFlow's synthetic and playback boards and on an imitation of a Cyton's port."""
 
+import json
 import os
 import pty
 import select
@@ -54,7 +55,11 @@ def test_the_synthetic_board_is_recorded_with_markers_from_lsl(folder):
     assert [channel["label"][0] for channel in channels[:3]] == ["Fz", "C3", "Cz"]
     assert signal["time_series"].shape[1] == 18
     assert signal["time_stamps"][0] < sent[0] < sent[-1] < signal["time_stamps"][-1]
-    assert "a: 2, b: 2" in bci_eval("info", path)
+    events = json.loads(bci_eval("info", path, "--json"))["events"]
+    assert [event["label"] for event in events] == list("abab")
+    samples = np.array([event["sample"] for event in events])
+    expected = (np.array(sent) - signal["time_stamps"][0]) * 250
+    np.testing.assert_allclose(samples, expected, atol=25)
 
 
 def test_what_is_missing_or_wrong_is_named(folder):

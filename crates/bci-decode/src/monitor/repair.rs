@@ -42,7 +42,7 @@ impl Repair {
         Ok(Self {
             patterns: matmul(&geometry.directions.select(Axis(1), &directions), &whitener)?,
             filters: matmul(&whitener.t(), &geometry.projections.select(Axis(0), &directions))?,
-            filling: (description.job == Job::Imagery && std::env::var_os("NOFILL").is_none())
+            filling: (description.job == Job::Imagery)
                 .then(|| filling(directions.len(), description)),
             directions,
         })

@@ -11,6 +11,7 @@ use linalg_core::statistics::median;
 use super::fault::{ChannelFault, Faults, NOISY};
 use super::measure::Measurement;
 use crate::description::Description;
+use crate::job::Job;
 
 const ALARM: f64 = 12.0;
 /// A higher score counts as this one, so that no single trial raises the alarm.
@@ -19,6 +20,10 @@ const OTHER_REFERENCE: f64 = 3.5;
 const MISMATCH: f64 = 4.0;
 /// Sessions on one rig differ in size by less than this factor.
 const OTHER_GAIN: f64 = 1.5;
+/// A gain moves every log power, and with it the threshold of a decoder of rhythms.
+const OTHER_GAIN_OF_RHYTHMS: f64 = 1.2;
+/// The limit is also this far beyond the training session that differed most.
+const BEYOND_SESSIONS: f64 = 1.1;
 /// An earlier version's model knows less of its signal, so it allows this factor.
 const OTHER_GAIN_OF_RANGES: f64 = 2.0;
 /// The size of power spectra says only whether their unit is another.
@@ -50,9 +55,11 @@ impl Limits {
     };
 
     pub fn of(description: &Description) -> Self {
+        let other_gain =
+            if description.job == Job::Imagery { OTHER_GAIN_OF_RHYTHMS } else { OTHER_GAIN };
         let mut limits = match &description.profile {
             Some(profile) => Self {
-                gain: OTHER_GAIN.max(1.2 * profile.gain_spread),
+                gain: other_gain.max(BEYOND_SESSIONS * profile.gain_spread),
                 converts_units: true,
                 channel: NOISY,
                 reference: OTHER_REFERENCE,
