@@ -93,6 +93,26 @@ fn models_of_release_0cfbf47_give_their_scores_and_survive_saving_again() {
     }
 }
 
+/// One was fitted to the simulated table, and one to MNE's resampled Epochs of it, with a baseline.
+#[test]
+fn models_that_know_their_signal_give_their_scores_and_undo_a_gain() {
+    let table = frozen_path("release-0cfbf47/drifted.csv");
+    let samples = [
+        ("recording", [-25.97595616, 16.305474416, -17.442158607]),
+        ("epochs", [-21.214508467, 10.11031942, -11.60964247]),
+    ];
+    for (name, expected) in samples {
+        let model = Model::load(frozen_path(&format!("with-profile/{name}.model"))).unwrap();
+        assert_starts_with(&leads_on_file(&model, &table), &expected, name);
+
+        let folder = tempfile::tempdir().unwrap();
+        let louder = folder.path().join("a.csv");
+        let text = std::fs::read_to_string(&table).unwrap().replace("(uV)", "(mV)");
+        std::fs::write(&louder, text).unwrap();
+        assert_starts_with(&leads_on_file(&model, &louder), &expected, name);
+    }
+}
+
 /// Simulated, without a random number, so that frozen models keep their input.
 fn table_of_squares(header: &str) -> String {
     let line = |row: i64| {
