@@ -9,7 +9,7 @@ use bci_decode::internal::{
     training_statistics,
 };
 use bci_report::internal::{
-    Auc, Confusion, Course, Details, Evidence, Learnt, Pattern, Sensors, Stretches, course,
+    Auc, Confusion, Course, Details, Evidence, Learnt, Pattern, Sensors, Sharing, Stretches, course,
     evidence, metrics,
 };
 use ndarray::Array2;
@@ -23,6 +23,8 @@ use crate::{Pipeline, Row, Study, Subject, Training};
 /// So many training trials give an activation pattern of potentials, or of power, which is less noisy.
 const MOST_IN_PATTERN: usize = 1000;
 const MOST_IN_POWER_PATTERN: usize = 300;
+/// About so many training trials show how far a decoder overfits.
+const MOST_RESCORED: usize = 128;
 /// A subject's scores in order of time have about so many points for each class.
 const COURSE_POINTS: usize = 30;
 
@@ -98,7 +100,7 @@ impl Fit<'_> {
         let truth = self.truth();
         let confusion = Confusion::of(&scores, &truth);
         let area = metrics::auc(&scores, &truth);
-        let evidence = self.evidence(&scores, area.as_ref());
+        let evidence = self.evidence(&scores, area.as_ref(), self.training_auc(&fitted, &training)?);
         let auc = area.as_ref().map(|area| area.value);
         let auc_error = area.and_then(|area| area.error);
         let speller = study.manifest.speller.as_ref().or(subject.speller.as_ref());
@@ -208,13 +210,34 @@ impl Fit<'_> {
         )
     }
 
-    fn evidence(&self, scores: &Array2<f64>, auc: Option<&Auc>) -> Evidence {
+    /// Tells how much of the decoder is noise, which folds that train each other share.
+    fn training_auc(&self, fitted: &FittedPipeline, training: &Training) -> Result<Option<f64>> {
+        // A caller's own function is asked about test trials alone.
+        if self.fold.sharing != Sharing::OtherFolds || fitted.built_in.is_none() {
+            return Ok(None);
+        }
+        let mut trials = Vec::new();
+        for class in 0..training.classes {
+            let all = 0..training.labels.len();
+            let members: Vec<usize> = all.filter(|&at| training.labels[at] == class).collect();
+            let taken = members.len().min(MOST_RESCORED.div_ceil(training.classes));
+            trials.extend((0..taken).map(|index| members[index * members.len() / taken]));
+        }
+        trials.sort_unstable();
+        let seen = some_of(training, &trials)?;
+        let scores = fitted.shared_scores(&seen.epochs, seen.staged.as_ref(), seen.classes)?;
+        Ok(metrics::auc(&scores, &seen.labels).map(|auc| auc.value))
+    }
+
+    fn evidence(&self, scores: &Array2<f64>, auc: Option<&Auc>, training_auc: Option<f64>) -> Evidence {
         let trials = self.plan.tested(self.subject, self.fold);
         Evidence {
             sharing: self.fold.sharing,
             obstacle: self.fold.obstacle,
-            stretches: Stretches::of(&trials, scores.ncols()),
+            stretches: Stretches::of(&trials, scores.ncols(), auc),
             auc_null_variance: auc.map(|auc| auc.null_variance),
+            null_design_effect: evidence::null_design_effect(&trials, scores),
+            training_auc,
             serial_correlation: evidence::serial_correlation(&trials, scores),
             batches: evidence::batches(&trials, scores, auc),
         }

@@ -5,10 +5,13 @@
 
 mod scenario;
 mod simulate;
+mod truth;
+mod verdicts;
 
 use bci_eval::{Evaluation, Pipeline, Split, Study};
 use rayon::prelude::*;
-use scenario::{Folds, Rate, Scenario, misses, slda, stored};
+use scenario::{Folds, PERMUTATIONS, Rate, Scenario, misses};
+use truth::slda;
 use simulate::{Recipe, Time};
 
 /// A level of 5%, with room for the luck of the simulation.
@@ -29,7 +32,7 @@ fn noise_is_seldom_taken_for_an_effect() {
         (Folds::Runs, UNEQUAL, Time::Independent),
         (Folds::Blocks, EQUAL, Time::Stretches),
     ] {
-        let tally = Scenario { folds, classes, time, effect: 0.0 }.tally(200, 0);
+        let tally = Scenario::new(folds, classes, time).tally(200, 0, PERMUTATIONS);
         assert!(tally.auc_misses.cases >= 180 && tally.significant.cases >= 180);
         let misses = [tally.auc_misses, tally.fold_auc_misses, tally.accuracy_misses];
         for rate in misses.into_iter().chain([tally.above_threshold]) {
@@ -43,8 +46,8 @@ fn noise_is_seldom_taken_for_an_effect() {
 #[test]
 fn an_effect_is_found_and_its_size_is_covered() {
     for folds in [Folds::Blocks, Folds::Sessions, Folds::Subjects] {
-        let scenario = Scenario { folds, classes: EQUAL, time: Time::Independent, effect: EFFECT };
-        let tally = scenario.tally(100, 0);
+        let scenario = Scenario { effect: EFFECT, ..Scenario::new(folds, EQUAL, Time::Independent) };
+        let tally = scenario.tally(100, 0, 0);
         assert!(tally.accuracy_misses.cases >= 95);
         assert!(tally.auc_misses.share().max(tally.accuracy_misses.share()) <= MOST_WRONG);
         assert!(tally.auc_above_chance.share().min(tally.above_threshold.share()) >= 0.95);
@@ -76,13 +79,20 @@ fn designs() -> Vec<(String, Scenario)> {
         for (fold_name, folds) in folds {
             for (ratio, classes) in balances {
                 let name = format!("{time_name} | {fold_name} | {ratio}");
-                all.push((name, Scenario { folds, classes, time, effect: 0.0 }));
+                all.push((name, Scenario::new(folds, classes, time)));
             }
         }
     }
     let whole_runs =
-        Scenario { folds: Folds::Sessions, classes: EQUAL, time: Time::WholeRuns, effect: 0.0 };
+        Scenario::new(Folds::Sessions, EQUAL, Time::WholeRuns);
     all.push(("whole runs | 3 sessions | 1:1".into(), whole_runs));
+    for (trials, channels) in [(48, 1), (120, 16)] {
+        for (fold_name, folds) in &folds[..3] {
+            let name = format!("{trials} of {} values | {fold_name} | 1:1", 6 * channels);
+            let usual = Scenario::new(*folds, EQUAL, Time::Independent);
+            all.push((name, Scenario { trials, channels, ..usual }));
+        }
+    }
     all
 }
 
@@ -99,33 +109,37 @@ fn table_of_stretches() {
 }
 
 fn print_table(times: &[Time]) {
-    const SUBJECTS: usize = 1000;
+    let subjects: usize = std::env::var("N").unwrap().parse().unwrap();
+    let base: u64 = std::env::var("SEED").unwrap().parse().unwrap();
     // Where most subjects get no interval, the few that do are counted against them all.
-    let wrong = |rate: &Rate| match 2 * rate.cases < SUBJECTS {
-        true => rate.events as f64 / SUBJECTS as f64,
+    let wrong = |rate: &Rate| match 2 * rate.cases < subjects {
+        true => rate.events as f64 / subjects as f64,
         false => rate.share(),
     };
     let mut worst = 0.0f64;
-    for ((name, scenario), seed) in designs().into_iter().zip(100..) {
-        if !times.contains(&scenario.time) {
+    for ((name, scenario), seed) in designs().into_iter().zip(base..) {
+        if !times.contains(&scenario.time) || !std::env::var("ONLY").unwrap().split(",").any(|only| name.contains(only)) {
             continue;
         }
-        let null = scenario.tally(SUBJECTS, 2 * seed);
-        let real = Scenario { effect: EFFECT, ..scenario }.tally(SUBJECTS, 2 * seed + 1);
+        let null = scenario.tally(subjects, 2 * seed, 0);
+        let real = Scenario { effect: EFFECT, ..scenario }.tally(subjects, 2 * seed + 1, 0);
         let errors = [
             null.auc_misses,
             null.fold_auc_misses,
             null.accuracy_misses,
             null.above_threshold,
-            null.significant,
+            null.auc_above_chance,
             real.auc_misses,
             real.accuracy_misses,
         ];
         worst = errors.iter().map(wrong).fold(worst, f64::max);
-        let given = [null.auc_misses, null.accuracy_misses].map(|rate| 100 * rate.cases / SUBJECTS);
+        let given = [null.auc_misses, null.accuracy_misses].map(|rate| 100 * rate.cases / subjects);
+        let widths = [null.auc_errors, null.accuracy_errors, real.auc_errors, real.accuracy_errors];
+        let widths = widths.map(|of| of.width().map_or("-".into(), |width| format!("{width:.2}")));
         println!(
-            "| {name} | {} | {:.0} | {}, {} |",
+            "| {name} | {} | {} | {:.0} | {}, {} |",
             errors.map(percent).join(" | "),
+            widths.join(", "),
             100.0 * real.auc_above_chance.share(),
             given[0],
             given[1]
@@ -137,24 +151,23 @@ fn print_table(times: &[Time]) {
 /// Of studies of noise: how often the mean's two intervals miss, and a comparison's interval and test.
 fn errors_over_people(split: Split, people: u64, studies: u64) -> [Rate; 4] {
     let recipe =
-        Recipe { trials: 60, sessions: 1, runs: 1, classes: EQUAL, time: Time::Drift, effect: 0.0 };
+        Recipe { trials: 60, channels: 4, sessions: 1, runs: 1, classes: EQUAL, time: Time::Drift, effect: 0.0 };
     let other = Pipeline::built_in("toeplitz-lda").unwrap();
     let evaluation = Evaluation::new().pipeline(slda()).pipeline(other).split(split);
     let study = |index: u64| {
         let person = |at: u64| recipe.simulate(index << 8 | at).subject(&at.to_string());
         evaluation.run(&Study::from_subjects(index.to_string(), (0..people).map(person))).unwrap()
     };
-    let stored = stored((0..studies).into_par_iter().map(study).collect());
     let [mut auc, mut accuracy, mut difference, mut significant] = [Rate::default(); 4];
-    for line in stored["summary"].as_array().unwrap() {
-        if line["subject"].is_null() && line["pipeline"] == "slda" {
-            auc.count(misses(&line["auc_interval"], 0.5));
-            accuracy.count(misses(&line["accuracy_interval"], 0.5));
+    for results in (0..studies).into_par_iter().map(study).collect::<Vec<_>>() {
+        let summary = results.summaries().remove(0);
+        let mean = summary.ranking().into_iter().find(|line| line.pipeline == "slda").unwrap();
+        auc.count(misses(mean.auc_interval, 0.5));
+        accuracy.count(misses(mean.accuracy_interval, 0.5));
+        for pair in &summary.comparisons {
+            difference.count(misses(Some(pair.interval), 0.0));
+            significant.count(Some(pair.p_value <= 0.05));
         }
-    }
-    for pair in stored["comparisons"].as_array().unwrap() {
-        difference.count(misses(&pair["interval"], 0.0));
-        significant.count(pair["p_value"].as_f64().map(|p| p <= 0.05));
     }
     [auc, accuracy, difference, significant]
 }

@@ -1,14 +1,14 @@
 //! Evaluates simulated people, and counts how often the summary is wrong about them.
 
-use bci_eval::{Evaluation, Pipeline, Results, Split, Study, Trainer};
-use ndarray::{Array2, Axis};
+use bci_eval::{Evaluation, Results, Split, Study};
+use ndarray::Axis;
 use rayon::prelude::*;
-use serde_json::Value;
 
 use crate::simulate::{Recipe, Time, Trials};
+use crate::truth::{slda, true_score};
 
 /// The fewest that can give p = 0.05.
-const PERMUTATIONS: usize = 19;
+pub const PERMUTATIONS: usize = 19;
 /// The people in a split by subject.
 const PEOPLE: usize = 4;
 
@@ -29,6 +29,28 @@ pub struct Scenario {
     pub classes: &'static [usize],
     pub time: Time,
     pub effect: f64,
+    /// Twice as many are taken where one class comes several times in a row.
+    pub trials: usize,
+    pub channels: usize,
+}
+
+/// Each interval's error, as a share of its reach on the side of the truth. Above 1 it misses.
+#[derive(Default)]
+pub struct Errors(Vec<f64>);
+
+impl Errors {
+    fn count(&mut self, value: Option<f64>, interval: Option<[f64; 2]>, truth: f64) {
+        if let Some((value, [low, high])) = value.zip(interval) {
+            self.0.push((truth - value) / (if truth < value { low } else { high } - value));
+        }
+    }
+
+    /// How many times wider the intervals are than those that would miss 5% of the time.
+    pub fn width(&self) -> Option<f64> {
+        let mut sorted = self.0.clone();
+        sorted.sort_by(f64::total_cmp);
+        sorted.get(sorted.len() * 95 / 100).map(|error| error.recip())
+    }
 }
 
 /// How often something happened, among the cases where it could.
@@ -47,6 +69,8 @@ pub struct Tally {
     pub above_threshold: Rate,
     pub auc_above_chance: Rate,
     pub significant: Rate,
+    pub auc_errors: Errors,
+    pub accuracy_errors: Errors,
 }
 
 impl Rate {
@@ -60,23 +84,16 @@ impl Rate {
     }
 }
 
-pub fn misses(interval: &Value, truth: f64) -> Option<bool> {
-    Some(!(interval[0].as_f64()?..=interval[1].as_f64()?).contains(&truth))
-}
-
-pub fn slda() -> Pipeline {
-    Pipeline::built_in("slda").unwrap()
-}
-
-/// `results.json` of them all.
-pub fn stored(all: Vec<Results>) -> Value {
-    let merged = all.into_par_iter().reduce(Results::default, |a, b| a.merge(b).unwrap());
-    let folder = tempfile::tempdir().unwrap();
-    merged.save(folder.path()).unwrap();
-    serde_json::from_slice(&std::fs::read(folder.path().join("results.json")).unwrap()).unwrap()
+pub fn misses(interval: Option<[f64; 2]>, truth: f64) -> Option<bool> {
+    interval.map(|[low, high]| !(low..=high).contains(&truth))
 }
 
 impl Scenario {
+    /// Of noise, with 120 trials of 24 values.
+    pub fn new(folds: Folds, classes: &'static [usize], time: Time) -> Self {
+        Self { folds, classes, time, effect: 0.0, trials: 120, channels: 4 }
+    }
+
     fn recipe(self) -> Recipe {
         let (sessions, runs) = match self.folds {
             _ if self.time == Time::WholeRuns => (3, 24),
@@ -85,9 +102,10 @@ impl Scenario {
             Folds::Sessions | Folds::OneTest | Folds::LearningCurve => (2, 2),
             Folds::WithinSessions => (2, 6),
         };
-        let trials = if matches!(self.time, Time::Independent | Time::Drift) { 120 } else { 240 };
+        let is_mixed = matches!(self.time, Time::Independent | Time::Drift);
         Recipe {
-            trials,
+            trials: if is_mixed { self.trials } else { 2 * self.trials },
+            channels: self.channels,
             sessions,
             runs,
             classes: self.classes,
@@ -125,43 +143,47 @@ impl Scenario {
     }
 
     /// One study's results, with each person's true AUC and accuracy.
-    fn study(self, seed: u64, name: usize) -> (Results, Vec<[f64; 2]>) {
+    fn study(self, seed: u64, name: usize, permutations: usize) -> (Results, Vec<[f64; 2]>) {
         let count = if self.folds == Folds::Subjects { PEOPLE } else { 1 };
         let person = |index: usize| self.recipe().simulate(seed ^ (index as u64) << 60);
         let people: Vec<Trials> = (0..count).map(person).collect();
         let subjects = (0..count).map(|index| people[index].subject(&index.to_string()));
-        let permutations = if self.effect == 0.0 { PERMUTATIONS } else { 0 };
         let evaluation = self.evaluation().permutations(permutations).seed(seed);
         let results = evaluation.run(&Study::from_subjects(name.to_string(), subjects));
-        let fresh = self.recipe().fresh(seed);
         let truth = |person: usize| {
             let sets = self.training_sets(&people, person);
-            let scores: Vec<_> = sets.iter().filter_map(|set| fresh_score(set, &fresh)).collect();
+            let scores: Vec<_> = sets.iter().filter_map(|set| true_score(self.recipe(), set, seed)).collect();
             [0, 1].map(|at| scores.iter().map(|pair| pair[at]).sum::<f64>() / scores.len() as f64)
         };
         (results.unwrap(), (0..count).map(truth).collect())
     }
 
-    pub fn tally(self, subjects: usize, seed: u64) -> Tally {
+    pub fn tally(self, subjects: usize, seed: u64, permutations: usize) -> Tally {
         let studies = if self.folds == Folds::Subjects { subjects / PEOPLE } else { subjects };
-        let study = |index: usize| self.study(seed << 20 | index as u64, index);
-        let (results, truths): (Vec<_>, Vec<_>) = (0..studies).into_par_iter().map(study).unzip();
-        let stored = stored(results);
+        let study = |index: usize| self.study(seed << 20 | index as u64, index, permutations);
+        let studies: Vec<_> = (0..studies).into_par_iter().map(study).collect();
         let is_null = self.effect == 0.0;
         let mut tally = Tally::default();
-        for line in stored["summary"].as_array().unwrap() {
-            let index = |key: &str| line[key].as_str().map(|name| name.parse::<usize>().unwrap());
-            let Some((study, person)) = index("dataset").zip(index("subject")) else { continue };
-            let [auc, accuracy] = truths[study][person];
-            tally.auc_misses.count(misses(&line["auc_interval"], if is_null { 0.5 } else { auc }));
-            tally.accuracy_misses.count(misses(&line["accuracy_interval"], accuracy));
-            let exceeds = |limit: f64| line["accuracy"].as_f64().unwrap() > limit;
-            tally.above_threshold.count(line["chance_threshold"].as_f64().map(exceeds));
-            tally.auc_above_chance.count(Some(line["auc_interval"][0].as_f64() > Some(0.5)));
-            tally.significant.count(line["p_value"].as_f64().map(|p| p <= 0.05));
-        }
-        for row in stored["rows"].as_array().unwrap().iter().filter(|_| is_null) {
-            tally.fold_auc_misses.count(misses(&row["auc_interval"], 0.5));
+        for (results, truths) in &studies {
+            for line in results.summaries().iter().flat_map(|summary| &summary.lines) {
+                let Some(person) = &line.subject else { continue };
+                let [auc, accuracy] = truths[person.parse::<usize>().unwrap()];
+                let auc = if is_null { 0.5 } else { auc };
+                tally.auc_misses.count(misses(line.auc_interval, auc));
+                tally.auc_errors.count(line.auc, line.auc_interval, auc);
+                tally.accuracy_misses.count(misses(line.accuracy_interval, accuracy));
+                tally.accuracy_errors.count(Some(line.accuracy), line.accuracy_interval, accuracy);
+                let exceeds = |limit: Option<f64>, score: f64| limit.map(|limit| score > limit);
+                let plain = exceeds(line.chance_threshold, line.accuracy);
+                let balanced = exceeds(line.balanced_chance_threshold, line.balanced_accuracy);
+                tally.above_threshold.count(plain.max(balanced));
+                let test = line.precision.null.map(|null| null.test());
+                tally.auc_above_chance.count(Some(test.is_some_and(|test| test.p_value <= 0.05)));
+                tally.significant.count(line.p_value.map(|p| p <= 0.05));
+            }
+            for row in results.rows().iter().filter(|_| is_null) {
+                tally.fold_auc_misses.count(misses(row.auc_interval, 0.5));
+            }
         }
         tally
     }
@@ -173,31 +195,4 @@ fn joined(people: &[Trials]) -> Trials {
     let labels: Vec<_> = people.iter().flat_map(|person| person.labels.clone()).collect();
     let epochs = bci_signal::Epochs::new(data, people[0].epochs.sample_rate(), 0.0).unwrap();
     Trials { epochs, sessions: vec![0; labels.len()], runs: vec![0; labels.len()], labels }
-}
-
-/// The AUC and accuracy of a decoder on other trials. `None` if it lacks a class to learn.
-fn fresh_score(training: &Trials, fresh: &Trials) -> Option<[f64; 2]> {
-    let study = Study::from_subjects("training", [training.subject("all")]);
-    let prediction = Trainer::new(slda()).fit(&study).ok()?.predict_epochs(&fresh.epochs).unwrap();
-    let scores = prediction.scores().to_owned();
-    let classes = fresh.labels.iter().max()? + 1;
-    if scores.ncols() != classes {
-        return None;
-    }
-    let is_hit = |&(trial, &label): &(usize, &usize)| {
-        scores.row(trial).iter().all(|&score| score <= scores[[trial, label]])
-    };
-    let hits = fresh.labels.iter().enumerate().filter(is_hit).count();
-    let areas: f64 = (0..classes).map(|class| area(&scores, &fresh.labels, class)).sum();
-    Some([areas / classes as f64, hits as f64 / fresh.labels.len() as f64])
-}
-
-/// Mann and Whitney's U from the ranks of a class's probability, which do not tie here.
-fn area(scores: &Array2<f64>, labels: &[usize], class: usize) -> f64 {
-    let probabilities = scores.map_axis(Axis(1), |row| (&row - row[class]).exp().sum().recip());
-    let mut order: Vec<_> = (0..labels.len()).collect();
-    order.sort_by(|&a, &b| probabilities[a].total_cmp(&probabilities[b]));
-    let ranks: Vec<_> = (0..order.len()).filter(|&rank| labels[order[rank]] == class).collect();
-    let wins: usize = ranks.iter().enumerate().map(|(before, rank)| rank - before).sum();
-    wins as f64 / (ranks.len() * (labels.len() - ranks.len())) as f64
 }

@@ -8,9 +8,7 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
-const CHANNELS: usize = 4;
 const SAMPLES: usize = 6;
-const FEATURES: usize = CHANNELS * SAMPLES;
 /// At this rate `slda` takes the samples as they are.
 const SAMPLE_RATE: f64 = 25.0;
 /// Where there is drift it is half of the noise, and correlates so much from trial to trial.
@@ -30,6 +28,7 @@ pub enum Time {
 #[derive(Clone, Copy)]
 pub struct Recipe {
     pub trials: usize,
+    pub channels: usize,
     pub sessions: usize,
     /// In all sessions together.
     pub runs: usize,
@@ -53,10 +52,11 @@ impl Recipe {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let group =
             |count: usize| (0..self.trials).map(|at| at * count / self.trials).collect::<Vec<_>>();
+        let features = self.channels * SAMPLES;
         let runs = group(self.runs);
         let labels = self.labels(&mut rng);
-        let mut normal = || Array1::from_shape_simple_fn(FEATURES, || rng.sample(StandardNormal));
-        let mut data = Array2::zeros((self.trials, FEATURES));
+        let mut normal = || Array1::from_shape_simple_fn(features, || rng.sample(StandardNormal));
+        let mut data = Array2::zeros((self.trials, features));
         let mut slow: Array1<f64> = normal();
         for (at, mut trial) in data.outer_iter_mut().enumerate() {
             let kept = match self.time {
@@ -68,7 +68,7 @@ impl Recipe {
             trial.assign(&((&slow + normal()) * 0.5f64.sqrt()));
             trial[labels[at]] += self.effect;
         }
-        let data = data.into_shape_with_order((self.trials, CHANNELS, SAMPLES)).unwrap();
+        let data = data.into_shape_with_order((self.trials, self.channels, SAMPLES)).unwrap();
         let epochs = Epochs::new(data, SAMPLE_RATE, 0.0).unwrap();
         Trials { epochs, labels, sessions: group(self.sessions), runs }
     }

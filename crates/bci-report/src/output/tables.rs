@@ -5,6 +5,7 @@ use crate::Comparison;
 use crate::results::ANY_DIFFERENCE;
 use crate::results::line::Line;
 use crate::results::summary::Summary;
+use crate::results::verdict::{Judged, Test, Verdict};
 
 pub fn decimal(value: Option<f64>) -> String {
     value.map_or("-".into(), |value| format!("{value:.3}"))
@@ -56,9 +57,9 @@ pub fn full(lines: &[&Line]) -> Table {
             decimal(line.auc),
             interval(line.auc_interval),
             decimal(Some(line.balanced_accuracy)),
+            decimal(line.balanced_chance_threshold),
             decimal(Some(line.accuracy)),
             interval(line.accuracy_interval),
-            decimal(line.chance_threshold),
             decimal(line.kappa),
         ]
     };
@@ -68,12 +69,28 @@ pub fn full(lines: &[&Line]) -> Table {
         "AUC",
         "95% interval",
         "balanced",
+        "balanced by chance",
         "accuracy",
         "95% interval",
-        "chance",
         "kappa",
     ];
     with_p_values(Table::new(&headings, 2, lines.iter().map(cells)), lines)
+}
+
+/// Each subject's test against chance.
+pub fn verdicts(verdict: &Verdict) -> Table {
+    let cells = |judged: &Judged| {
+        let (kind, p, answer) = match judged.test.filter(Test::can_succeed) {
+            Some(test) => (
+                if test.permuted.is_some() { "permutations" } else { "ranks" },
+                p_value(test.significance.p_value),
+                if judged.is_above_chance { "yes" } else { "not shown" },
+            ),
+            None => ("none", "-".into(), "-"),
+        };
+        vec![judged.subject.clone(), kind.into(), p, answer.into()]
+    };
+    Table::new(&["subject", "test", "p", "above chance"], 2, verdict.subjects.iter().map(cells))
 }
 
 /// Adds a column, if some line has a permutation test.

@@ -26,6 +26,9 @@ pub struct Line {
     /// For a subject, from all its test trials.
     pub kappa: Option<f64>,
     pub chance_threshold: Option<f64>,
+    /// Guessing exceeds this balanced accuracy in at most 5% of such evaluations.
+    #[serde(skip)]
+    pub balanced_chance_threshold: Option<f64>,
     pub accuracy_interval: Option<[f64; 2]>,
     pub auc_interval: Option<[f64; 2]>,
     /// Why an interval is missing.
@@ -38,7 +41,7 @@ pub struct Line {
     #[serde(skip)]
     pub trains_other_people: bool,
     #[serde(skip)]
-    precision: Precision,
+    pub precision: Precision,
 }
 
 /// In order of first appearance.
@@ -55,12 +58,10 @@ pub fn grouped<'a, T>(items: &[&'a T], key: impl Fn(&T) -> String) -> Vec<(Strin
 }
 
 /// Each person's values, one for each task.
-pub fn by_person(lines: &[&Line], value: impl Fn(&Line) -> Option<f64>) -> Vec<Vec<f64>> {
-    let person =
-        |line: &Line| line.subject.iter().flat_map(|name| name.split('/').next()).collect();
+pub fn by_person<T>(lines: &[&Line], value: impl Fn(&Line) -> Option<T>) -> Vec<Vec<T>> {
     let values =
         |(_, tasks): (String, Vec<&Line>)| tasks.into_iter().filter_map(&value).collect::<Vec<_>>();
-    grouped(lines, person).into_iter().map(values).filter(|values| !values.is_empty()).collect()
+    grouped(lines, |line| line.person().into()).into_iter().map(values).filter(|values| !values.is_empty()).collect()
 }
 
 fn mean_of<T>(items: &[&T], value: impl Fn(&T) -> Option<f64>) -> Option<f64> {
@@ -68,6 +69,16 @@ fn mean_of<T>(items: &[&T], value: impl Fn(&T) -> Option<f64>) -> Option<f64> {
 }
 
 impl Line {
+    /// The subject without its task.
+    pub fn person(&self) -> &str {
+        self.subject.as_deref().and_then(|name| name.split('/').next()).unwrap_or_default()
+    }
+
+    /// What pipelines are ranked by.
+    pub fn score(&self) -> f64 {
+        self.auc.unwrap_or(self.balanced_accuracy)
+    }
+
     /// Takes one subject's folds of one pipeline. An interval misses with a chance of `level`.
     pub fn of_subject(folds: &[&Row], level: f64) -> Self {
         let precision = match folds.iter().map(|row| row.scored()).collect::<Option<Vec<_>>>() {
@@ -88,6 +99,7 @@ impl Line {
             majority_rate: always(|row| row.majority_rate),
             kappa: confusion.as_ref().and_then(Confusion::kappa),
             chance_threshold: precision.chance_threshold,
+            balanced_chance_threshold: precision.balanced_chance_threshold,
             accuracy_interval: precision.accuracy_interval(level),
             auc_interval: precision.auc_interval(level),
             no_interval: precision.obstacle.map(Obstacle::reason),
@@ -119,6 +131,7 @@ impl Line {
             majority_rate: always(|line| line.majority_rate),
             kappa: mean_of(lines, |line| line.kappa),
             chance_threshold: None,
+            balanced_chance_threshold: None,
             accuracy_interval,
             auc_interval: interval(|line| line.auc, |of| of.auc),
             no_interval: obstacle.map(Obstacle::reason),
@@ -143,6 +156,6 @@ fn interval_of_mean(
     let [low, high] = GroupMean::of(&by_person(lines, value), train_each_other)?.interval(level)?;
     let estimates: Option<Vec<_>> = lines.iter().map(|line| estimate(&line.precision)).collect();
     let of_trials = estimates.and_then(|all| Estimate::mean(&all));
-    let [least, most] = of_trials.map_or([low, high], |mean| mean.score_interval(level));
+    let [least, most] = of_trials.map_or([low, high], |mean| mean.interval(level));
     Some([low.min(least).max(0.0), high.max(most).min(1.0)]).filter(|[low, high]| low < high)
 }

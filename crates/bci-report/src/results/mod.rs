@@ -10,6 +10,7 @@ mod row;
 mod run;
 pub mod summary;
 mod uncalibrated;
+pub mod verdict;
 
 use std::collections::HashMap;
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bci_decode::Error;
 use serde::{Deserialize, Serialize};
 
-use crate::statistics::TIE;
+use crate::statistics::{TIE, mean};
 
 /// One subject's and pipeline's scores in consecutive permutations.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -82,4 +82,60 @@ pub fn tests<'a>(
     tested
         .filter_map(|(name, (observed, permuted))| Some((name, test(observed?, permuted)?)))
         .collect()
+}
+
+/// Each subject's and pipeline's scores, by the seed and number of the permutation.
+pub struct PermutedScores<'a>(BTreeMap<[&'a str; 2], BTreeMap<(u64, usize), Option<f64>>>);
+
+impl<'a> PermutedScores<'a> {
+    /// Takes those of one data set.
+    pub fn of(parts: &[&'a Permuted]) -> Self {
+        let mut all: BTreeMap<_, BTreeMap<_, _>> = BTreeMap::new();
+        for part in parts {
+            let numbered = part.scores.iter().zip(part.first..);
+            let scores = numbered.map(|(&score, number)| ((part.seed, number), score));
+            all.entry([&*part.subject, &part.pipeline]).or_default().extend(scores);
+        }
+        Self(all)
+    }
+
+    /// Tests a pipeline's mean over these subjects against the best that any pipeline reaches in each
+    /// permutation, which allows for its choice (Westfall and Young). Pipelines that did not meet the
+    /// same permutations get Bonferroni's correction instead, which is returned as a factor.
+    pub fn test_of_best(
+        &self,
+        subjects: &[&str],
+        best: &str,
+        pipelines: &[&str],
+    ) -> Option<(PermutationTest, f64)> {
+        let own = self.means(subjects, best)?;
+        let observed = own.iter().find(|((_, number), _)| *number == 0)?.1.as_ref()?;
+        let met_the_same = |means: &BTreeMap<_, _>| own.keys().all(|key| means.contains_key(key));
+        let rivals = pipelines.iter().filter_map(|pipeline| self.means(subjects, pipeline));
+        let rivals: Vec<_> = rivals.filter(met_the_same).collect();
+        let counted = own.iter().filter(|((_, number), score)| *number > 0 && score.is_some());
+        let is_as_high = |key: &&(u64, usize)| {
+            rivals.iter().any(|means| means[*key].is_some_and(|score| score >= observed - TIE))
+        };
+        let permutations = counted.clone().count();
+        let as_high = counted.map(|(key, _)| key).filter(is_as_high).count();
+        let p_value = (1 + as_high) as f64 / (1 + permutations) as f64;
+        let factor = pipelines.len() as f64 / rivals.len() as f64;
+        (permutations > 0).then_some((PermutationTest { p_value, permutations }, factor))
+    }
+
+    /// For each permutation that all the subjects met, the mean of those whose folds did not all fail.
+    fn means(
+        &self,
+        subjects: &[&str],
+        pipeline: &str,
+    ) -> Option<BTreeMap<(u64, usize), Option<f64>>> {
+        let all = subjects.iter().map(|&subject| self.0.get(&[subject, pipeline]));
+        let all: Vec<_> = all.collect::<Option<_>>()?;
+        let mean_at = |key: &(u64, usize)| {
+            let scores: Vec<_> = all.iter().map(|of| of.get(key).copied()).collect::<Option<_>>()?;
+            Some((*key, mean(&scores.into_iter().flatten().collect::<Vec<_>>())))
+        };
+        Some(all.first()?.keys().filter_map(mean_at).collect())
+    }
 }

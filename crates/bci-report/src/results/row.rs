@@ -2,9 +2,9 @@ use serde::{Deserialize, Serialize};
 
 use super::learnt::{Course, Learnt};
 use crate::statistics::LEVEL;
-use crate::statistics::evidence::{Evidence, Sharing};
+use crate::statistics::evidence::{Evidence, Scored, Sharing};
 use crate::statistics::metrics::Confusion;
-use crate::statistics::precision::{Precision, Scored};
+use crate::statistics::precision::Precision;
 
 /// The edition of the statistics that new rows have. Edition 1 took all trials and folds to be
 /// independent.
@@ -48,9 +48,9 @@ pub struct Row {
     pub kappa: Option<f64>,
     /// Guessing exceeds this accuracy in at most 5% of such folds.
     pub chance_threshold: Option<f64>,
-    /// Clopper and Pearson's, for as many independent trials as the test trials are worth.
+    /// Wilson's, for as many independent trials as the test trials are worth.
     pub accuracy_interval: Option<[f64; 2]>,
-    /// Wilson's, likewise.
+    /// Likewise, with Hanley and McNeil's variance.
     pub auc_interval: Option<[f64; 2]>,
     /// The hyperparameters that the pipeline chose on its training trials.
     pub chosen: Option<String>,

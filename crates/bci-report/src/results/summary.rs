@@ -1,6 +1,7 @@
 //! The lines and comparisons of each data set.
 
 use super::line::{Line, grouped};
+use super::verdict::Verdict;
 use super::{Comparison, Permuted, Row, comparison, permutation};
 use crate::statistics::LEVEL;
 
@@ -11,9 +12,10 @@ pub struct Summary<'a> {
     /// Each subject and pipeline; then, with several subjects, each pipeline's mean.
     pub lines: Vec<Line>,
     pub comparisons: Vec<Comparison>,
+    permutations: Vec<&'a Permuted>,
 }
 
-pub fn summarise<'a>(rows: &'a [Row], permutations: &[Permuted]) -> Vec<Summary<'a>> {
+pub fn summarise<'a>(rows: &'a [Row], permutations: &'a [Permuted]) -> Vec<Summary<'a>> {
     let tests = permutation::tests(permutations);
     let summary = |(dataset, rows): (String, Vec<_>)| {
         let mut lines = lines(&rows, LEVEL);
@@ -27,7 +29,8 @@ pub fn summarise<'a>(rows: &'a [Row], permutations: &[Permuted]) -> Vec<Summary<
         let subjects: Vec<_> = lines.iter().filter(|line| line.subject.is_some()).collect();
         let comparisons = comparison::all(&subjects);
         let simulated = if rows.iter().any(|row| row.simulated) { " (SIMULATED data)" } else { "" };
-        Summary { title: format!("{dataset}{simulated}"), rows, lines, comparisons }
+        let permutations = permutations.iter().filter(|part| part.dataset == dataset).collect();
+        Summary { title: format!("{dataset}{simulated}"), rows, lines, comparisons, permutations }
     };
     let rows: Vec<_> = rows.iter().collect();
     grouped(&rows, |row| row.dataset.clone()).into_iter().map(summary).collect()
@@ -54,9 +57,13 @@ impl Summary<'_> {
     pub fn ranking(&self) -> Vec<&Line> {
         let overall: Vec<&Line> = self.lines.iter().filter(|line| line.subject.is_none()).collect();
         let mut lines = if overall.is_empty() { self.subjects() } else { overall };
-        let score = |line: &Line| line.auc.unwrap_or(line.balanced_accuracy);
-        lines.sort_by(|a, b| score(b).total_cmp(&score(a)));
+        lines.sort_by(|a, b| b.score().total_cmp(&a.score()));
         lines
+    }
+
+    /// Whether the best pipeline beats chance, and for whom.
+    pub fn verdict(&self) -> Verdict {
+        Verdict::of(&self.subjects(), &self.ranking()[0].pipeline, &self.permutations)
     }
 
     /// One pipeline's lines, with intervals so wide that this many all hold at once (Bonferroni).

@@ -1,13 +1,26 @@
 //! What a row keeps of its trials, so that intervals can be made for any set of folds.
 
-use bci_decode::internal::{best, log_odds};
+use bci_decode::internal::{best, class_odds, log_odds};
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::metrics::Auc;
+use super::metrics::{Auc, Confusion, centred_ranks};
 
 /// A fold is cut into at most this many batches.
 pub const MOST_BATCHES: usize = 8;
+/// Labels and scores are compared with those up to so many trials later.
+const MOST_LAGS: usize = 20;
+
+/// One fold's result.
+#[derive(Clone, Copy)]
+pub struct Scored<'a> {
+    pub train_trials: usize,
+    pub auc: Option<f64>,
+    /// DeLong's standard error.
+    pub auc_error: Option<f64>,
+    pub confusion: &'a Confusion,
+    pub evidence: &'a Evidence,
+}
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Evidence {
@@ -19,6 +32,12 @@ pub struct Evidence {
     pub stretches: Option<Stretches>,
     /// The variance of the AUC if the labels were dealt out at random.
     pub auc_null_variance: Option<f64>,
+    /// The factor on that variance for the order in which the labels came.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub null_design_effect: Option<f64>,
+    /// The decoder's AUC on trials that it was fitted to, if the folds train each other.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub training_auc: Option<f64>,
     /// Between the scores of successive trials.
     pub serial_correlation: f64,
     pub batches: Vec<Batch>,
@@ -40,6 +59,9 @@ pub struct Stretches {
     pub of_class: Vec<usize>,
     /// Σ length² / Σ length: the factor on the variance if each were decided as one trial.
     pub length: f64,
+    /// The factor that the spread between stretches of one class shows, if a class has several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub design_effect: Option<f64>,
 }
 
 /// Consecutive test trials. The spread between batches shows how alike neighbours are.
@@ -117,7 +139,7 @@ impl Trial {
 
 impl Stretches {
     /// Takes trials in order of time. `None` if each is a stretch of its own.
-    pub fn of(trials: &[Trial], classes: usize) -> Option<Self> {
+    pub fn of(trials: &[Trial], classes: usize, auc: Option<&Auc>) -> Option<Self> {
         let mut of_class = vec![0; classes];
         let mut squares = 0;
         for stretch in trials.chunk_by(|a, b| a.stretch == b.stretch) {
@@ -127,7 +149,19 @@ impl Stretches {
             }
         }
         let length = squares as f64 / trials.len() as f64;
-        (squares > trials.len()).then_some(Self { of_class, length })
+        let design_effect = auc.and_then(|auc| Self::design_effect(trials, auc, &of_class));
+        (squares > trials.len()).then_some(Self { of_class, length, design_effect })
+    }
+
+    /// The cluster-robust variance of the AUC over DeLong's. Each class's mean costs one stretch.
+    fn design_effect(trials: &[Trial], auc: &Auc, of_class: &[usize]) -> Option<f64> {
+        let influence = |trial: &Trial| auc.influences[trial.row];
+        let stretches = || trials.chunk_by(|a, b| a.stretch == b.stretch);
+        let between: f64 = stretches().map(|of| of.iter().map(influence).sum::<f64>().powi(2)).sum();
+        let within: f64 = trials.iter().map(|trial| influence(trial).powi(2)).sum();
+        let count = stretches().count() as f64;
+        let degrees = count - of_class.iter().filter(|&&count| count > 0).count() as f64;
+        (degrees > 0.0 && within > 1e-20).then(|| between / within * count / degrees)
     }
 }
 
@@ -153,6 +187,51 @@ pub fn serial_correlation(trials: &[Trial], scores: &Array2<f64>) -> f64 {
         squares += residuals.iter().map(|residual| residual * residual).sum::<f64>();
     }
     if squares > 0.0 { products / squares } else { 0.0 }
+}
+
+/// How many times more the AUC of these scores varies by chance under labels in such an order than
+/// under labels dealt out singly. Takes trials in order of time. `None` if nothing varies.
+pub fn null_design_effect(trials: &[Trial], scores: &Array2<f64>) -> Option<f64> {
+    let has_stretches = trials.windows(2).any(|pair| pair[0].stretch == pair[1].stretch);
+    let of_class = |class: usize| {
+        // A class's AUC is, but for its scale, the sum of centred labels times centred ranks.
+        let ranks = centred_ranks(&class_odds(scores, class));
+        let ranks: Vec<f64> = trials.iter().map(|trial| ranks[trial.row]).collect();
+        let labels: Vec<f64> = trials.iter().map(|trial| f64::from(trial.label == class)).collect();
+        let share = super::mean(&labels)?;
+        let labels: Vec<f64> = labels.iter().map(|label| label - share).collect();
+        let effect = match has_stretches {
+            true => effect_of_stretches(trials, &labels, &ranks),
+            false => effect_of_neighbours(&labels, &ranks),
+        };
+        effect.is_finite().then_some(effect)
+    };
+    super::mean(&(0..scores.ncols()).filter_map(of_class).collect::<Vec<_>>())
+}
+
+/// The variance of Σ label · rank when whole stretches change class, over that when single trials do.
+fn effect_of_stretches(trials: &[Trial], labels: &[f64], ranks: &[f64]) -> f64 {
+    let terms: Vec<f64> = labels.iter().zip(ranks).map(|(label, rank)| label * rank).collect();
+    let mut rest = terms.iter();
+    let stretches = trials.chunk_by(|a, b| a.stretch == b.stretch);
+    let sums: Vec<f64> = stretches.map(|stretch| rest.by_ref().take(stretch.len()).sum()).collect();
+    let variance = |terms: &[f64]| lagged(terms, 0) / (1.0 - (terms.len() as f64).recip());
+    variance(&sums) / variance(&terms)
+}
+
+/// Bartlett's 1 + 2 Σₖ ρₖ(labels) ρₖ(ranks). Drift matters only as far as neighbours share a class.
+fn effect_of_neighbours(labels: &[f64], ranks: &[f64]) -> f64 {
+    // Without the part that the class explains, so that an effect adds nothing.
+    let pairs = || labels.iter().zip(ranks);
+    let slope = pairs().map(|(label, rank)| label * rank).sum::<f64>() / lagged(labels, 0);
+    let residuals: Vec<f64> = pairs().map(|(label, rank)| rank - slope * label).collect();
+    let product = |lag: usize| lagged(labels, lag) * lagged(&residuals, lag);
+    1.0 + 2.0 * (1..=MOST_LAGS.min(labels.len() / 4)).map(product).sum::<f64>() / product(0)
+}
+
+/// Σᵢ xᵢ xᵢ₊ₗ.
+fn lagged(values: &[f64], lag: usize) -> f64 {
+    values.iter().zip(&values[lag..]).map(|(a, b)| a * b).sum()
 }
 
 /// Cuts trials, in order of time, into batches of about equal size.

@@ -3,50 +3,62 @@
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 use statrs::function::beta::checked_beta_reg;
 
-/// A share from 0 to 1, such as an accuracy or an AUC, with its uncertainty.
+/// What a score measures, which sets how its variance falls towards 0 and 1.
+#[derive(Debug, Clone, Copy)]
+pub enum Measure {
+    Accuracy,
+    Auc,
+}
+
+impl Measure {
+    /// The variance of a score whose true value is p, times the trials that it is worth.
+    pub fn variance(self, p: f64) -> f64 {
+        let binomial = p * (1.0 - p);
+        match self {
+            Self::Accuracy => binomial,
+            // Hanley and McNeil's, in Newcombe's symmetric form, scaled to be binomial at 0.5.
+            Self::Auc => binomial * 1.5 * ((1.0 - p) / (2.0 - p) + p / (1.0 + p)),
+        }
+    }
+}
+
+/// A score from 0 to 1, with its uncertainty.
 #[derive(Debug, Clone, Copy)]
 pub struct Estimate {
+    pub measure: Measure,
     pub value: f64,
-    /// As many independent trials would measure a share as precisely.
-    pub trials: f64,
-    /// Whether it tends to fall short of the truth. Its upper end then allows twice the variance.
-    pub is_biased_low: bool,
+    /// As many independent trials would measure it as precisely, if the truth is below or above it.
+    pub trials: [f64; 2],
+    /// How much higher a decoder fitted to all trials should score. The upper end allows for it.
+    pub shortfall: f64,
+    /// What one trial adds to a count of hits. Each end lies half of that further out.
+    pub step: f64,
 }
 
 impl Estimate {
-    /// The mean of independent estimates, if there are any.
+    /// The mean of independent estimates as they are, if there are any.
     pub fn mean(all: &[Self]) -> Option<Self> {
         let values: Vec<f64> = all.iter().map(|estimate| estimate.value).collect();
         Some(Self {
+            measure: all.first()?.measure,
             value: super::mean(&values)?,
-            trials: trials_of_mean(all.iter().map(|estimate| estimate.trials)),
-            is_biased_low: all.iter().any(|estimate| estimate.is_biased_low),
+            trials: [0, 1].map(|end| trials_of_mean(all.iter().map(|each| each.trials[end]))),
+            shortfall: 0.0,
+            step: 0.0,
         })
     }
 
-    /// Clopper and Pearson's interval. Its lower end is the rate at which as many hits, or more, have
-    /// the chance level / 2.
-    pub fn exact_interval(self, level: f64) -> [f64; 2] {
-        self.ends(|share, trials| {
-            boundary(1.0, |rate| upper_tail(share * trials, trials, rate) < 0.5 * level)
-        })
-    }
-
-    /// Wilson's interval: each share p with (value − p)² ≤ z² p (1 − p) / trials.
-    pub fn score_interval(self, level: f64) -> [f64; 2] {
+    /// Each p with (value − p)² ≤ z² variance(p) / trials. For an accuracy that is Wilson's interval.
+    pub fn interval(self, level: f64) -> [f64; 2] {
         let z = normal_quantile(level);
-        self.ends(|share, trials| {
-            let ratio = z * z / trials;
-            let half_width = (ratio * share * (1.0 - share) + 0.25 * ratio * ratio).sqrt();
-            ((share + 0.5 * ratio - half_width) / (1.0 + ratio)).max(0.0)
-        })
-    }
-
-    /// The upper end is the lower end of the complement.
-    fn ends(self, lower_end: impl Fn(f64, f64) -> f64) -> [f64; 2] {
-        let share = self.value.clamp(0.0, 1.0);
-        let trials_above = if self.is_biased_low { 0.5 * self.trials } else { self.trials };
-        [lower_end(share, self.trials), 1.0 - lower_end(1.0 - share, trials_above)]
+        let lower_end = |score: f64, trials: f64| {
+            boundary(score, |p| (score - p).powi(2) * trials > z * z * self.measure.variance(p))
+        };
+        let [below, above] = self.trials;
+        let low = (self.value - 0.5 * self.step).clamp(0.0, 1.0);
+        let high = (self.value + 0.5 * self.step + self.shortfall).clamp(0.0, 1.0);
+        // The upper end is the lower end of the complement.
+        [lower_end(low, below), 1.0 - lower_end(1.0 - high, above)]
     }
 }
 
@@ -84,6 +96,16 @@ fn boundary(end: f64, holds: impl Fn(f64) -> bool) -> f64 {
 pub fn chance_threshold(rate: f64, trials: f64, independent: f64, level: f64) -> f64 {
     let hits = boundary(independent + 1.0, |hits| upper_tail(hits, independent, rate) > level);
     ((hits * trials / independent).floor() / trials).min(1.0)
+}
+
+/// The normal deviate of a share, kept finite at 0 and 1.
+pub fn probit(share: f64) -> f64 {
+    if share.is_nan() { 0.0 } else { Normal::standard().inverse_cdf(share.clamp(1e-6, 1.0 - 1e-6)) }
+}
+
+/// The chance that a standard normal value is below this one.
+pub fn normal_share(deviate: f64) -> f64 {
+    if deviate.is_nan() { 0.5 } else { Normal::standard().cdf(deviate) }
 }
 
 /// Two-sided.

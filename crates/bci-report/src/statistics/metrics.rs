@@ -59,14 +59,22 @@ impl Confusion {
         self.sizes().fold(0.0, f64::max) / self.trials()
     }
 
+    /// How many trials were given this class.
+    pub fn decided(&self, class: usize) -> f64 {
+        self.0.iter().map(|row| row[class] as f64).sum()
+    }
+
+    /// The accuracy of these decisions if they were dealt out to the trials at random.
+    pub fn chance_agreement(&self) -> f64 {
+        let agreeing = self.sizes().enumerate().map(|(class, size)| size * self.decided(class));
+        agreeing.sum::<f64>() / self.trials().powi(2)
+    }
+
     /// Cohen's κ = (observed − chance) / (1 − chance) of the agreement with the true classes.
     /// `None` if chance alone would agree every time.
     pub fn kappa(&self) -> Option<f64> {
-        let decided = |class: usize| self.0.iter().map(|row| row[class] as f64).sum::<f64>();
-        let agreeing: f64 =
-            self.sizes().enumerate().map(|(class, size)| size * decided(class)).sum();
         let observed = self.hits() / self.trials();
-        let chance = agreeing / self.trials().powi(2);
+        let chance = self.chance_agreement();
         (chance < 1.0).then(|| (observed - chance) / (1.0 - chance))
     }
 }
@@ -144,7 +152,7 @@ fn permutation_variance(terms: &[(f64, Array1<f64>)], trials: usize) -> f64 {
 }
 
 /// Ranks less their mean. Ties share theirs.
-fn centred_ranks(scores: &[f64]) -> Array1<f64> {
+pub(super) fn centred_ranks(scores: &[f64]) -> Array1<f64> {
     let mut sorted = scores.to_vec();
     sorted.sort_by(f64::total_cmp);
     let rank = |score: &f64| {

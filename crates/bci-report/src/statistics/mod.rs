@@ -2,11 +2,14 @@
 //! scikit-learn.
 
 pub mod association;
+pub mod chance;
+mod dependence;
 pub mod evidence;
 pub mod intervals;
 pub mod metrics;
 pub mod paired;
 pub mod precision;
+pub mod threshold;
 
 /// The chance of a false alarm in a test, and that an interval misses.
 pub const LEVEL: f64 = 0.05;

@@ -133,12 +133,20 @@ fn results_with_views_open_whole() {
 }
 
 #[test]
-fn results_of_release_0cfbf47_open_whole_and_give_the_same_summary() {
+fn results_of_release_0cfbf47_open_whole_and_give_the_same_scores() {
     for (name, key) in [("permutations", "permutations"), ("transfer", "uncalibrated")] {
         let path = format!("release-0cfbf47/{name}/results");
         let keys = ["rows", "runs", "views", "understood", key];
         let new = saved_with_same(&format!("{path}.json"), &keys);
-        assert_kept(&parse(&frozen(&format!("{path}.json"))), &new.json, 1e-9);
+        let mut old = parse(&frozen(&format!("{path}.json")));
+        // The summary's uncertainty is worked out anew from the rows, and is now a little tighter.
+        let lines = old["summary"].as_array_mut().unwrap().iter_mut();
+        for (old, new) in lines.zip(new.json["summary"].as_array().unwrap()) {
+            for key in ["auc_interval", "accuracy_interval", "chance_threshold"] {
+                assert_kept(&old.as_object_mut().unwrap().remove(key).unwrap(), &new[key], 0.06);
+            }
+        }
+        assert_kept(&old, &new.json, 1e-9);
         assert_kept(&parse_table(&frozen(&format!("{path}.csv"))), &new.table, 0.0);
     }
 }

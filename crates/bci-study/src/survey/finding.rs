@@ -14,6 +14,7 @@ pub enum Kind {
     BridgedChannels,
     Hum,
     BadFold,
+    MovedThreshold,
     FewTrials,
 }
 

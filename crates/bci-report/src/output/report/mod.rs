@@ -139,7 +139,7 @@ fn scores(page: &mut Page, summary: &Summary) -> Result<()> {
     page.element("h3", "Scores");
     page.paragraph(
         "Every figure is a mean over held-out folds. A dot is a subject, and the bar is their mean. Guessing gives an \
-         AUC of 0.5, and exceeds the accuracy under “chance” in at most 5% of such evaluations. Intervals allow for \
+         AUC of 0.5, and exceeds “balanced by chance” in at most 5% of such evaluations. Intervals allow for \
          folds that train each other, and for trials that are alike in time.",
     );
     page.figure(&[
@@ -147,6 +147,12 @@ fn scores(page: &mut Page, summary: &Summary) -> Result<()> {
         dots("balanced accuracy", (classes as f64).recip(), |line| Some(line.balanced_accuracy))?,
     ]);
     page.table(&tables::full(&ranking));
+    if subjects.iter().any(|line| line.precision.has_unequal_classes) {
+        page.paragraph(
+            "The classes are unequal, so judge by the AUC and the balanced accuracy. A decoder that looks for a rare \
+             class raises false alarms, and may be right less often than one that never finds it.",
+        );
+    }
     if subjects.len() > ranking.len() {
         page.folded("Scores by subject", subjects.len() <= OPEN_ROWS, |page| {
             page.table(&tables::full(&subjects))
@@ -157,6 +163,15 @@ fn scores(page: &mut Page, summary: &Summary) -> Result<()> {
             "p is the share of up to {most} evaluations on permuted labels, and the true one, that score as high. It is \
              for one subject and pipeline, with no correction."
         ));
+    }
+    let verdict = summary.verdict();
+    if verdict.subjects.len() > 1 && verdict.count().is_some() {
+        page.folded("Who is above chance", false, |page| {
+            page.paragraph(
+                "Here p allows for the choice of pipeline, and the last column also for the number of subjects.",
+            );
+            page.table(&tables::verdicts(&verdict))
+        });
     }
     for text in summary.missing_intervals().iter() {
         page.alert(text);

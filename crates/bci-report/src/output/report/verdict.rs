@@ -3,6 +3,7 @@
 use crate::output::tables::{against_best, interval, p_value};
 use crate::results::line::{Line, by_person};
 use crate::results::summary::Summary;
+use crate::results::verdict::{Test, Verdict};
 use crate::statistics::LEVEL;
 
 pub fn of(summary: &Summary) -> String {
@@ -12,23 +13,25 @@ pub fn of(summary: &Summary) -> String {
     subjects.retain(|line| line.pipeline == best.pipeline);
     let people = by_person(&subjects, |line| Some(line.accuracy)).len();
     let noun = if subjects.len() > people { "tasks" } else { "people" };
+    let verdict = summary.verdict();
+    let ends = summary.widened(&best.pipeline, ranking.len()).pop().and_then(|of| of.auc_interval);
     let sentences = [
-        Some(score(summary, best, ranking.len(), people)),
-        above_chance(&summary.widened(&best.pipeline, ranking.len() * subjects.len()), noun),
-        permutations(&subjects, ranking.len(), noun),
+        Some(score(summary, best, ends, ranking.len(), people)),
+        above_chance(&verdict, best, ends, people),
+        evidence(verdict.group, &subjects, ranking.len()),
+        count(&verdict, noun),
         lead(summary, best, people).filter(|_| ranking.len() > 1),
     ];
     sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
-fn score(summary: &Summary, best: &Line, pipelines: usize, people: usize) -> String {
+fn score(summary: &Summary, best: &Line, ends: Option<[f64; 2]>, pipelines: usize, people: usize) -> String {
     let (verb, remark) = match pipelines {
         1 => ("had".into(), ""),
         _ => {
             (format!("scored highest of {pipelines} pipelines, with"), ", widened for that choice")
         }
     };
-    let ends = summary.widened(&best.pipeline, pipelines).last().and_then(|line| line.auc_interval);
     let auc = best.auc.map_or(String::new(), |auc| match ends {
         Some(_) => format!("an AUC of {auc:.3} (95% interval {}{remark}) and ", interval(ends)),
         None => format!("an AUC of {auc:.3} and "),
@@ -42,51 +45,67 @@ fn score(summary: &Summary, best: &Line, pipelines: usize, people: usize) -> Str
     )
 }
 
-/// The intervals of `lines` hold together, so one false claim among them is as rare as for one.
-fn above_chance(lines: &[Line], noun: &str) -> Option<String> {
-    let subjects: Vec<_> = lines.iter().filter(|line| line.subject.is_some()).collect();
-    let known: Vec<[f64; 2]> = subjects.iter().filter_map(|line| line.auc_interval).collect();
-    let above = known.iter().filter(|ends| ends[0] > 0.5).count();
-    Some(match (above, known.len(), subjects.len()) {
-        (_, 0, _) => {
-            let reason = subjects.iter().find_map(|line| line.no_interval)?;
-            format!("There is no interval to set against chance: {reason}.")
+/// The group's result, or the only subject's. `ends` is the interval of its AUC.
+fn above_chance(
+    verdict: &Verdict,
+    best: &Line,
+    ends: Option<[f64; 2]>,
+    people: usize,
+) -> Option<String> {
+    let is_above = match (verdict.group, ends) {
+        (Some(test), _) if !test.can_succeed() => {
+            return Some("With so few trials, no score could be told from chance.".into());
         }
-        (0, _, 1) => "That is not clearly above chance.".into(),
-        (_, _, 1) => "That is clearly above chance.".into(),
-        (_, known, all) => {
-            let rest = match all - known {
-                0 => String::new(),
-                lacking => format!("; {lacking} more have no interval"),
-            };
-            format!(
-                "It is clearly above chance for {above} of {known} {noun}, allowing for that many tests{rest}."
-            )
+        (Some(test), _) => test.is_significant(),
+        (None, Some([low, _])) => low > 0.5,
+        (None, None) => {
+            return Some(format!("There is no interval to set against chance: {}.", best.no_interval?));
         }
-    })
+    };
+    let who = if people > 1 { "The group" } else { "That" };
+    Some(format!("{who} is {}clearly above chance.", if is_above { "" } else { "not " }))
 }
 
-fn permutations(subjects: &[&Line], pipelines: usize, noun: &str) -> Option<String> {
-    let corrected = |line: &&Line| Some((line.p_value? * pipelines as f64).min(1.0));
-    let p_values: Vec<f64> = subjects.iter().filter_map(corrected).collect();
+/// What that rests on.
+fn evidence(group: Option<Test>, subjects: &[&Line], pipelines: usize) -> Option<String> {
     let remark = if pipelines > 1 { ", corrected for the choice of pipeline" } else { "" };
-    let most = subjects.iter().map(|line| line.permutations).max().unwrap_or(0);
-    let can_be_significant = pipelines as f64 / (most + 1) as f64 <= LEVEL;
-    match p_values[..] {
-        [] => None,
-        _ if !can_be_significant => {
-            Some(format!("{most} permutations are too few to reach p ≤ {LEVEL}{remark}."))
-        }
-        [only] if subjects.len() == 1 => {
-            let count = subjects[0].permutations;
-            Some(format!("{count} permutations give p = {}{remark}.", p_value(only)))
-        }
-        _ => Some(format!(
-            "Permutations give p ≤ {LEVEL} for {} of {} {noun}{remark}; chance alone does for up to 1 in 20.",
-            p_values.iter().filter(|&&p| p <= LEVEL).count(),
-            p_values.len()
-        )),
+    if let Some(test) = group.and_then(|test| test.permuted) {
+        let p = p_value(test.p_value);
+        return Some(format!("{} permutations give p = {p}{remark}.", test.permutations));
     }
+    let by_ranks = group.filter(Test::can_succeed).map(|test| {
+        // The normal form says little about a tail further out.
+        let p = match test.significance.p_value {
+            p if p < 0.001 => "< 0.001".into(),
+            p => format!("= {}", p_value(p)),
+        };
+        format!("A one-sided rank test gives p {p}{remark}.")
+    });
+    let most = subjects.iter().map(|line| line.permutations).max().unwrap_or(0);
+    let too_few = (most > 0 && ((most + 1) as f64).recip() > LEVEL)
+        .then(|| format!("{most} permutations are too few to reach p ≤ {LEVEL}."));
+    too_few.into_iter().chain(by_ranks).reduce(|first, second| format!("{first} {second}"))
+}
+
+fn count(verdict: &Verdict, noun: &str) -> Option<String> {
+    let tests: Vec<Test> = verdict.subjects.iter().filter_map(|of| of.test).collect();
+    if verdict.subjects.len() == 1 || tests.is_empty() {
+        return None;
+    }
+    let are_permuted = tests.iter().any(|test| test.permuted.is_some());
+    let Some([found, tested]) = verdict.count() else {
+        let scarce = if are_permuted { "permutations or trials" } else { "trials" };
+        return Some(format!("There are too few {scarce} to judge {noun} one by one."));
+    };
+    let how = if are_permuted { " by their permutations" } else { "" };
+    let rest = match verdict.subjects.len() - tested {
+        0 => String::new(),
+        untested => format!("; the trials of {untested} more allow no test"),
+    };
+    Some(format!(
+        "Judged one by one{how}, decoding is clearly above chance for {found} of {tested} {noun}, at a \
+         false discovery rate of 5%{rest}."
+    ))
 }
 
 fn lead(summary: &Summary, best: &Line, people: usize) -> Option<String> {
