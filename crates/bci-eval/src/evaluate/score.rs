@@ -9,8 +9,8 @@ use bci_decode::internal::{
     training_statistics,
 };
 use bci_report::internal::{
-    Auc, Confusion, Course, Details, Evidence, Learnt, Pattern, Sensors, Sharing, Stretches, course,
-    evidence, metrics,
+    Auc, Confusion, Course, Details, Evidence, Learnt, Pattern, Sensors, Sharing, Stretches,
+    course, evidence, metrics,
 };
 use ndarray::Array2;
 
@@ -100,7 +100,8 @@ impl Fit<'_> {
         let truth = self.truth();
         let confusion = Confusion::of(&scores, &truth);
         let area = metrics::auc(&scores, &truth);
-        let evidence = self.evidence(&scores, area.as_ref(), self.training_auc(&fitted, &training)?);
+        let evidence =
+            self.evidence(&scores, area.as_ref(), self.training_auc(&fitted, &training)?);
         let auc = area.as_ref().map(|area| area.value);
         let auc_error = area.and_then(|area| area.error);
         let speller = study.manifest.speller.as_ref().or(subject.speller.as_ref());
@@ -229,12 +230,17 @@ impl Fit<'_> {
         Ok(metrics::auc(&scores, &seen.labels).map(|auc| auc.value))
     }
 
-    fn evidence(&self, scores: &Array2<f64>, auc: Option<&Auc>, training_auc: Option<f64>) -> Evidence {
+    fn evidence(
+        &self,
+        scores: &Array2<f64>,
+        auc: Option<&Auc>,
+        training_auc: Option<f64>,
+    ) -> Evidence {
         let trials = self.plan.tested(self.subject, self.fold);
         Evidence {
             sharing: self.fold.sharing,
             obstacle: self.fold.obstacle,
-            stretches: Stretches::of(&trials, scores.ncols(), auc),
+            stretches: Stretches::of(&trials, scores.ncols()),
             auc_null_variance: auc.map(|auc| auc.null_variance),
             null_design_effect: evidence::null_design_effect(&trials, scores),
             training_auc,

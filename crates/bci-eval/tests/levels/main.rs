@@ -11,8 +11,8 @@ mod verdicts;
 use bci_eval::{Evaluation, Pipeline, Split, Study};
 use rayon::prelude::*;
 use scenario::{Folds, PERMUTATIONS, Rate, Scenario, misses};
-use truth::slda;
 use simulate::{Recipe, Time};
+use truth::slda;
 
 /// A level of 5%, with room for the luck of the simulation.
 const MOST_WRONG: f64 = 0.07;
@@ -35,7 +35,7 @@ fn noise_is_seldom_taken_for_an_effect() {
         let tally = Scenario::new(folds, classes, time).tally(200, 0, PERMUTATIONS);
         assert!(tally.auc_misses.cases >= 180 && tally.significant.cases >= 180);
         let misses = [tally.auc_misses, tally.fold_auc_misses, tally.accuracy_misses];
-        for rate in misses.into_iter().chain([tally.above_threshold]) {
+        for rate in misses.into_iter().chain([tally.above_threshold, tally.auc_above_chance]) {
             assert!(rate.share() <= MOST_WRONG, "{} of {}", rate.events, rate.cases);
         }
         // An exact test is wrong for 10 of 200, with a standard deviation of 3.
@@ -46,12 +46,25 @@ fn noise_is_seldom_taken_for_an_effect() {
 #[test]
 fn an_effect_is_found_and_its_size_is_covered() {
     for folds in [Folds::Blocks, Folds::Sessions, Folds::Subjects] {
-        let scenario = Scenario { effect: EFFECT, ..Scenario::new(folds, EQUAL, Time::Independent) };
+        let scenario =
+            Scenario { effect: EFFECT, ..Scenario::new(folds, EQUAL, Time::Independent) };
         let tally = scenario.tally(100, 0, 0);
         assert!(tally.accuracy_misses.cases >= 95);
         assert!(tally.auc_misses.share().max(tally.accuracy_misses.share()) <= MOST_WRONG);
+        assert!(tally.auc_errors.width() < Some(1.3), "{:?}", tally.auc_errors.width());
         assert!(tally.auc_above_chance.share().min(tally.above_threshold.share()) >= 0.95);
     }
+}
+
+/// The subjects or studies behind each row of a table: `LEVELS_COUNT`, or 1000.
+fn repetitions() -> usize {
+    std::env::var("LEVELS_COUNT").map_or(1000, |count| count.parse().unwrap())
+}
+
+/// `LEVELS_ROWS` keeps only the rows whose names hold one of its parts, which `;` divides.
+fn is_wanted(row: &str) -> bool {
+    let wanted = std::env::var("LEVELS_ROWS").unwrap_or_default();
+    wanted.split(';').any(|part| row.contains(part))
 }
 
 fn percent(rate: Rate) -> String {
@@ -83,8 +96,7 @@ fn designs() -> Vec<(String, Scenario)> {
             }
         }
     }
-    let whole_runs =
-        Scenario::new(Folds::Sessions, EQUAL, Time::WholeRuns);
+    let whole_runs = Scenario::new(Folds::Sessions, EQUAL, Time::WholeRuns);
     all.push(("whole runs | 3 sessions | 1:1".into(), whole_runs));
     for (trials, channels) in [(48, 1), (120, 16)] {
         for (fold_name, folds) in &folds[..3] {
@@ -109,16 +121,15 @@ fn table_of_stretches() {
 }
 
 fn print_table(times: &[Time]) {
-    let subjects: usize = std::env::var("N").unwrap().parse().unwrap();
-    let base: u64 = std::env::var("SEED").unwrap().parse().unwrap();
+    let subjects = repetitions();
     // Where most subjects get no interval, the few that do are counted against them all.
     let wrong = |rate: &Rate| match 2 * rate.cases < subjects {
         true => rate.events as f64 / subjects as f64,
         false => rate.share(),
     };
     let mut worst = 0.0f64;
-    for ((name, scenario), seed) in designs().into_iter().zip(base..) {
-        if !times.contains(&scenario.time) || !std::env::var("ONLY").unwrap().split(",").any(|only| name.contains(only)) {
+    for ((name, scenario), seed) in designs().into_iter().zip(100..) {
+        if !times.contains(&scenario.time) || !is_wanted(&name) {
             continue;
         }
         let null = scenario.tally(subjects, 2 * seed, 0);
@@ -150,8 +161,15 @@ fn print_table(times: &[Time]) {
 
 /// Of studies of noise: how often the mean's two intervals miss, and a comparison's interval and test.
 fn errors_over_people(split: Split, people: u64, studies: u64) -> [Rate; 4] {
-    let recipe =
-        Recipe { trials: 60, channels: 4, sessions: 1, runs: 1, classes: EQUAL, time: Time::Drift, effect: 0.0 };
+    let recipe = Recipe {
+        trials: 60,
+        channels: 4,
+        sessions: 1,
+        runs: 1,
+        classes: EQUAL,
+        time: Time::Drift,
+        effect: 0.0,
+    };
     let other = Pipeline::built_in("toeplitz-lda").unwrap();
     let evaluation = Evaluation::new().pipeline(slda()).pipeline(other).split(split);
     let study = |index: u64| {
@@ -185,7 +203,10 @@ fn table_of_means() {
     let mut worst = 0.0f64;
     for (name, split) in [("5 blocks", Split::Block), ("subjects", Split::Subject)] {
         for people in [3, 8, 24] {
-            let errors = errors_over_people(split, people, 1000);
+            if !is_wanted(&format!("{name} | {people} |")) {
+                continue;
+            }
+            let errors = errors_over_people(split, people, repetitions() as u64);
             worst = errors.iter().map(|rate| rate.share()).fold(worst, f64::max);
             println!("| {name} | {people} | {} |", errors.map(percent).join(" | "));
         }

@@ -152,7 +152,8 @@ impl Scenario {
         let results = evaluation.run(&Study::from_subjects(name.to_string(), subjects));
         let truth = |person: usize| {
             let sets = self.training_sets(&people, person);
-            let scores: Vec<_> = sets.iter().filter_map(|set| true_score(self.recipe(), set, seed)).collect();
+            let scores: Vec<_> =
+                sets.iter().filter_map(|set| true_score(self.recipe(), set, seed)).collect();
             [0, 1].map(|at| scores.iter().map(|pair| pair[at]).sum::<f64>() / scores.len() as f64)
         };
         (results.unwrap(), (0..count).map(truth).collect())

@@ -51,7 +51,8 @@ fn exact_score(recipe: Recipe, training: &Trials) -> Option<[f64; 2]> {
     let odds = &scores.column(1) - &scores.column(0);
     let weights = &odds.slice(s![1..]) - odds[0];
     let deviation = weights.pow2().sum().sqrt();
-    let [first, second] = [0, 1].map(|class| (odds[0] + recipe.effect * weights[class]) / deviation);
+    let [first, second] =
+        [0, 1].map(|class| (odds[0] + recipe.effect * weights[class]) / deviation);
     let below = |deviate: f64| Normal::standard().cdf(deviate);
     let share = recipe.classes[1] as f64 / recipe.classes.iter().sum::<usize>() as f64;
     let accuracy = (1.0 - share) * below(-first) + share * below(second);
@@ -74,7 +75,9 @@ fn fresh_score(training: &Trials, fresh: &Trials) -> Option<[f64; 2]> {
 
 /// Mann and Whitney's U from the ranks of a class's probability, which do not tie here.
 fn area(scores: &Array2<f64>, labels: &[usize], class: usize) -> f64 {
-    let odds = |row: ndarray::ArrayView1<f64>| row.iter().map(|score| (score - row[class]).exp()).sum::<f64>();
+    let odds = |row: ndarray::ArrayView1<f64>| {
+        row.iter().map(|score| (score - row[class]).exp()).sum::<f64>()
+    };
     let probabilities: Vec<f64> = scores.map_axis(Axis(1), |row| odds(row).recip()).to_vec();
     let mut order: Vec<_> = (0..labels.len()).collect();
     order.sort_by(|&a, &b| probabilities[a].total_cmp(&probabilities[b]));
@@ -86,7 +89,8 @@ fn area(scores: &Array2<f64>, labels: &[usize], class: usize) -> f64 {
 #[test]
 fn the_exact_score_is_that_on_fresh_trials() {
     let (classes, time) = (crate::UNEQUAL, crate::Time::Independent);
-    let recipe = Recipe { trials: 60, channels: 4, sessions: 1, runs: 1, classes, time, effect: 1.0 };
+    let recipe =
+        Recipe { trials: 60, channels: 4, sessions: 1, runs: 1, classes, time, effect: 1.0 };
     let training = recipe.simulate(0);
     let exact = exact_score(recipe, &training).unwrap();
     let counted = fresh_score(&training, &recipe.fresh(0)).unwrap();

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::scenario::Rate;
 use crate::simulate::{Recipe, Time};
-use crate::{EQUAL, FOUR, MOST_WRONG, percent};
+use crate::{EQUAL, FOUR, MOST_WRONG, is_wanted, percent, repetitions};
 
 /// Three runs of 15 trials. The effect gives a cross-validated AUC of about 0.82.
 const SHORT: Recipe = Recipe {
@@ -96,14 +96,12 @@ fn a_study_of_noise_seldom_finds_anyone() {
 #[test]
 #[ignore = "takes minutes"]
 fn table_of_verdicts() {
-    let studies: u64 = std::env::var("N").unwrap().parse().unwrap();
-    let base: u64 = std::env::var("SEED").unwrap().parse().unwrap();
-    let of = |recipe| Design::of(recipe, 12);
+    let of = |recipe| Design::of(recipe, 6);
     let long = Recipe { trials: 120, ..SHORT };
     let designs = [
         ("3 runs of 15", of(SHORT)),
         ("one person", Design::of(SHORT, 1)),
-        ("40 people", Design::of(SHORT, 40)),
+        ("24 people", Design::of(SHORT, 24)),
         ("one run", of(Recipe { runs: 1, ..SHORT })),
         ("2 runs", of(Recipe { runs: 2, ..SHORT })),
         ("96 values a trial", of(Recipe { channels: 16, effect: 1.6, ..SHORT })),
@@ -112,12 +110,15 @@ fn table_of_verdicts() {
         ("120 trials, 9:1, drift", of(Recipe { classes: &[9, 1], time: Time::Drift, ..long })),
         ("120 trials, stretches", of(Recipe { time: Time::Stretches, ..long })),
         ("split by subject", Design { split: Some(Split::Subject), ..of(SHORT) }),
-        ("3 people, 19 permutations", Design { permutations: 19, ..Design::of(SHORT, 3) }),
+        ("2 people, 19 permutations", Design { permutations: 19, ..Design::of(SHORT, 2) }),
     ];
     let mut worst = 0.0f64;
-    for ((name, design), seed) in designs.into_iter().zip(base..) {
-        let null = design.noise().claims(studies, 2 * seed);
-        let real = design.claims(600 / design.people, 2 * seed + 1);
+    for ((name, design), seed) in designs.into_iter().zip(100..) {
+        if !is_wanted(name) {
+            continue;
+        }
+        let null = design.noise().claims(repetitions() as u64, 2 * seed);
+        let real = design.claims(300 / design.people, 2 * seed + 1);
         worst = worst.max(null.group.share()).max(null.anyone.share());
         let [group, anyone, found, moved] =
             [null.group, null.anyone, real.found, real.moved_threshold].map(percent);

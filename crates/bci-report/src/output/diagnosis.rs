@@ -121,7 +121,9 @@ fn moved_threshold(line: &Line, rows: &[&Row]) -> Option<Finding> {
         None => {
             "Try --align session, or --align running for live use, which re-centre the signal without labels"
         }
-        Some(_) => "Alignment did not mend it, so fit again with some labelled trials of the new recording",
+        Some(_) => {
+            "Alignment did not mend it, so fit again with some labelled trials of the new recording"
+        }
     };
     let text = format!(
         "The decision threshold has moved between training and test: an AUC of {auc:.3} allows about {:.0}% right, \

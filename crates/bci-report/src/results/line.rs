@@ -61,7 +61,11 @@ pub fn grouped<'a, T>(items: &[&'a T], key: impl Fn(&T) -> String) -> Vec<(Strin
 pub fn by_person<T>(lines: &[&Line], value: impl Fn(&Line) -> Option<T>) -> Vec<Vec<T>> {
     let values =
         |(_, tasks): (String, Vec<&Line>)| tasks.into_iter().filter_map(&value).collect::<Vec<_>>();
-    grouped(lines, |line| line.person().into()).into_iter().map(values).filter(|values| !values.is_empty()).collect()
+    grouped(lines, |line| line.person().into())
+        .into_iter()
+        .map(values)
+        .filter(|values| !values.is_empty())
+        .collect()
 }
 
 fn mean_of<T>(items: &[&T], value: impl Fn(&T) -> Option<f64>) -> Option<f64> {

@@ -133,7 +133,8 @@ impl<'a> PermutedScores<'a> {
         let all = subjects.iter().map(|&subject| self.0.get(&[subject, pipeline]));
         let all: Vec<_> = all.collect::<Option<_>>()?;
         let mean_at = |key: &(u64, usize)| {
-            let scores: Vec<_> = all.iter().map(|of| of.get(key).copied()).collect::<Option<_>>()?;
+            let scores: Vec<_> =
+                all.iter().map(|of| of.get(key).copied()).collect::<Option<_>>()?;
             Some((*key, mean(&scores.into_iter().flatten().collect::<Vec<_>>())))
         };
         Some(all.first()?.keys().filter_map(mean_at).collect())

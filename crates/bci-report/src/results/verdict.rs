@@ -8,8 +8,10 @@ use crate::statistics::chance::{NullAuc, Significance, discovery_limit};
 use crate::statistics::{LEVEL, TIE, mean};
 
 pub struct Verdict {
-    /// Of the mean over subjects, or of the only one. `None` if one of them allows no test.
+    /// Of the mean over subjects, or of the only one. `None` unless most of them allow a test.
     pub group: Option<Test>,
+    /// How many allow none, and so are not in that mean.
+    pub left_out: usize,
     /// Those that the best pipeline has results for.
     pub subjects: Vec<Judged>,
 }
@@ -67,10 +69,13 @@ impl Verdict {
         let permuted = PermutedScores::of(permutations);
         let of_best: Vec<&Line> = lines.iter().copied().filter(|of| of.pipeline == best).collect();
         let subjects: Vec<&str> = of_best.iter().filter_map(|of| of.subject.as_deref()).collect();
+        let members = testable(&of_best);
+        let tested: Vec<&str> = members.iter().filter_map(|of| of.subject.as_deref()).collect();
         let group = Test::of(
-            permuted.test_of_best(&subjects, best, &names),
-            rank_test_of_mean(&of_best).map(|test| test.weighted((names.len() as f64).recip())),
+            permuted.test_of_best(&tested, best, &names),
+            rank_test_of_mean(&members).map(|test| test.weighted((names.len() as f64).recip())),
         );
+        let group = group.filter(|_| 2 * members.len() > of_best.len());
         let judged = |(line, &subject): (&&Line, &&str)| {
             let test = match subjects.len() {
                 1 => group,
@@ -91,7 +96,7 @@ impl Verdict {
                 judged.is_above_chance = p_value(judged).is_some_and(|p| p <= limit);
             }
         }
-        Self { group, subjects }
+        Self { group, left_out: of_best.len() - members.len(), subjects }
     }
 
     /// How many subjects are above chance, of how many that could be. `None` if the design keeps the
@@ -104,9 +109,17 @@ impl Verdict {
     }
 }
 
+/// Those that were permuted, unless more have a rank test. Neither depends on how well they scored.
+fn testable<'a>(lines: &[&'a Line]) -> Vec<&'a Line> {
+    let those = |has: fn(&&Line) -> bool| lines.iter().copied().filter(has).collect::<Vec<_>>();
+    let permuted = those(|line| line.p_value.is_some());
+    let ranked = those(|line| line.precision.null.is_some());
+    if permuted.len() >= ranked.len() { permuted } else { ranked }
+}
+
 fn rank_test_of_mean(lines: &[&Line]) -> Option<Significance> {
     let train_each_other = lines.len() > 1 && lines.iter().any(|line| line.trains_other_people);
-    let all_have_one = lines.iter().all(|line| line.precision.null.is_some());
+    let all_have_one = !lines.is_empty() && lines.iter().all(|line| line.precision.null.is_some());
     let people = by_person(lines, |line| line.precision.null);
     all_have_one.then(|| NullAuc::mean(&people, train_each_other).test())
 }

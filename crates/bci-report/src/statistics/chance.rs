@@ -26,7 +26,8 @@ impl NullAuc {
         let inflation = if train_each_other { 2.0 } else { 1.0 };
         let variance = |of: fn(&Self) -> f64| {
             let deviation = |tasks: &Vec<Self>| tasks.iter().map(|task| of(task).sqrt()).sum();
-            inflation * people.iter().map(deviation).map(|sum: f64| (sum / count).powi(2)).sum::<f64>()
+            inflation
+                * people.iter().map(deviation).map(|sum: f64| (sum / count).powi(2)).sum::<f64>()
         };
         Self {
             auc: people.iter().flatten().map(|task| task.auc).sum::<f64>() / count,

@@ -10,6 +10,9 @@ pub const FALSE_DRIFT: f64 = 0.01;
 /// A decision keeps 2/π of the covariance that a pair of trials gives their scores. The rest of this
 /// share allows for the noise in the threshold, and was set by simulation.
 const KEPT_BY_DECISIONS: f64 = 0.8;
+/// What drift adds to the variance of a good score, in units of that of independent trials. It was set
+/// by simulation, since a few batches show little of a slow drift.
+const ADDED_BY_DRIFT: f64 = 0.7;
 
 /// What some consecutive trials add to the mean. The weights sum to 1, and the deviations to 0.
 #[derive(Clone, Copy, Default)]
@@ -44,18 +47,6 @@ fn between_parts(parts: &[Part], independent: f64) -> Option<f64> {
     Some(parts.iter().map(square).sum::<f64>() / independent).filter(|ratio| ratio.is_finite())
 }
 
-/// The folds' design effects, pooled by their degrees of freedom, and the sum of those.
-fn between_stretches(folds: &[Scored]) -> Option<(f64, f64)> {
-    let of_fold = |fold: &Scored| {
-        let stretches = fold.evidence.stretches.as_ref()?;
-        let degrees = stretches.of_class.iter().map(|&count| count.saturating_sub(1) as f64);
-        Some((stretches.design_effect?, degrees.sum::<f64>()))
-    };
-    let degrees: f64 = folds.iter().filter_map(of_fold).map(|(_, degrees)| degrees).sum();
-    let sum: f64 = folds.iter().filter_map(of_fold).map(|(effect, degrees)| effect * degrees).sum();
-    (degrees > 0.0).then(|| (sum / degrees, degrees))
-}
-
 /// Without any likeness, the serial correlation of n trials is about normal, with the mean −1/n and
 /// the variance 1/n.
 pub fn neighbours_are_alike(folds: &[Scored]) -> bool {
@@ -65,6 +56,7 @@ pub fn neighbours_are_alike(folds: &[Scored]) -> bool {
 }
 
 pub struct Dependence {
+    classes: usize,
     folds_train_each_other: bool,
     /// Means over the folds. The first is missing for a caller's own decoder.
     training_auc: Option<f64>,
@@ -72,8 +64,6 @@ pub struct Dependence {
     /// The share of a fold's trials that it tests.
     test_share: f64,
     stretch_length: Option<f64>,
-    /// The design effect between stretches of one class, and its degrees of freedom.
-    between_stretches: Option<(f64, f64)>,
     neighbours_are_alike: bool,
     /// The factor on the AUC's variance at chance, for the order of the labels.
     null_design_effect: f64,
@@ -103,12 +93,12 @@ impl Dependence {
             _ => stretch_length.unwrap_or(1.0),
         };
         Self {
+            classes: folds.iter().map(|fold| fold.confusion.0.len()).max().unwrap_or(0),
             folds_train_each_other: folds.len() > 1 && folds.iter().any(shares),
             training_auc: mean_of(|fold| fold.evidence.training_auc),
             test_auc: mean_of(|fold| fold.auc).unwrap_or(0.5),
             test_share: test_share.unwrap_or(0.0),
             stretch_length,
-            between_stretches: between_stretches(folds),
             neighbours_are_alike,
             null_design_effect,
             level,
@@ -143,12 +133,25 @@ impl Dependence {
             Measure::Accuracy => KEPT_BY_DECISIONS,
         };
         let paired = if self.has_stretches() { design_effect } else { self.null_design_effect };
-        design_effect + paired * linear_share * self.shared_noise(auc)
+        design_effect + paired * linear_share * self.shared_noise(auc) + self.drift(measure, auc)
+    }
+
+    /// Drift moves the classes' scores against each other. That changes decisions, and an AUC of more
+    /// than two classes, but only as far as there is an effect to spoil.
+    fn drift(&self, measure: Measure, auc: f64) -> f64 {
+        let is_moved = matches!(measure, Measure::Accuracy) || self.classes > 2;
+        let drifts = self.neighbours_are_alike && !self.has_stretches();
+        if is_moved && drifts { ADDED_BY_DRIFT * probit(auc).clamp(0.0, 1.0) } else { 0.0 }
     }
 
     /// What so many trials are worth at the two ends of an interval, where the AUC has these values.
     pub fn trials(&self, measure: Measure, trials: f64, effect: f64, aucs: [f64; 2]) -> [f64; 2] {
-        aucs.map(|auc| trials / self.inflation(measure, effect, auc))
+        // The decoder that is kept has noise of its own, so the upper end never counts on less.
+        let [below, above] = [aucs[0], aucs[1].min(self.test_auc)]
+            .map(|auc| trials / self.inflation(measure, effect, auc));
+        // Across a fold's border lies a stretch of another class, which misleads the decoder.
+        let is_biased_low = self.folds_train_each_other && self.has_stretches();
+        [below, if is_biased_low { 0.5 * above } else { above }]
     }
 
     /// How much a score would rise if the test trials joined the training. That takes their share f
@@ -173,43 +176,38 @@ impl Dependence {
 
     /// `independent` is the score's variance if its trials were.
     pub fn effect_on_auc(&self, parts: &[Part], independent: f64) -> f64 {
-        let known = match self.stretch_length {
-            None => self.null_design_effect,
-            // At worst each stretch is worth one trial.
-            Some(length) => (self.between_stretches)
-                .and_then(|(effect, degrees)| Some(effect.max(1.0) * self.t_correction(degrees)?))
-                .unwrap_or(length),
-        };
-        let effect = self.with_clear_excess(known, parts, independent);
-        self.stretch_length.map_or(effect, |length| effect.min(length))
+        let measured = between_parts(parts, independent);
+        let degrees = parts.len() as f64 - 1.0;
+        match self.stretch_length {
+            Some(length) => self.with_stretches(measured, degrees, length),
+            None => self.null_design_effect + self.clear_excess(measured, degrees).unwrap_or(0.0),
+        }
     }
 
     /// Drift gives one class the hits that it takes from another, which cancels only if the classes
-    /// are equal and mixed.
+    /// are equal. Otherwise any excess counts, and if neighbours are alike all rests on the parts.
     pub fn effect_on_accuracy(&self, parts: &[Part], independent: f64, are_unequal: bool) -> f64 {
-        if !are_unequal {
+        if !are_unequal || self.has_stretches() {
             return self.effect_on_auc(parts, independent);
         }
-        let measured = between_parts(parts, independent).map(|effect| effect.max(1.0));
-        let correction = self.t_correction(parts.len() as f64 - 1.0);
-        match self.stretch_length {
-            Some(length) => measured.zip(correction).map_or(length, |(a, b)| length.min(a * b)),
-            None => {
-                let known = if self.neighbours_are_alike { 0.0 } else { 1.0 };
-                known + correction.unwrap_or(1.0) * (measured.unwrap_or(1.0) - known)
-            }
-        }
+        let measured = between_parts(parts, independent).unwrap_or(1.0).max(1.0);
+        let known = if self.neighbours_are_alike { 0.0 } else { 1.0 };
+        known + self.t_correction(parts.len() as f64 - 1.0).unwrap_or(1.0) * (measured - known)
     }
 
-    /// Adds what the parts vary beyond a known design effect, as when a person tires. Their variance
-    /// is rough, so only what exceeds it by a standard error counts.
-    fn with_clear_excess(&self, known: f64, parts: &[Part], independent: f64) -> f64 {
-        let degrees = parts.len() as f64 - 1.0;
-        let excess = || {
-            let limit = known * (1.0 + (2.0 / degrees).sqrt());
-            Some(self.t_correction(degrees)? * (between_parts(parts, independent)? - limit).max(0.0))
-        };
-        known + excess().unwrap_or(0.0)
+    /// What the parts vary beyond the order of the labels, as when a person tires. Their variance is
+    /// rough, so only what exceeds that by a standard error counts.
+    fn clear_excess(&self, measured: Option<f64>, degrees: f64) -> Option<f64> {
+        let limit = self.null_design_effect * (1.0 + (2.0 / degrees).sqrt());
+        Some(self.t_correction(degrees)? * (measured? - limit).max(0.0))
+    }
+
+    /// All of the variance rests on the parts. At worst each stretch is worth one trial.
+    fn with_stretches(&self, measured: Option<f64>, degrees: f64, length: f64) -> f64 {
+        // Parts that train each other move together, which hides one more degree of freedom.
+        let left = degrees - f64::from(self.folds_train_each_other);
+        let corrected = || Some(self.t_correction(left)? * (measured? * degrees / left).max(1.0));
+        corrected().map_or(length, |effect| effect.min(length))
     }
 
     /// (t / z)²: the inflation for a variance that was estimated with so few degrees of freedom.

@@ -59,9 +59,6 @@ pub struct Stretches {
     pub of_class: Vec<usize>,
     /// Σ length² / Σ length: the factor on the variance if each were decided as one trial.
     pub length: f64,
-    /// The factor that the spread between stretches of one class shows, if a class has several.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub design_effect: Option<f64>,
 }
 
 /// Consecutive test trials. The spread between batches shows how alike neighbours are.
@@ -139,7 +136,7 @@ impl Trial {
 
 impl Stretches {
     /// Takes trials in order of time. `None` if each is a stretch of its own.
-    pub fn of(trials: &[Trial], classes: usize, auc: Option<&Auc>) -> Option<Self> {
+    pub fn of(trials: &[Trial], classes: usize) -> Option<Self> {
         let mut of_class = vec![0; classes];
         let mut squares = 0;
         for stretch in trials.chunk_by(|a, b| a.stretch == b.stretch) {
@@ -149,19 +146,7 @@ impl Stretches {
             }
         }
         let length = squares as f64 / trials.len() as f64;
-        let design_effect = auc.and_then(|auc| Self::design_effect(trials, auc, &of_class));
-        (squares > trials.len()).then_some(Self { of_class, length, design_effect })
-    }
-
-    /// The cluster-robust variance of the AUC over DeLong's. Each class's mean costs one stretch.
-    fn design_effect(trials: &[Trial], auc: &Auc, of_class: &[usize]) -> Option<f64> {
-        let influence = |trial: &Trial| auc.influences[trial.row];
-        let stretches = || trials.chunk_by(|a, b| a.stretch == b.stretch);
-        let between: f64 = stretches().map(|of| of.iter().map(influence).sum::<f64>().powi(2)).sum();
-        let within: f64 = trials.iter().map(|trial| influence(trial).powi(2)).sum();
-        let count = stretches().count() as f64;
-        let degrees = count - of_class.iter().filter(|&&count| count > 0).count() as f64;
-        (degrees > 0.0 && within > 1e-20).then(|| between / within * count / degrees)
+        (squares > trials.len()).then_some(Self { of_class, length })
     }
 }
 

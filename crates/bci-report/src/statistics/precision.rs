@@ -128,6 +128,7 @@ struct Hits {
     /// What it would be worth if its trials were independent.
     trials: f64,
     design_effect: f64,
+    step: f64,
 }
 
 impl Hits {
@@ -142,19 +143,23 @@ impl Hits {
         });
         let variance = Measure::Accuracy.variance(value) / trials;
         let design_effect = dependence.effect_on_accuracy(&parts, variance, has_unequal_classes);
-        Self { value, trials, design_effect }
+        // Errors on a rare class or in a stretch come in clumps, each of which is like one trial.
+        let are_clumped = has_unequal_classes || dependence.has_stretches();
+        let step = if are_clumped { design_effect } else { 1.0 } / trials;
+        Self { value, trials, design_effect, step }
     }
 
     /// `aucs` are the ends of the AUC's interval.
     fn estimate(&self, folds: &[Scored], of: &Dependence, aucs: [f64; 2]) -> Option<Estimate> {
         let measure = Measure::Accuracy;
-        let chances: Vec<f64> = folds.iter().map(|fold| fold.confusion.chance_agreement()).collect();
+        let chances: Vec<f64> =
+            folds.iter().map(|fold| fold.confusion.chance_agreement()).collect();
         usable(Estimate {
             measure,
             value: self.value,
             trials: of.trials(measure, self.trials, self.design_effect, aucs),
             shortfall: of.shortfall(self.value, mean(&chances)?),
-            step: self.trials.recip(),
+            step: self.step,
         })
     }
 }

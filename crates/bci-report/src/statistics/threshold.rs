@@ -14,9 +14,8 @@ pub fn attainable_accuracy(auc: f64, classes: usize) -> f64 {
     // d √(K / (K − 1)), which is √2 Φ⁻¹(AUC).
     let lead = probit(auc) * (2.0 * rivals / (rivals + 1.0)).sqrt();
     // The mean of Φ(x + d)ᴷ⁻¹ over the quantiles x of the true class's noise.
-    let wins = |step: usize| {
-        normal_share(probit((step as f64 + 0.5) / STEPS as f64) + lead).powf(rivals)
-    };
+    let wins =
+        |step: usize| normal_share(probit((step as f64 + 0.5) / STEPS as f64) + lead).powf(rivals);
     (0..STEPS).map(wins).sum::<f64>() / STEPS as f64
 }
 

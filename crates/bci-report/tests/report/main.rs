@@ -1,6 +1,8 @@
 //! Results that users stored with a release keep opening. Never edit the files in `frozen/`.
 #![allow(clippy::unwrap_used)]
 
+mod verdict;
+
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 

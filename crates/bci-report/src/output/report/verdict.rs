@@ -25,7 +25,13 @@ pub fn of(summary: &Summary) -> String {
     sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
-fn score(summary: &Summary, best: &Line, ends: Option<[f64; 2]>, pipelines: usize, people: usize) -> String {
+fn score(
+    summary: &Summary,
+    best: &Line,
+    ends: Option<[f64; 2]>,
+    pipelines: usize,
+    people: usize,
+) -> String {
     let (verb, remark) = match pipelines {
         1 => ("had".into(), ""),
         _ => {
@@ -59,11 +65,18 @@ fn above_chance(
         (Some(test), _) => test.is_significant(),
         (None, Some([low, _])) => low > 0.5,
         (None, None) => {
-            return Some(format!("There is no interval to set against chance: {}.", best.no_interval?));
+            return Some(format!(
+                "There is no interval to set against chance: {}.",
+                best.no_interval?
+            ));
         }
     };
     let who = if people > 1 { "The group" } else { "That" };
-    Some(format!("{who} is {}clearly above chance.", if is_above { "" } else { "not " }))
+    let without = match verdict.group.map_or(0, |_| verdict.left_out) {
+        0 => String::new(),
+        count => format!(", leaving out {count} whose trials allow no test"),
+    };
+    Some(format!("{who} is {}clearly above chance{without}.", if is_above { "" } else { "not " }))
 }
 
 /// What that rests on.
@@ -116,8 +129,9 @@ fn lead(summary: &Summary, best: &Line, people: usize) -> Option<String> {
     let other = if next.first == best.pipeline { &next.second } else { &next.first };
     let holds = if next.p_holm <= LEVEL { "is significant" } else { "could be chance" };
     let mut text = format!(
-        "Its difference of {:.3} from {other} {holds} (corrected p = {}).",
+        "The difference of {:.3} between {} and {other} {holds} (corrected p = {}).",
         next.difference,
+        best.pipeline,
         p_value(next.p_holm)
     );
     // Two of the 2ⁿ changes of sign are always as extreme as what was seen.
