@@ -20,14 +20,19 @@ def write_trials(path, classes, seed):
     return labels
 
 
-def inflation(row, deviations, independent, weights=None):
+def inflation(row, deviations, independent, weights=None, expected=1):
     """Of one fold of 150 trials that are not alike, from its eight batches."""
     assert row["evidence"]["serial_correlation"] < 0.15
     starts = np.ceil(np.arange(8) * 150 / 8).astype(int)
     shares = np.add.reduceat(np.full(150, 1 / 150) if weights is None else weights, starts)
     between = ((np.add.reduceat(deviations, starts) / 150) ** 2 / (1 - shares)).sum()
     price = (stats.t.ppf(0.975, 7) / stats.norm.ppf(0.975)) ** 2
-    return 1 + price * max(0, between / independent - 1)
+    return 1 + price * max(0, between / independent - expected)
+
+
+def auc_variance(auc):
+    """Hanley and McNeil's in Newcombe's form, for one trial."""
+    return 1.5 * auc * (1 - auc) * ((1 - auc) / (2 - auc) + auc / (1 + auc))
 
 
 @pytest.mark.parametrize("classes", [2, 3])
@@ -49,9 +54,11 @@ def test_one_fold(classes, tmp_path):
     assert row["balanced_accuracy"] == pytest.approx(balanced)
     hits = (truth == predicted).astype(float)
     trials = 150 / inflation(row, hits - hits.mean(), hits.var() / 150)
-    right, wrong = hits.mean() * trials, (1 - hits.mean()) * trials
-    exact = [stats.beta.ppf(0.025, right, wrong + 1), stats.beta.ppf(0.975, right + 1, wrong)]
-    assert row["accuracy_interval"] == pytest.approx(exact)
+    # Wilson's ends lie 1.96 of their own standard errors away, and half a trial more.
+    ends = np.array(row["accuracy_interval"])
+    corrected = hits.mean() + np.array([-0.5, 0.5]) / trials
+    distances = (ends - corrected) / np.sqrt(ends * (1 - ends) / trials)
+    assert distances == pytest.approx(stats.norm.interval(0.95))
     majority = np.bincount(truth).max() / 150
     if trials == 150:
         assert row["chance_threshold"] == pytest.approx(stats.binom.ppf(0.95, 150, majority) / 150)
@@ -67,15 +74,14 @@ def test_one_fold(classes, tmp_path):
     ties = stats.tiecorrect(stats.rankdata(scores[:, 0]))
     at_chance = ties * 151 / (12 * wins.size)
     assert row["evidence"]["auc_null_variance"] == pytest.approx(at_chance)
-    trials = min(0.25 / at_chance, auc * (1 - auc) / delong**2)
+    trials = min(0.25 / at_chance, auc_variance(auc) / delong**2)
     weights, influences = np.zeros(150), np.zeros(150)
     for label in (0, 1):
         weights[truth == label] = 0.5 / (truth == label).sum()
         influences[truth == label] = 150 * (wins.mean(label) - auc) / (truth == label).sum()
-    trials /= inflation(row, influences, auc * (1 - auc) / trials, weights)
-    # Wilson's ends are the shares that lie 1.96 of their own standard errors away.
+    trials /= inflation(row, influences, auc_variance(auc) / trials, weights, 1 + np.sqrt(2 / 7))
     ends = np.array(row["auc_interval"])
-    distances = (ends - auc) / np.sqrt(ends * (1 - ends) / trials)
+    distances = (ends - auc) / np.sqrt(auc_variance(ends) / trials)
     assert distances == pytest.approx(stats.norm.interval(0.95))
     false_alarms, hits, _ = metrics.roc_curve(truth, scores[:, 0], drop_intermediate=False)
     curve = [hits[false_alarms <= rate + 1e-12].max() for rate in np.linspace(0, 1, 51)]
