@@ -66,7 +66,7 @@ fn a_mixed_design_gets_intervals_and_no_warning() {
     assert!(desk.read("out/report.html").contains("That is clearly above chance."));
     assert!(desk.read("out/report.html").contains("19 permutations give p = 0.050."));
     evaluate(&desk, "--permutations 19 --pipeline toeplitz-lda");
-    assert!(desk.read("out/report.html").contains("19 permutations are too few"));
+    assert!(desk.read("out/report.html").contains("give p = 0.050, corrected for the choice"));
 }
 
 #[test]
