@@ -5,11 +5,14 @@
 
 mod scenario;
 mod simulate;
+mod truth;
+mod verdicts;
 
 use bci_eval::{Evaluation, Pipeline, Split, Study};
 use rayon::prelude::*;
-use scenario::{Folds, Rate, Scenario, misses, slda, stored};
+use scenario::{Folds, PERMUTATIONS, Rate, Scenario, misses};
 use simulate::{Recipe, Time};
+use truth::slda;
 
 /// A level of 5%, with room for the luck of the simulation.
 const MOST_WRONG: f64 = 0.07;
@@ -29,10 +32,10 @@ fn noise_is_seldom_taken_for_an_effect() {
         (Folds::Runs, UNEQUAL, Time::Independent),
         (Folds::Blocks, EQUAL, Time::Stretches),
     ] {
-        let tally = Scenario { folds, classes, time, effect: 0.0 }.tally(200, 0);
+        let tally = Scenario::new(folds, classes, time).tally(200, 0, PERMUTATIONS);
         assert!(tally.auc_misses.cases >= 180 && tally.significant.cases >= 180);
         let misses = [tally.auc_misses, tally.fold_auc_misses, tally.accuracy_misses];
-        for rate in misses.into_iter().chain([tally.above_threshold]) {
+        for rate in misses.into_iter().chain([tally.above_threshold, tally.auc_above_chance]) {
             assert!(rate.share() <= MOST_WRONG, "{} of {}", rate.events, rate.cases);
         }
         // An exact test is wrong for 10 of 200, with a standard deviation of 3.
@@ -43,12 +46,25 @@ fn noise_is_seldom_taken_for_an_effect() {
 #[test]
 fn an_effect_is_found_and_its_size_is_covered() {
     for folds in [Folds::Blocks, Folds::Sessions, Folds::Subjects] {
-        let scenario = Scenario { folds, classes: EQUAL, time: Time::Independent, effect: EFFECT };
-        let tally = scenario.tally(100, 0);
+        let scenario =
+            Scenario { effect: EFFECT, ..Scenario::new(folds, EQUAL, Time::Independent) };
+        let tally = scenario.tally(100, 0, 0);
         assert!(tally.accuracy_misses.cases >= 95);
         assert!(tally.auc_misses.share().max(tally.accuracy_misses.share()) <= MOST_WRONG);
+        assert!(tally.auc_errors.width() < Some(1.3), "{:?}", tally.auc_errors.width());
         assert!(tally.auc_above_chance.share().min(tally.above_threshold.share()) >= 0.95);
     }
+}
+
+/// The subjects or studies behind each row of a table: `LEVELS_COUNT`, or 1000.
+fn repetitions() -> usize {
+    std::env::var("LEVELS_COUNT").map_or(1000, |count| count.parse().unwrap())
+}
+
+/// `LEVELS_ROWS` keeps only the rows whose names hold one of its parts, which `;` divides.
+fn is_wanted(row: &str) -> bool {
+    let wanted = std::env::var("LEVELS_ROWS").unwrap_or_default();
+    wanted.split(';').any(|part| row.contains(part))
 }
 
 fn percent(rate: Rate) -> String {
@@ -76,13 +92,19 @@ fn designs() -> Vec<(String, Scenario)> {
         for (fold_name, folds) in folds {
             for (ratio, classes) in balances {
                 let name = format!("{time_name} | {fold_name} | {ratio}");
-                all.push((name, Scenario { folds, classes, time, effect: 0.0 }));
+                all.push((name, Scenario::new(folds, classes, time)));
             }
         }
     }
-    let whole_runs =
-        Scenario { folds: Folds::Sessions, classes: EQUAL, time: Time::WholeRuns, effect: 0.0 };
+    let whole_runs = Scenario::new(Folds::Sessions, EQUAL, Time::WholeRuns);
     all.push(("whole runs | 3 sessions | 1:1".into(), whole_runs));
+    for (trials, channels) in [(48, 1), (120, 16)] {
+        for (fold_name, folds) in &folds[..3] {
+            let name = format!("{trials} of {} values | {fold_name} | 1:1", 6 * channels);
+            let usual = Scenario::new(*folds, EQUAL, Time::Independent);
+            all.push((name, Scenario { trials, channels, ..usual }));
+        }
+    }
     all
 }
 
@@ -99,33 +121,36 @@ fn table_of_stretches() {
 }
 
 fn print_table(times: &[Time]) {
-    const SUBJECTS: usize = 1000;
+    let subjects = repetitions();
     // Where most subjects get no interval, the few that do are counted against them all.
-    let wrong = |rate: &Rate| match 2 * rate.cases < SUBJECTS {
-        true => rate.events as f64 / SUBJECTS as f64,
+    let wrong = |rate: &Rate| match 2 * rate.cases < subjects {
+        true => rate.events as f64 / subjects as f64,
         false => rate.share(),
     };
     let mut worst = 0.0f64;
     for ((name, scenario), seed) in designs().into_iter().zip(100..) {
-        if !times.contains(&scenario.time) {
+        if !times.contains(&scenario.time) || !is_wanted(&name) {
             continue;
         }
-        let null = scenario.tally(SUBJECTS, 2 * seed);
-        let real = Scenario { effect: EFFECT, ..scenario }.tally(SUBJECTS, 2 * seed + 1);
+        let null = scenario.tally(subjects, 2 * seed, 0);
+        let real = Scenario { effect: EFFECT, ..scenario }.tally(subjects, 2 * seed + 1, 0);
         let errors = [
             null.auc_misses,
             null.fold_auc_misses,
             null.accuracy_misses,
             null.above_threshold,
-            null.significant,
+            null.auc_above_chance,
             real.auc_misses,
             real.accuracy_misses,
         ];
         worst = errors.iter().map(wrong).fold(worst, f64::max);
-        let given = [null.auc_misses, null.accuracy_misses].map(|rate| 100 * rate.cases / SUBJECTS);
+        let given = [null.auc_misses, null.accuracy_misses].map(|rate| 100 * rate.cases / subjects);
+        let widths = [null.auc_errors, null.accuracy_errors, real.auc_errors, real.accuracy_errors];
+        let widths = widths.map(|of| of.width().map_or("-".into(), |width| format!("{width:.2}")));
         println!(
-            "| {name} | {} | {:.0} | {}, {} |",
+            "| {name} | {} | {} | {:.0} | {}, {} |",
             errors.map(percent).join(" | "),
+            widths.join(", "),
             100.0 * real.auc_above_chance.share(),
             given[0],
             given[1]
@@ -136,25 +161,31 @@ fn print_table(times: &[Time]) {
 
 /// Of studies of noise: how often the mean's two intervals miss, and a comparison's interval and test.
 fn errors_over_people(split: Split, people: u64, studies: u64) -> [Rate; 4] {
-    let recipe =
-        Recipe { trials: 60, sessions: 1, runs: 1, classes: EQUAL, time: Time::Drift, effect: 0.0 };
+    let recipe = Recipe {
+        trials: 60,
+        channels: 4,
+        sessions: 1,
+        runs: 1,
+        classes: EQUAL,
+        time: Time::Drift,
+        effect: 0.0,
+    };
     let other = Pipeline::built_in("toeplitz-lda").unwrap();
     let evaluation = Evaluation::new().pipeline(slda()).pipeline(other).split(split);
     let study = |index: u64| {
         let person = |at: u64| recipe.simulate(index << 8 | at).subject(&at.to_string());
         evaluation.run(&Study::from_subjects(index.to_string(), (0..people).map(person))).unwrap()
     };
-    let stored = stored((0..studies).into_par_iter().map(study).collect());
     let [mut auc, mut accuracy, mut difference, mut significant] = [Rate::default(); 4];
-    for line in stored["summary"].as_array().unwrap() {
-        if line["subject"].is_null() && line["pipeline"] == "slda" {
-            auc.count(misses(&line["auc_interval"], 0.5));
-            accuracy.count(misses(&line["accuracy_interval"], 0.5));
+    for results in (0..studies).into_par_iter().map(study).collect::<Vec<_>>() {
+        let summary = results.summaries().remove(0);
+        let mean = summary.ranking().into_iter().find(|line| line.pipeline == "slda").unwrap();
+        auc.count(misses(mean.auc_interval, 0.5));
+        accuracy.count(misses(mean.accuracy_interval, 0.5));
+        for pair in &summary.comparisons {
+            difference.count(misses(Some(pair.interval), 0.0));
+            significant.count(Some(pair.p_value <= 0.05));
         }
-    }
-    for pair in stored["comparisons"].as_array().unwrap() {
-        difference.count(misses(&pair["interval"], 0.0));
-        significant.count(pair["p_value"].as_f64().map(|p| p <= 0.05));
     }
     [auc, accuracy, difference, significant]
 }
@@ -172,7 +203,10 @@ fn table_of_means() {
     let mut worst = 0.0f64;
     for (name, split) in [("5 blocks", Split::Block), ("subjects", Split::Subject)] {
         for people in [3, 8, 24] {
-            let errors = errors_over_people(split, people, 1000);
+            if !is_wanted(&format!("{name} | {people} |")) {
+                continue;
+            }
+            let errors = errors_over_people(split, people, repetitions() as u64);
             worst = errors.iter().map(|rate| rate.share()).fold(worst, f64::max);
             println!("| {name} | {people} | {} |", errors.map(percent).join(" | "));
         }
