@@ -5,6 +5,7 @@ mod bci2000;
 mod binary;
 mod brainvision;
 mod channels;
+mod clock;
 mod codes;
 mod contents;
 mod devices;
@@ -28,7 +29,6 @@ mod npy_header;
 mod options;
 mod reading;
 mod records;
-mod stamps;
 mod stated;
 mod states;
 mod table;
@@ -55,6 +55,7 @@ pub use write::{write_atomically, write_npy, write_npz};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::channels::by_name;
+    pub use crate::clock::{BREAK_SECONDS, SampleClock, Step, UNIX_SECONDS};
     pub use crate::contents::{Flash, FlashColumns, History, RecordedSpeller};
     pub use crate::devices::device_names;
     pub use crate::folder::survey;
@@ -67,6 +68,7 @@ pub mod internal {
 
     /// The chunks of an XDF file.
     pub mod xdf {
+        pub use crate::xdf::markers::{Codes, MarkerLabels};
         pub use crate::xdf::writer::*;
     }
 }

@@ -1,14 +1,6 @@
 //! From seconds to samples, in a recording that may have gaps and a clock of its own.
 
-/// Wireless headsets stamp samples in bursts, so only a longer silence counts as a pause.
-const PAUSE_SECONDS: f64 = 0.25;
-const PAUSE_SAMPLES: f64 = 5.0;
-
-/// The rows that follow a jump in a column of seconds.
-pub(crate) fn pauses(stamps: &[f64], period: f64) -> Vec<usize> {
-    let longest = PAUSE_SECONDS.max(PAUSE_SAMPLES * period);
-    (1..stamps.len()).filter(|&row| (stamps[row] - stamps[row - 1]).abs() > longest).collect()
-}
+use crate::clock::Stamps;
 
 /// When each sample was taken, in seconds since the first.
 enum Times {
@@ -60,12 +52,10 @@ impl Timeline {
 
     /// From a column of times, unless they are no seconds at this rate.
     pub fn of_column(sample_rate: f64, stamps: Vec<f64>) -> Option<Self> {
-        let breaks = pauses(&stamps, sample_rate.recip());
-        let within = (1..stamps.len()).filter(|row| breaks.binary_search(row).is_err());
-        let seconds: f64 = within.clone().map(|row| stamps[row] - stamps[row - 1]).sum();
-        let periods = seconds * sample_rate / within.count() as f64;
-        let fits = (0.8..1.25).contains(&periods) && 2 * breaks.len() < stamps.len();
-        fits.then(|| Self::of_stamps(sample_rate, stamps, breaks))
+        let stamps = Stamps::new(&stamps, &[]);
+        stamps.rate.filter(|rate| (0.8..1.25).contains(&(rate.hertz / sample_rate)))?;
+        let found = stamps.times(sample_rate);
+        Some(Self::of_stamps(sample_rate, found.times, found.breaks))
     }
 
     /// For a recording that was cut from a longer one, whose clock and count it keeps.

@@ -26,6 +26,10 @@ pub enum Arrival {
     },
     /// The sender does not answer questions about its clock.
     NoOffset,
+    /// The sender stamps with Unix time, and the offsets are those of this machine's.
+    UnixTime {
+        is_remote: bool,
+    },
     Samples(Samples),
     /// Samples had to be dropped, since nobody took them.
     Overflow,

@@ -130,11 +130,17 @@ impl Live {
                 source.markers = source.markers.or(description.read.events.clone());
             }
         }
+        let mut connections = source.connect_for_decoding(takes_markers)?;
+        let trained = model.map(|model| &model.description().source);
+        if let Some(trained) = trained {
+            connections.expect_signal(trained.file_channels, trained.sample_rate);
+        }
         Ok(Self {
-            connections: source.connect_for_decoding(takes_markers)?,
+            connections,
             decoder: LiveDecoder::new(Settings {
                 unit: options.unit,
                 markers: source.markers,
+                sample_rate: trained.map(|trained| trained.sample_rate),
                 stream: options.stream.clone(),
                 start,
             }),

@@ -52,6 +52,19 @@ impl Notices {
         }
     }
 
+    /// Says that a stream's stamps are Unix time, which only one machine can be trusted to share.
+    pub fn tell_of_unix_time(&mut self, name: &str, is_remote: bool) {
+        if is_remote {
+            let text = format!(
+                "`{name}` is stamped with another machine's Unix time, so markers are misplaced by as much as \
+                 the two machines' clocks differ; let it use LSL's clock, as `muselsl stream --lsltime` does"
+            );
+            self.warn("clocks", text);
+        } else {
+            self.note(format!("`{name}` is stamped with Unix time, which is put on LSL's clock"));
+        }
+    }
+
     /// Counts the warnings that were never shown.
     pub fn close(&mut self) {
         for (name, topic) in std::mem::take(&mut self.topics) {

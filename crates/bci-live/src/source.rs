@@ -94,4 +94,11 @@ impl Connections {
     pub fn missing(&self) -> Vec<&str> {
         self.following.iter().flat_map(Following::missing).collect()
     }
+
+    /// A stream of an unknown type is the signal too, if it has these channels and this rate.
+    pub fn expect_signal(&mut self, channel_count: usize, sample_rate: f64) {
+        for streams in &mut self.following {
+            streams.expected = Some((channel_count, sample_rate));
+        }
+    }
 }

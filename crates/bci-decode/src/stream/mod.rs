@@ -1,5 +1,6 @@
 //! A model on a signal that is still arriving.
 
+mod cues;
 mod history;
 mod intake;
 mod options;
@@ -13,6 +14,7 @@ use std::collections::VecDeque;
 
 use anyhow::{Result, anyhow};
 use bci_signal::{Channel, Epochs};
+use cues::Cues;
 use history::History;
 use intake::Intake;
 use ndarray::{Array2, ArrayRef2, Axis};
@@ -30,7 +32,7 @@ use crate::monitor::{Balance, Faults, Monitor};
 use crate::name::Name;
 use crate::scores::best;
 use crate::speller::Speller;
-use crate::{Error, Model, classes};
+use crate::{Error, Model};
 
 pub use options::StreamOptions;
 pub use output::{Decision, Output};
@@ -63,6 +65,7 @@ pub struct Stream {
     step: Option<u64>,
     /// In order of their samples.
     waiting: VecDeque<(u64, String)>,
+    cues: Cues,
     smoother: Smoother,
     follower: Option<Follower>,
     spelling: Option<Spelling>,
@@ -129,6 +132,7 @@ impl Stream {
             balance: Balance::new(&description, step_seconds),
             step: step.map(|step| step as u64),
             waiting: VecDeque::new(),
+            cues: Cues::new(&options.classes),
             smoother: Smoother::new(options.smoothing, step_seconds)?,
             follower: description.follower(options.alignment_memory)?,
             spelling: None,
@@ -193,10 +197,10 @@ impl Stream {
     /// 10 s ago. Sliding windows ignore markers.
     pub fn mark(&mut self, sample: u64, label: impl Into<String>) -> Vec<Output> {
         let label = Name::new(label.into()).0;
-        let is_class = classes::class_of(&self.model.description.classes, &label).is_some();
+        let classes = &self.model.description.classes;
         let mut outputs = Vec::new();
         let is_taken = match self.spelling.as_ref().map(|spelling| spelling.takes(&label)) {
-            None => self.step.is_none() && (is_class || classes::is_wanted(&[], &label)),
+            None => self.step.is_none() && self.cues.admit(classes, &label, &mut self.untold),
             Some(Ok(true)) => true,
             Some(Ok(false)) => {
                 self.untold.push("some markers are no flashes of the grid, and are ignored".into());
@@ -214,6 +218,10 @@ impl Stream {
                 sample,
                 reason: format!("{MOST_WAITING} markers are waiting already"),
             }];
+        }
+        if self.spelling.is_none() && self.cues.have_narrowed() {
+            let classes = &self.model.description.classes;
+            self.waiting.retain(|marker| self.cues.keep(classes, &marker.1, &mut self.untold));
         }
         self.waiting
             .insert(self.waiting.partition_point(|marker| marker.0 <= sample), (sample, label));

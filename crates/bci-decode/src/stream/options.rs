@@ -5,12 +5,14 @@ use bci_signal::{Channel, ChannelKind};
 /// | option | default |
 /// |---|---|
 /// | [`every`](Self::every), [`at_markers`](Self::at_markers) | every 0.25 s for imagery, and else at markers |
+/// | [`classes`](Self::classes) | the model's labels and flashes where they occur, and else all markers |
 /// | [`smoothing`](Self::smoothing) | none |
 /// | [`alignment_memory`](Self::alignment_memory) | 240 decisions, and 3000 for ERPs with running alignment |
 /// | [`channels`](Self::channels) | the model's, in its order |
 #[derive(Debug, Clone)]
 pub struct StreamOptions {
     pub(super) trigger: Trigger,
+    pub(super) classes: Vec<String>,
     pub(super) smoothing: f64,
     pub(super) alignment_memory: Option<usize>,
     pub(super) channels: Option<Vec<Channel>>,
@@ -28,6 +30,7 @@ impl Default for StreamOptions {
     fn default() -> Self {
         Self {
             trigger: Trigger::ByJob,
+            classes: Vec::new(),
             smoothing: 0.0,
             alignment_memory: None,
             channels: None,
@@ -52,6 +55,12 @@ impl StreamOptions {
     pub fn at_markers(mut self) -> Self {
         self.trigger = Trigger::Markers;
         self
+    }
+
+    /// Decides once for each marker that has one of these labels, and for no other.
+    pub fn classes(mut self, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.classes = labels.into_iter().map(Into::into).collect();
+        self.at_markers()
     }
 
     /// Averages the scores of sliding windows exponentially, with this time constant.

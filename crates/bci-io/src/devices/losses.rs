@@ -6,8 +6,8 @@ use std::ops::Range;
 use bci_signal::BadSpan;
 
 use super::row::{Device, Pick};
+use crate::clock::BREAK_SECONDS;
 use crate::reading::{Parts, Reading};
-use crate::stamps::BREAK_SECONDS;
 
 /// A column is no counter unless this share of its changes are of one size.
 const REGULAR: f64 = 0.6;
@@ -83,7 +83,7 @@ fn mode(values: impl Iterator<Item = i64>) -> Option<(i64, usize)> {
 }
 
 /// Boards differ in a counter's step, its range and the samples in a packet, so the column shows those.
-fn missing(counts: &[f64], wraps: bool) -> Option<Vec<(usize, f64)>> {
+pub(crate) fn missing(counts: &[f64], wraps: bool) -> Option<Vec<(usize, f64)>> {
     let known = counts.iter().enumerate().filter(|(_, count)| count.abs() < 1e15);
     let mut packets: Vec<_> = known.map(|(row, &count)| (row, count as i64)).collect();
     packets.dedup_by_key(|packet| packet.1);
@@ -96,9 +96,11 @@ fn missing(counts: &[f64], wraps: bool) -> Option<Vec<(usize, f64)>> {
     let top = packets.iter().map(|packet| packet.1).max()?;
     let bottom = mode(changes().filter(|(from, to)| to.1 < from.1).map(|(_, to)| to.1))
         .map_or(0, |mode| mode.0);
-    // A loss may hide the ends of the range, which most often has a power of two.
+    // A loss may hide the ends of the range, which most often has a power of two, but not at every turn.
     let power = (top.max(1) as u64 + 1).next_power_of_two() as i64;
-    let period = if 8 * (top - bottom) >= 7 * power { power } else { top - bottom + step };
+    let turns = changes().filter(|(from, to)| (from.1, to.1) == (top, bottom)).count();
+    let is_power = turns < 2 && 8 * (top - bottom) >= 7 * power;
+    let period = if is_power { power } else { top - bottom + step };
     let loss = |(from, to): ((usize, i64), (usize, i64))| {
         let advance = match to.1 - from.1 {
             ..0 if !wraps => return Some((to.0, f64::INFINITY)),

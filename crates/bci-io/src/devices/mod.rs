@@ -2,24 +2,26 @@
 
 mod losses;
 mod row;
+mod sender;
 mod signals;
 mod table;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use losses::Losses;
+pub(crate) use losses::{Losses, missing};
 use row::squeezed;
 pub(crate) use row::{Device, PLAIN, Pick, Signs};
+pub(crate) use sender::{Sender, Sends};
 pub(crate) use signals::{apply_to_signals, ends_of_intervals};
-use table::DEVICES;
+use table::{DEVICES, SENDERS};
 
 use crate::error::{Fault, Parsed, listed};
 use crate::options::Setting;
 use crate::reading::Reading;
 use crate::{kinds, names};
 
-/// A board's clock is this near to its nominal rate.
-const RATE_TOLERANCE: f64 = 0.01;
+/// A board's clock is this near to its nominal rate; then one that is far off; then one that loses samples unseen.
+const RATE_TOLERANCES: [f64; 3] = [0.01, 0.02, 0.15];
 
 /// The names that [`ReadOptions::device`](crate::ReadOptions::device) takes.
 pub fn device_names() -> Vec<&'static str> {
@@ -27,6 +29,16 @@ pub fn device_names() -> Vec<&'static str> {
     names.dedup();
     names.push(PLAIN.name);
     names
+}
+
+/// The known sender whose stream has this name, type and source id, and so many channels.
+pub(crate) fn sender(
+    name: &str,
+    kind: &str,
+    source_id: &str,
+    width: usize,
+) -> Option<&'static Sender> {
+    SENDERS.iter().find(|sender| sender.sends(name, kind, source_id, width))
 }
 
 impl Device {
@@ -127,16 +139,27 @@ fn board(signs: &Signs, clock: BoardClock, reading: &mut Reading) -> Parsed<&'st
         device.could_have_written(signs) && device.clock.first(signs) == Some(clock.column)
     };
     let of_width = DEVICES.iter().filter(|device| device.is_board).filter(has_layout);
-    let has_rate = |device: &&Device| (rate / device.sample_rates[0] - 1.0).abs() < RATE_TOLERANCE;
-    if let [only] = of_width.clone().filter(has_rate).collect::<Vec<_>>()[..] {
+    let within = |tolerance: f64| -> Vec<&Device> {
+        let has_rate = |device: &&Device| (rate / device.sample_rates[0] - 1.0).abs() < tolerance;
+        of_width.clone().filter(has_rate).collect()
+    };
+    let nearest = RATE_TOLERANCES.into_iter().map(within).find(|boards| !boards.is_empty());
+    if let Some(&[only]) = nearest.as_deref() {
+        if within(RATE_TOLERANCES[0]).is_empty() {
+            reading.warn(format!(
+                "the board is a guess: `{}` has these columns and the rate nearest to {rate:.0} Hz; `device` names another",
+                only.name
+            ));
+        }
         return Ok(only);
     }
     let choices =
         listed(of_width.map(|device| format!("{} ({} Hz)", device.name, device.sample_rates[0])));
     let width = signs.headings.len();
     let maker = if clock.column + 1 == width { "Neurosity" } else { "BrainFlow" };
+    let at_rate = if rate.is_nan() { String::new() } else { format!(" at about {rate:.0} Hz") };
     let reason = format!(
-        "this looks like {maker}'s table at about {rate:.0} Hz, which does not say which board made it. \
+        "this looks like {maker}'s table{at_rate}, which does not say which board made it. \
          With {width} columns it could be: {choices}"
     );
     if choices.is_empty() {

@@ -1,7 +1,7 @@
 //! What a row of the table of devices can say.
 
 /// Which of a file's columns play a part.
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Pick {
     Nothing,
     /// Those with one of these headings, whatever their case, spaces and signs. In a heading `*`
@@ -65,7 +65,7 @@ pub(crate) const PLAIN: Device = Device {
     unit: "",
     sample_rates: &[],
     clock: Pick::Nothing,
-    counter: Pick::Nothing,
+    counter: Pick::Headed(&["Counter", "Sample Counter", "Sample Index", "Packet*", "Package*"]),
     counter_wraps: true,
     received: Pick::Nothing,
     interpolated: Pick::Nothing,
@@ -121,7 +121,7 @@ pub(super) fn squeezed(text: &str) -> String {
     text.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-fn matches(pattern: &str, heading: &str) -> bool {
+pub(super) fn matches(pattern: &str, heading: &str) -> bool {
     let heading = squeezed(heading);
     let Some(rest) = heading.strip_prefix(&squeezed(pattern)) else { return false };
     match pattern.chars().last() {

@@ -1,7 +1,9 @@
-//! The exports that are known. The first row that fits a file applies. `docs/formats.md` lists them too.
+//! The exports and senders that are known. The first row that fits applies. `docs/formats.md` and
+//! `docs/headsets.md` list them too.
 
 use super::row::Pick::{Counted, FromEnd, Headed, Nothing, Span};
 use super::row::{Device, PLAIN};
+use super::sender::{ANY, Sender, Sends};
 
 const OPENBCI: Device = Device {
     name: "openbci",
@@ -202,4 +204,64 @@ pub(super) const DEVICES: &[Device] = &[
     board("knight", 13, [1, 8], &[125.0]),
     board("ntl-wifi", 25, [1, 8], &[250.0]),
     board("synthetic", 32, [1, 16], &[250.0]),
+];
+
+#[rustfmt::skip]
+const UNICORN_LABELS: &[&str] = &[
+    "EEG 1", "EEG 2", "EEG 3", "EEG 4", "EEG 5", "EEG 6", "EEG 7", "EEG 8",
+    "Accelerometer X", "Accelerometer Y", "Accelerometer Z", "Gyroscope X", "Gyroscope Y", "Gyroscope Z",
+    "Battery Level", "Counter", "Validation Indicator",
+];
+
+#[rustfmt::skip]
+const OPENBCI_LABELS: &[&str] = &[
+    "EXG Channel 0", "EXG Channel 1", "EXG Channel 2", "EXG Channel 3",
+    "EXG Channel 4", "EXG Channel 5", "EXG Channel 6", "EXG Channel 7",
+    "EXG Channel 8", "EXG Channel 9", "EXG Channel 10", "EXG Channel 11",
+    "EXG Channel 12", "EXG Channel 13", "EXG Channel 14", "EXG Channel 15",
+];
+
+const UNICORN_LSL: Sender = Sender {
+    program: "UnicornLSL",
+    sends: Sends::Signal { labels: UNICORN_LABELS, not_brain: Nothing, unit: UNICORN.unit },
+    ..ANY
+};
+
+pub(super) const SENDERS: &[Sender] = &[
+    // All in one stream, which its user may name. Then the electrodes alone, under the serial number.
+    Sender { kind: "Data", widths: &[17], ..UNICORN_LSL },
+    Sender {
+        names: &["UN-20*", "UN_EEG", "Unicorn*"],
+        kind: "EEG",
+        widths: &[8, 16, 17],
+        ..UNICORN_LSL
+    },
+    // Each of its streams has the type EEG until its user types another.
+    Sender {
+        program: "OpenBCI GUI",
+        kind: "EEG",
+        source_id: "openbcigui",
+        widths: &[4, 8, 16],
+        sends: Sends::Signal { labels: OPENBCI_LABELS, not_brain: Nothing, unit: OPENBCI.unit },
+        ..ANY
+    },
+    Sender { program: "OpenBCI GUI", kind: "EEG", source_id: "openbcigui", widths: &[1], ..ANY },
+    Sender {
+        program: "EmotivPRO",
+        names: &["EmotivDataStream-EEG"],
+        sends: Sends::Signal {
+            labels: &[],
+            not_brain: Headed(&["Interpolate", "HardwareMarker", "RawCq"]),
+            unit: EMOTIV.unit,
+        },
+        ..ANY
+    },
+    // They send every change of the trigger port, also that back to rest.
+    Sender {
+        program: "Brain Products' connector",
+        names: &["actiCHamp*", "LiveAmp*", "BrainAmp*"],
+        kind: "Marker*",
+        sends: Sends::Markers { idle: &["0", "-1"] },
+        ..ANY
+    },
 ];

@@ -5,6 +5,7 @@ mod events;
 mod headings;
 mod number;
 mod parse;
+mod repeats;
 mod roles;
 mod sheet;
 mod time_of_day;
@@ -21,6 +22,7 @@ use roles::Roles;
 use sheet::{Rows, Sheet};
 pub(crate) use words::Words;
 
+use crate::clock::{Stamps, UNIX_SECONDS};
 use crate::devices::{self, BoardClock, Device, Losses, Pick, Signs};
 use crate::error::{Fault, Parsed};
 use crate::reading::{Parts, Reading};
@@ -50,6 +52,21 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
     let device = devices::identify(&signs, board_clock(&columns).filter(|_| !has_header), reading)?;
     let roles = Roles::new(&columns, &signs, device, &reading.options)?;
     let mut events = events::take_rows(&mut columns, &roles);
+    let counter = device.counter.first(&signs);
+    let electrodes: Vec<_> = roles.electrodes.iter().map(|&at| &columns[at]).collect();
+    let [counts, clock] = [counter, roles.clock].map(|at| at.map(|at| &columns[at]));
+    let repeated = repeats::find(&electrodes, counts, clock);
+    if !repeated.is_empty() {
+        reading.warn(format!(
+            "{} rows repeat an earlier one, the first at sample {}, and are left out",
+            repeated.len(),
+            repeated[0]
+        ));
+        repeats::remove(&mut columns, &repeated, roles.marker);
+        for event in events.iter_mut() {
+            event.sample -= repeated.partition_point(|&row| (row as f64) < event.sample) as f64;
+        }
+    }
     let column = |pick: Pick| pick.first(&signs).map(|at| &columns[at]);
 
     let losses = Losses::find(device, |pick| Some(column(pick)?.values.clone()));
@@ -57,7 +74,7 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
     let stated = stated::sample_rate(&preamble)
         .filter(|_| reading.options.device.as_deref() != Some(devices::PLAIN.name));
     let timing = if device.is_plain() {
-        timing::of_plain(clock, stated, reading)?
+        timing::of_plain(clock, stated, &losses, reading)?
     } else {
         timing::of_device(device, clock, stated, &losses, reading)?
     };
@@ -96,15 +113,23 @@ fn board_clock(columns: &[Column]) -> Option<BoardClock> {
     let is_within = |column: &Column, range: Range<f64>| {
         column.values.iter().all(|stamp| range.contains(stamp))
     };
-    let (column, time) = if is_within(last_but_one, 1e9..1e10) {
+    let (column, time) = if is_within(last_but_one, UNIX_SECONDS) {
         (columns.len() - 2, last_but_one)
     } else if is_within(last, 1e12..1e13) && !last_but_one.is_mostly_numbers() {
         (columns.len() - 1, last)
     } else {
         return None;
     };
-    let sample_rate = timing::measured_rate(&time.seconds().ok()?);
-    (is_whole(first) || is_whole(count)).then_some(BoardClock { column, sample_rate })
+    let counter = [first, count].into_iter().find(|column| is_whole(column))?;
+    let signal: Vec<_> = columns[..columns.len() - 2].iter().collect();
+    let repeated = repeats::find(&signal, None, Some(time));
+    let once = |values: &[f64]| -> Vec<f64> {
+        let rows = (0..values.len()).filter(|row| repeated.binary_search(row).is_err());
+        rows.map(|row| values[row]).collect()
+    };
+    let missing = devices::missing(&once(&counter.values), true).unwrap_or_default();
+    let rate = Stamps::new(&once(&time.seconds().ok()?), &missing).rate;
+    Some(BoardClock { column, sample_rate: rate.map_or(f64::NAN, |rate| rate.hertz) })
 }
 
 /// Any column of time stamps that fits the rate, where the first only numbers the rows.

@@ -1,15 +1,13 @@
 //! A table's sample rate, its gaps and its clock.
 
 use super::column::Column;
+use crate::clock::{MeasuredRate, Stamps};
 use crate::devices::{Device, Losses};
 use crate::error::{Fault, Parsed};
 use crate::reading::Reading;
-use crate::stamps::Smoothed;
 use crate::timeline::Timeline;
 
-/// Wireless headsets stamp samples in bursts, so only a longer silence counts as a gap.
-const GAP_SECONDS: f64 = 0.25;
-/// A serial port's buffer holds up to half a second, and a counter wraps after about one.
+/// A counter wraps after about a second, so only the stamps show a longer loss.
 const PAUSE_SECONDS: f64 = 0.9;
 /// Rows that are this far apart are no samples of a brain signal, or their times no seconds.
 const LONGEST_STEP: f64 = 0.2;
@@ -57,83 +55,102 @@ fn stamps(
     }
 }
 
-fn steps(stamps: &[f64]) -> Vec<f64> {
-    stamps.windows(2).map(|pair| pair[1] - pair[0]).collect()
+fn counted(stamps: &[f64], losses: &Losses) -> Stamps {
+    Stamps::new(stamps, losses.missing.as_deref().unwrap_or_default())
 }
 
-/// Samples a second over the steps of at most `longest` seconds.
-fn rate_within(steps: &[f64], longest: f64) -> f64 {
-    let within = steps.iter().filter(|step| step.abs() <= longest);
-    within.clone().count() as f64 / within.sum::<f64>()
+/// Times that are rounded to seconds stand still for most rows.
+fn are_whole_seconds(stamps: &[f64]) -> bool {
+    let steps = || stamps.windows(2).map(|pair| pair[1] - pair[0]).filter(|step| step.is_finite());
+    steps().all(|step| step.fract() == 0.0)
+        && 10 * steps().filter(|&step| step == 0.0).count() > 9 * steps().count()
 }
 
-/// The rate of a device's stamps, in spite of bursts and pauses.
-pub(super) fn measured_rate(stamps: &[f64]) -> f64 {
-    rate_within(&steps(stamps), PAUSE_SECONDS)
+/// The rate that the stamps show, with a warning if it is a guess.
+fn nominal_rate(measured: MeasuredRate, reading: &mut Reading) -> f64 {
+    let (rate, is_guess) = measured.nominal();
+    if is_guess {
+        reading.warn(format!(
+            "the rate of {rate} Hz is a guess from uneven time stamps, and is too low if samples \
+             were lost; give the device's own as `sample_rate`"
+        ));
+    }
+    rate
 }
 
-fn differ(measured: f64, nominal: f64, share: f64) -> bool {
-    !(0.0..share).contains(&(measured / nominal - 1.0).abs())
+/// The breaks and the clock that stamps give, with a count of what was lost.
+fn timed(stamps: &Stamps, sample_rate: f64, has_counter: bool, reading: &mut Reading) -> Timing {
+    let mut found = stamps.times(sample_rate);
+    if has_counter {
+        // A counter knows better than times of arrival whether samples are missing.
+        found.ignore_steps_under(PAUSE_SECONDS, stamps);
+    }
+    reading.warnings.extend(found.dropout_warning());
+    let timeline = Timeline::of_stamps(sample_rate, found.times, found.breaks.clone());
+    Timing { sample_rate, breaks: found.breaks, timeline: Some(timeline) }
 }
 
 /// For a table of no known device. `stated` is the rate in a comment or heading.
 pub(super) fn of_plain(
     time: Option<&Column>,
     stated: Option<f64>,
+    losses: &Losses,
     reading: &mut Reading,
 ) -> Parsed<Timing> {
     let given = reading.options.sample_rate;
     let known = given.or(stated);
-    let (Some(time), Some(stamps)) = (time, stamps(time, known.is_none(), reading)?) else {
+    let (Some(time), Some(seconds)) = (time, stamps(time, known.is_none(), reading)?) else {
         return untimed(known);
     };
-    let steps = steps(&stamps);
-    let mut sorted: Vec<f64> = steps.iter().copied().filter(|step| step.is_finite()).collect();
-    sorted.sort_by(f64::total_cmp);
-    // Neither gaps nor bursts spoil a mean of all but the extreme steps.
-    let extreme = sorted.len().div_ceil(100).min(sorted.len() / 3);
-    let trimmed = &sorted[extreme..sorted.len() - extreme];
-    let typical = trimmed.iter().sum::<f64>() / trimmed.len() as f64;
-    // Times that are rounded to seconds stand still for most rows.
-    let stands_still =
-        sorted.get(sorted.len() * 9 / 10) == Some(&0.0) && sorted.last() >= Some(&1.0);
-    let flaw = if typical.is_nan()
-        || typical <= 0.0
-        || stands_still && !sorted.iter().any(|step| step.fract() != 0.0)
-    {
-        Some("does not increase from row to row, so it gives no sample rate".into())
-    } else {
-        (known.is_none() && typical >= LONGEST_STEP)
-            .then(|| format!("steps by {typical:.3}, which is unlikely to be seconds"))
-    };
-    if let Some(flaw) = flaw {
+    let stamps = counted(&seconds, losses);
+    let Some(measured) = stamps.rate.filter(|_| !are_whole_seconds(&seconds)) else {
+        let flaw = "does not increase from row to row, so it gives no sample rate";
         return known.map_or_else(
             || needs_rate(format!("column {} {flaw}", time.name)),
             |rate| untimed(Some(rate)),
         );
-    }
-
-    let is_in_seconds = typical < LONGEST_STEP;
-    let assumed = given.or(stated.filter(|_| !is_in_seconds));
-    let longest = typical * (GAP_SECONDS * assumed.unwrap_or(typical.recip())).max(5.0);
-    let breaks =
-        (0..steps.len()).filter(|&row| steps[row].abs() > longest).map(|row| row + 1).collect();
-    let measured = rate_within(&steps, longest);
-    // Clocks drift, and files from one device must agree on its nominal rate.
-    let nominal =
-        if differ(measured, measured.round(), 2e-3) { measured } else { measured.round() };
-    let sample_rate = match (assumed, stated) {
-        (Some(rate), _) => rate,
-        (None, Some(stated)) if !differ(measured, stated, AGREEMENT) => stated,
-        (None, Some(stated)) => {
-            reading.warn(format!(
-                "the file states {stated} Hz, but its times show {nominal:.2} Hz, which is used; `sample_rate` sets another"
-            ));
-            nominal
-        }
-        (None, None) => nominal,
     };
-    Ok(Timing { sample_rate, breaks, timeline: Timeline::of_column(sample_rate, stamps) })
+    let step = measured.hertz.recip();
+    let sample_rate = match (given, stated) {
+        (Some(rate), _) => rate,
+        (None, Some(rate)) if step >= LONGEST_STEP || !measured.differs_from(rate, AGREEMENT) => {
+            rate
+        }
+        (None, None) if step >= LONGEST_STEP => {
+            let flaw = format!("steps by {step:.3}, which is unlikely to be seconds");
+            return needs_rate(format!("column {} {flaw}", time.name));
+        }
+        (None, None) => nominal_rate(measured, reading),
+        (None, Some(stated)) => match measured.nominal() {
+            (_, true) => {
+                warn_of_missing_samples(measured, stated, reading);
+                stated
+            }
+            (nominal, false) => {
+                reading.warn(format!(
+                    "the file states {stated} Hz, but its times show {nominal:.2} Hz, which is used; `sample_rate` sets another"
+                ));
+                nominal
+            }
+        },
+    };
+    // A column that never skips may only number the rows.
+    let has_counter = losses.missing.as_ref().is_some_and(|missing| !missing.is_empty());
+    if (0.8..1.25).contains(&(step * sample_rate)) {
+        return Ok(timed(&stamps, sample_rate, has_counter, reading));
+    }
+    // The times are in another unit. They still show gaps, but are no clock for labels.
+    let scaled: Vec<f64> = seconds.iter().map(|time| time / (step * sample_rate)).collect();
+    let timing = timed(&counted(&scaled, losses), sample_rate, has_counter, reading);
+    Ok(Timing { timeline: None, ..timing })
+}
+
+fn warn_of_missing_samples(measured: MeasuredRate, sample_rate: f64, reading: &mut Reading) {
+    let fault = if measured.hertz < sample_rate { "missing" } else { "repeated" };
+    reading.warn(format!(
+        "the time stamps show {:.1} Hz, and {sample_rate} Hz is used; samples may be {fault}",
+        measured.hertz
+    ));
 }
 
 pub(super) fn of_device(
@@ -143,81 +160,59 @@ pub(super) fn of_device(
     losses: &Losses,
     reading: &mut Reading,
 ) -> Parsed<Timing> {
-    let given = reading.options.sample_rate;
-    let known = given.or(stated).or(device.sample_rates.first().copied());
-    let Some(mut stamps) =
+    let told = reading.options.sample_rate.or(stated);
+    let known = told.or(device.sample_rates.first().copied());
+    let Some(mut seconds) =
         stamps(time, known.is_none(), reading)?.filter(|stamps| stamps.len() > 1)
     else {
         return untimed(known);
     };
-    let measured = measured_rate(&stamps);
-    let overall = (stamps.len() - 1) as f64 / (stamps[stamps.len() - 1] - stamps[0]);
-    let is_slow = |rate: f64| (0.0..LONGEST_STEP.recip()).contains(&rate);
-    if given.or(stated).is_none() && (is_slow(measured) || measured.is_nan() && is_slow(overall)) {
+    // OpenBCI's first row may be all zeros.
+    if seconds[0] == 0.0 && seconds[1] > 1e9 {
+        seconds[0] = f64::NAN;
+    }
+    let stamps = counted(&seconds, losses);
+    let Some(measured) = stamps.rate else { return unfitting(known, seconds.len(), reading) };
+    if told.is_none() && measured.hertz.recip() > LONGEST_STEP {
         let advice = if device.advice.is_empty() { "export the raw signal" } else { device.advice };
         return Err(Fault::Malformed(format!(
             "the rows are {:.2} s apart, so they are not the signal's samples; {advice}",
-            overall.recip()
+            measured.hertz.recip()
         )));
     }
-    let distance = |rate: &f64| (measured / rate).ln().abs();
+    let distance = |rate: &f64| (measured.hertz / rate).ln().abs();
     let nearest =
         device.sample_rates.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-    let nominal = nearest.filter(|&rate| !differ(measured, rate, RESAMPLED));
-    let is_plausible = (5.0..1e5).contains(&measured);
-    let Some(sample_rate) =
-        given.or(stated).or(nominal).or(is_plausible.then(|| measured.round())).or(known)
-    else {
-        return untimed(None);
+    let sample_rate = match (told, nearest, measured.nominal()) {
+        (Some(rate), ..) => rate,
+        // Only even stamps, or another amplifier's rate, outweigh the device's own.
+        (None, Some(rate), (shown, false))
+            if measured.differs_from(rate, RESAMPLED) && shown < 1e4 =>
+        {
+            reading.warn(format!(
+                "the time stamps show {shown} Hz, which is used, but is not this device's rate"
+            ));
+            shown
+        }
+        (None, Some(rate), _) => rate,
+        (None, None, _) => nominal_rate(measured, reading),
     };
-    let is_explained = losses.missing.as_ref().is_some_and(|missing| !missing.is_empty());
-    if !is_plausible || differ(measured, sample_rate, RESAMPLED) {
-        reading.warn(format!("the time stamps do not fit {sample_rate} Hz, and are not used; gaps in time may go unseen"));
-        return untimed(Some(sample_rate));
-    } else if differ(measured, sample_rate, AGREEMENT)
-        && !is_explained
-        && stamps.len() as f64 > 10.0 * sample_rate
+    if measured.differs_from(sample_rate, RESAMPLED) {
+        return unfitting(Some(sample_rate), seconds.len(), reading);
+    } else if measured.differs_from(sample_rate, AGREEMENT)
+        && seconds.len() as f64 > 10.0 * sample_rate
     {
-        reading.warn(format!("the time stamps show {measured:.1} Hz, and {sample_rate} Hz is used; samples may be missing"));
-    } else if nearest.is_some() && given.or(stated).or(nominal).is_none() {
-        reading.warn(format!(
-            "the time stamps show {sample_rate} Hz, which is used, but is not this device's rate"
-        ));
+        warn_of_missing_samples(measured, sample_rate, reading);
     }
-
-    fill_blanks(&mut stamps, sample_rate.recip());
-    let steps = steps(&stamps);
-    let pauses =
-        (0..steps.len()).filter(|&row| steps[row].abs() > PAUSE_SECONDS).map(|row| row + 1);
-    let pauses: Vec<_> = pauses.collect();
-    let mut restarts = pauses.clone();
-    restarts.extend(losses.missing.iter().flatten().map(|loss| loss.0));
-    restarts.sort_unstable();
-    restarts.dedup();
-    let smoothed = Smoothed::new(&stamps, &restarts, sample_rate);
-    // A counter knows better than times of arrival whether samples are missing.
-    let breaks = if losses.missing.is_some() {
-        pauses
-    } else {
-        reading.warnings.extend(smoothed.dropout_warning());
-        smoothed.breaks.clone()
-    };
-    let timeline = Timeline::of_stamps(sample_rate, smoothed.times, smoothed.breaks);
-    Ok(Timing { sample_rate, breaks, timeline: Some(timeline) })
+    Ok(timed(&stamps, sample_rate, losses.missing.is_some(), reading))
 }
 
-/// A blank time, or the zero of OpenBCI's first row, is a period from its neighbour.
-fn fill_blanks(stamps: &mut [f64], period: f64) {
-    if stamps[0] == 0.0 && stamps[1] > 1e9 {
-        stamps[0] = f64::NAN;
+/// For stamps that say nothing of the samples. Those of a burst or two cannot, and need no warning.
+fn unfitting(sample_rate: Option<f64>, rows: usize, reading: &mut Reading) -> Parsed<Timing> {
+    if let Some(rate) = sample_rate.filter(|rate| rows as f64 > 2.0 * rate) {
+        reading.warn(format!(
+            "the time stamps do not fit {rate} Hz, and are not used; gaps in time may go unseen"
+        ));
     }
-    let first = stamps.iter().position(|stamp| stamp.is_finite()).unwrap_or(0);
-    for row in (0..first).rev() {
-        stamps[row] = stamps[row + 1] - period;
-    }
-    for row in first + 1..stamps.len() {
-        if !stamps[row].is_finite() {
-            stamps[row] = stamps[row - 1] + period;
-        }
-    }
+    untimed(sample_rate)
 }

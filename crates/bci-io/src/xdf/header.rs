@@ -6,6 +6,7 @@ use bci_signal::{Channel, ChannelKind};
 use quick_xml::events::Event;
 
 use crate::binary::Number;
+use crate::devices::{self, Sender, Sends, Signs};
 use crate::error::{Fault, Parsed, malformed};
 use crate::limits::{check_channels, check_depth};
 use crate::{channels, kinds, names, units};
@@ -38,6 +39,7 @@ pub struct StreamHeader {
     /// Whether the sender says that it may skip samples.
     pub(super) drops_samples: bool,
     channels: Vec<Fields>,
+    sender: Option<&'static Sender>,
 }
 
 /// What a stream holds, from the least to the most likely to be the signal to decode.
@@ -83,7 +85,9 @@ impl StreamHeader {
         };
         let drops_samples =
             field("desc/synchronization/can_drop_samples").eq_ignore_ascii_case("true");
+        let sender = devices::sender(&name, field("type"), field("source_id"), channel_count);
         Ok(Self {
+            sender,
             name,
             kind: field("type").into(),
             source_id: field("source_id").into(),
@@ -124,17 +128,38 @@ impl StreamHeader {
     /// A decoder's own decisions are no events of the experiment.
     pub fn is_markers(&self) -> bool {
         let kind = self.kind.to_lowercase();
-        let says = ["marker", "event", "trig", "stim"].iter().any(|word| kind.contains(word));
+        let says = ["marker", "event", "trig", "stim", "annotation"]
+            .iter()
+            .any(|word| kind.contains(word))
+            || matches!(self.sends(), Some(Sends::Markers { .. }));
         (self.number.is_none() || says) && !DECODER_TYPES.contains(&&*self.kind)
     }
 
-    /// Whether it has numbers at a regular rate, and they are no markers.
+    /// Whether it has numbers that are no markers. Only a brain signal may lack a rate.
     pub fn is_signal(&self) -> bool {
-        self.number.is_some() && self.sample_rate > 0.0 && !self.is_markers()
+        self.number.is_some()
+            && !self.is_markers()
+            && (self.sample_rate > 0.0 || self.content() == Content::Brain)
     }
 
-    /// What its type says that it holds.
+    pub(super) fn sends(&self) -> Option<&'static Sends> {
+        self.sender.map(|sender| &sender.sends)
+    }
+
+    /// What is taken for granted because its sender is a known one, as text to show.
+    pub fn assumption(&self) -> Option<String> {
+        let Sender { program, sends, .. } = self.sender?;
+        Some(match sends {
+            Sends::Signal { .. } => format!("taken for the signal of {program}"),
+            Sends::Markers { .. } => format!("taken for the markers of {program}"),
+        })
+    }
+
+    /// What its sender or its type says that it holds.
     pub fn content(&self) -> Content {
+        if let Some(Sends::Signal { .. }) = self.sends() {
+            return Content::Brain;
+        }
         match kinds::from_type(&self.kind) {
             Some(ChannelKind::Eeg | ChannelKind::Magnetometer) => Content::Brain,
             Some(ChannelKind::Other) => Content::NotBrain,
@@ -150,6 +175,21 @@ impl StreamHeader {
         if self.channel_count > 1 {
             let types = (0..self.channels.len()).map(|row| self.field(row, "type").to_owned());
             kinds::set_types(&mut channels, &types.collect::<Vec<_>>());
+        }
+        if let Some(Sends::Signal { not_brain, unit, .. }) = self.sends() {
+            let headings = channels.iter().map(|channel| channel.name.clone()).collect();
+            for row in not_brain.all(&Signs { preamble: "", headings }) {
+                channels[row].kind = ChannelKind::Other;
+            }
+            // Integers without a unit are a converter's counts, whoever sends them.
+            let lacks_unit = |channel: &Channel| {
+                channel.is_good_data() && channel.unit.is_none() && !self.holds_integers()
+            };
+            for (channel, factor) in channels.iter_mut().zip(&mut factors) {
+                if lacks_unit(channel) {
+                    (*channel, *factor) = channels::describe(&channel.name, unit);
+                }
+            }
         }
         let position = |row: usize| {
             let along = |axis: &str| self.field(row, &format!("location/{axis}")).parse().ok();
@@ -177,14 +217,15 @@ impl StreamHeader {
         (channels, factors)
     }
 
-    fn field(&self, row: usize, path: &str) -> &str {
+    pub(super) fn field(&self, row: usize, path: &str) -> &str {
         self.channels.get(row).and_then(|fields| fields.get(path)).map_or("", String::as_str)
     }
 
     fn channel(&self, row: usize) -> (Channel, f64) {
-        let name = match self.field(row, "label") {
-            "" => row.to_string(),
-            label => label.into(),
+        let name = match (self.field(row, "label"), self.sends()) {
+            ("", Some(Sends::Signal { labels, .. })) if row < labels.len() => labels[row].into(),
+            ("", _) => row.to_string(),
+            (label, _) => label.into(),
         };
         let unit = self.field(row, "unit");
         let (channel, factor) = channels::describe(&name, unit);

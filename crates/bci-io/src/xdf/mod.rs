@@ -3,19 +3,21 @@
 mod chunks;
 mod clock;
 pub(crate) mod header;
+pub(crate) mod markers;
 pub(crate) mod writer;
 
 use bci_signal::{ChannelKind, Recording};
 use chunks::Stream;
-use ndarray::Axis;
+use markers::{Codes, MarkerLabels};
+use ndarray::{ArrayView1, Axis};
 
 use crate::annotation::Annotation;
+use crate::clock::{Stamps, UNIX_SECONDS};
 use crate::error::{Fault, Parsed, listed, malformed};
 use crate::limits::{Budget, read_bytes};
 use crate::names;
 use crate::options::Setting;
 use crate::reading::{Parts, Reading};
-use crate::stamps::Smoothed;
 use crate::timeline::Timeline;
 
 /// A larger share between the stated and the measured rate gets a warning.
@@ -38,11 +40,18 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
         number.deinterleave(&samples.concat(), false, part);
     }
     let (mut channels, factors) = header.channels(None);
-    let smoothed = clock::smoothed(signal);
-    warn_of_drift(&smoothed, header.sample_rate, reading);
-    reading.warnings.extend(smoothed.dropout_warning());
-    reading.warnings.extend(smoothed.wander_warning());
-    let timeline = Timeline::of_stamps(header.sample_rate, smoothed.times, smoothed.breaks);
+    let sample_rate = sample_rate(signal, reading)?;
+    let (found, measured) = clock::times(signal, sample_rate);
+    if let Some(measured) = measured.filter(|rate| rate.differs_from(sample_rate, RATE_TOLERANCE)) {
+        let verb = if header.sample_rate > 0.0 { "states" } else { "is said to have" };
+        reading.warn(format!(
+            "the stream {verb} {sample_rate} Hz, which is used, but its time stamps give {:.2} Hz",
+            measured.hertz
+        ));
+    }
+    reading.warnings.extend(found.dropout_warning());
+    reading.warnings.extend(found.wander_warning());
+    let timeline = Timeline::of_stamps(sample_rate, found.times, found.breaks);
 
     let wanted = reading.options.events.clone();
     let is_wanted = |stream: &&Stream| match &wanted {
@@ -50,7 +59,7 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
         None => stream.header.is_markers(),
     };
     let markers: Vec<&Stream> = streams.iter().filter(is_wanted).collect();
-    let trigger = match reading.trigger(&mut channels) {
+    let mut trigger = match reading.trigger(&mut channels) {
         _ if wanted.is_some() && !markers.is_empty() => None,
         Err(Fault::NeedsOption(option, reason)) => {
             let reason = format!("{reason}; the streams are: {}", names_of(streams.iter()));
@@ -65,10 +74,18 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
     let origin = timeline.origin.unwrap_or(0.0);
     let place =
         |(time, label): (f64, String)| Annotation::new(timeline.sample(time - origin), label);
-    let events = markers.into_iter().flat_map(labels).map(place).collect();
+    let mut events = Vec::new();
+    for stream in markers {
+        let labels = labels(stream);
+        warn_of_mixed_clocks(stream, labels.first().map(|marker| marker.0), origin, reading);
+        events.extend(labels.into_iter().map(place));
+    }
+    if let Some(changes) = trigger.and_then(|row| port_changes(data.row(row))) {
+        events.extend(changes);
+        trigger = None;
+    }
     let breaks = timeline.breaks();
     reading.timeline = Some(timeline);
-    let sample_rate = header.sample_rate;
     reading.finish(Parts {
         data,
         sample_rate,
@@ -87,13 +104,26 @@ fn names_of<'a>(streams: impl Iterator<Item = &'a Stream<'a>>) -> String {
 /// The stream that the caller names, or else the largest one, EEG before other types.
 fn choose_signal<'a>(streams: &'a [Stream<'a>], reading: &mut Reading) -> Parsed<&'a Stream<'a>> {
     reading.uses(Setting::Signal);
-    let signals =
-        streams.iter().filter(|stream| stream.header.is_signal() && !stream.samples.is_empty());
     let wanted = reading.options.signal.as_deref();
+    // Any numbers can be named, also those that state no rate.
+    let is_offered = |stream: &&Stream| {
+        let header = &stream.header;
+        let is_named = wanted.is_some_and(|name| names::same(&header.name, name));
+        (header.is_signal() || is_named && header.number.is_some()) && !stream.samples.is_empty()
+    };
+    let signals = streams.iter().filter(is_offered);
     let rank = |stream: &&Stream| {
         (stream.header.content(), stream.samples.len() * stream.header.channel_count)
     };
     let named = |stream: &&Stream| wanted.is_none_or(|name| names::same(&stream.header.name, name));
+    // A Muse's accelerometer has the name of its EEG.
+    let rivals = |chosen: &Stream| {
+        signals
+            .clone()
+            .filter(named)
+            .filter(|other| rank(other).0 == chosen.header.content())
+            .count()
+    };
     match (signals.clone().filter(named).max_by_key(rank), wanted) {
         (Some(stream), None) if signals.clone().count() > 1 => {
             let name = &stream.header.name;
@@ -102,7 +132,7 @@ fn choose_signal<'a>(streams: &'a [Stream<'a>], reading: &mut Reading) -> Parsed
                 .warn(format!("of the signals {all}, `{name}` is read; `signal` chooses another"));
             Ok(stream)
         }
-        (Some(stream), Some(name)) if signals.clone().filter(named).count() > 1 => {
+        (Some(stream), Some(name)) if rivals(stream) > 1 => {
             reading.warn(format!("several signals are named `{name}`, and the largest is read"));
             Ok(stream)
         }
@@ -111,43 +141,72 @@ fn choose_signal<'a>(streams: &'a [Stream<'a>], reading: &mut Reading) -> Parsed
             "signal",
             format!("there is no signal `{name}`, only: {}", names_of(signals)),
         )),
-        (None, None) => malformed("no stream has samples of numbers at a regular rate"),
+        (None, None) => malformed(format!(
+            "no stream has samples of numbers at a regular rate; the streams are: {}",
+            names_of(streams.iter())
+        )),
     }
 }
 
-fn warn_of_drift(smoothed: &Smoothed, stated: f64, reading: &mut Reading) {
-    let Smoothed { times, breaks, .. } = smoothed;
-    let starts = std::iter::once(&0).chain(breaks);
-    let ends = breaks.iter().copied().chain([times.len()]);
-    let seconds: f64 = starts.zip(ends).map(|(&start, end)| times[end - 1] - times[start]).sum();
-    let measured = (times.len() - 1 - breaks.len()) as f64 / seconds;
-    if (measured / stated - 1.0).abs() > RATE_TOLERANCE {
+/// The stated rate, or else the caller's, or else that of the stamps.
+fn sample_rate(signal: &Stream, reading: &mut Reading) -> Parsed<f64> {
+    let stated = Some(signal.header.sample_rate).filter(|&rate| rate > 0.0);
+    if let Some(rate) = stated.or(reading.options.sample_rate) {
+        return Ok(rate);
+    }
+    let name = &signal.header.name;
+    let Some(measured) = Stamps::new(&clock::stamps(signal), &[]).rate else {
+        let reason = format!("the stream `{name}` states no rate, and its time stamps show none");
+        return Err(Fault::NeedsOption("sample_rate", reason));
+    };
+    let (rate, _) = measured.nominal();
+    reading.warn(format!(
+        "the stream `{name}` states no rate, so {rate} Hz is a guess from its time stamps; `sample_rate` sets another"
+    ));
+    Ok(rate)
+}
+
+/// Other recorders save nothing that ties Unix time to LSL's clock.
+fn warn_of_mixed_clocks(stream: &Stream, first: Option<f64>, origin: f64, reading: &mut Reading) {
+    let clock = |time: f64| if UNIX_SECONDS.contains(&time) { "Unix time" } else { "LSL's clock" };
+    if let Some(first) = first.filter(|&first| clock(first) != clock(origin)) {
         reading.warn(format!(
-            "the stream states {stated} Hz, which is used, but its time stamps give {measured:.2} Hz"
+            "the markers `{}` are stamped with {} and the signal with {}, and the file does not tie \
+             the two; record with `bci-eval record`, or let both senders use LSL's clock",
+            stream.header.name,
+            clock(first),
+            clock(origin)
         ));
     }
 }
 
-/// Each marker's time and label. A regular stream of codes marks only where they change.
-fn labels(stream: &Stream) -> Vec<(f64, String)> {
-    let Some(number) = stream.header.number else {
-        let texts = stream.samples.iter().map(|text| crate::text::until_nul(text));
-        return clock::stamps(stream)
-            .into_iter()
-            .zip(texts)
-            .filter(|marker| !marker.1.is_empty())
-            .collect();
+/// The events of a trigger channel that rests at −1. `None` for any other.
+fn port_changes(values: ArrayView1<f64>) -> Option<Vec<Annotation>> {
+    let mut codes = Codes::default();
+    let event = |(sample, value): (usize, &f64)| {
+        Some(Annotation::new(sample as f64, codes.onset(value.round())?))
     };
-    let codes = stream.samples.iter().map(|&(mut bytes)| number.take(&mut bytes).unwrap_or(0.0));
-    if !clock::is_regular(stream) {
-        let markers = clock::stamps(stream).into_iter().zip(codes);
-        // With a stated rate, a zero means no marker.
-        let markers = markers.filter(|marker| marker.1 != 0.0 || stream.header.sample_rate == 0.0);
-        return markers.map(|(time, code)| (time, code.to_string())).collect();
+    let events = values.iter().enumerate().filter_map(event).collect();
+    (codes.rests_at_minus_one() && values.iter().any(|&value| value == -1.0)).then_some(events)
+}
+
+/// Each marker's time and label.
+fn labels(stream: &Stream) -> Vec<(f64, String)> {
+    let header = &stream.header;
+    let is_sampled = header.number.is_some() && clock::is_regular(stream);
+    let times = if is_sampled {
+        clock::times(stream, header.sample_rate).0.times
+    } else {
+        clock::stamps(stream)
+    };
+    let mut reader = MarkerLabels::new(header);
+    let mut markers = Vec::new();
+    for (time, bytes) in times.into_iter().zip(&stream.samples) {
+        let labels = match header.number {
+            Some(_) => reader.of_numbers(&header.decode(bytes), is_sampled),
+            None => reader.of_text(bytes).into_iter().collect(),
+        };
+        markers.extend(labels.into_iter().map(|label| (time, label)));
     }
-    let times = clock::smoothed(stream).times;
-    crate::codes::events(codes)
-        .into_iter()
-        .map(|event| (times[event.sample], event.label))
-        .collect()
+    markers
 }

@@ -17,6 +17,8 @@ use crate::notices::Notices;
 
 /// A signal that sends nothing for so long is reported, and what is held of it is settled.
 const SILENCE: Duration = Duration::from_secs(2);
+/// A burst is over when no sample has followed it for so long.
+const BURST_OVER: Duration = Duration::from_millis(20);
 
 /// Makes the stream for the first signal. Its options state the signal's channels and rate, which follow.
 pub type Start =
@@ -27,6 +29,8 @@ pub struct Settings {
     pub unit: Option<(&'static str, f64)>,
     /// May name a channel of the signal.
     pub markers: Option<String>,
+    /// The model's, for a signal that states none.
+    pub sample_rate: Option<f64>,
     pub stream: StreamOptions,
     pub start: Start,
 }
@@ -88,6 +92,13 @@ impl LiveDecoder {
                 self.state = State::Silent;
                 self.settle()?;
             }
+            State::Live(since) if now - since > BURST_OVER => {
+                if let Some(feed) = &mut self.feed {
+                    feed.idle(&mut self.notices)?;
+                }
+                self.settle_markers(false);
+                self.place_markers(false);
+            }
             // The stimuli have stopped too, so a speller's selection is over.
             State::Lost(since) if now - since > SILENCE => {
                 self.state = State::Absent;
@@ -117,8 +128,19 @@ impl LiveDecoder {
         if let Some(feed) = &mut self.feed {
             feed.settle(&mut self.notices)?;
         }
+        self.settle_markers(true);
         self.place_markers(false);
         Ok(())
+    }
+
+    fn settle_markers(&mut self, all: bool) {
+        for source in self.marker_sources.values_mut() {
+            source.settle(all);
+            for (time, label) in source.take() {
+                self.markers += 1;
+                self.placing.add(time, label, &mut self.notices);
+            }
+        }
     }
 
     fn place_markers(&mut self, all: bool) {
@@ -138,6 +160,9 @@ impl LiveDecoder {
             (Arrival::NoOffset, Some(feed)) => {
                 feed.signal.offsets.assume_none();
                 warn_of_unmeasured_clock(&feed.signal.header, &mut self.notices);
+            }
+            (Arrival::UnixTime { is_remote }, Some(feed)) => {
+                self.notices.tell_of_unix_time(&feed.signal.header.name, is_remote);
             }
             (Arrival::Samples(samples), Some(feed)) => {
                 self.state = State::Live(now);
@@ -166,7 +191,16 @@ impl LiveDecoder {
         Ok(())
     }
 
-    fn open(&mut self, header: StreamHeader) -> Result<(), bci_decode::Error> {
+    fn open(&mut self, mut header: StreamHeader) -> Result<(), bci_decode::Error> {
+        if header.sample_rate == 0.0 {
+            let lacking = || bci_decode::Error::Data("it states no sample rate".into());
+            header.sample_rate = self.settings.sample_rate.ok_or_else(lacking)?;
+            let text = format!(
+                "the signal states no rate, and is taken to have the model's {} Hz",
+                header.sample_rate
+            );
+            self.notices.warn_once("the lacking rate", text);
+        }
         let markers = self.settings.markers.as_deref();
         let signal = SignalSource::new(header, self.settings.unit, markers);
         let feed = match &mut self.feed {
@@ -205,7 +239,13 @@ impl LiveDecoder {
             return;
         }
         let Some(source) = self.marker_sources.get_mut(&link) else { return };
+        if matches!(arrival, Arrival::Lost) {
+            source.settle(true);
+        }
         match &arrival {
+            Arrival::UnixTime { is_remote } => {
+                self.notices.tell_of_unix_time(&source.header.name, *is_remote);
+            }
             Arrival::Offset { time, offset } => source.offsets.add(*time, *offset),
             Arrival::Samples(samples) => source.add(samples),
             Arrival::Overflow => {

@@ -1,15 +1,14 @@
 //! A [`Stream`] that is fed from a signal's connections, one after another, with their gaps.
 
 use bci_decode::{Output, Stream, StreamOptions};
+use bci_io::internal::{BREAK_SECONDS, Step};
 
 use super::signal::SignalSource;
 use crate::error::Result;
 use crate::notices::Notices;
-use crate::time::{Step, Timeline};
+use crate::time::Timeline;
 
-/// As in files: a smaller shift moves a response by less than its own width.
-const BREAK_SECONDS: f64 = 0.05;
-/// After two such shifts within so many seconds, the stamps must be steady for as long again.
+/// After two breaks within so many seconds, the stamps must be steady for as long again.
 const STEADY_SECONDS: f64 = 5.0;
 const RATE_TOLERANCE: f64 = 0.01;
 
@@ -69,6 +68,13 @@ impl Feed {
     pub fn settle(&mut self, notices: &mut Notices) -> Result<()> {
         let mut steps = Vec::new();
         self.signal.clock.flush(&mut steps);
+        self.follow(steps, notices)
+    }
+
+    /// Takes a burst that is complete, since nothing has followed it for a moment.
+    pub fn idle(&mut self, notices: &mut Notices) -> Result<()> {
+        let mut steps = Vec::new();
+        self.signal.clock.idle(&mut steps);
         self.follow(steps, notices)
     }
 

@@ -9,3 +9,4 @@ mod signal;
 mod tests;
 
 pub use decoder::{LiveDecoder, Settings, Start};
+pub use markers::MarkerSource;

@@ -11,6 +11,8 @@ const GRACE: Duration = Duration::from_millis(500);
 const MOST_WAITING: usize = 10_000;
 /// A marker so many seconds from the signal was stamped by another clock.
 const OTHER_CLOCK: f64 = 3600.0;
+/// No sender announces a marker so many seconds before a running signal reaches it.
+const FAR_AHEAD: f64 = 60.0;
 /// A stream keeps no older samples.
 const MOST_LAG: f64 = 10.0;
 
@@ -51,6 +53,13 @@ impl Placing {
             self.waiting
                 .pop_back()
                 .inspect(|marker| warn_of_other_clock(&marker.1, seconds, notices));
+        }
+        if let Some(seconds) = self.waiting.front().and_then(ahead).filter(|lead| *lead > FAR_AHEAD)
+        {
+            let text = format!(
+                "the next marker is stamped {seconds:.0} s after the signal's latest sample; do both senders stamp with LSL's local_clock()?"
+            );
+            notices.warn_once("markers far ahead", text);
         }
         while let Some(time) = self.waiting.front().and_then(|marker| feed.on_timeline(marker.0))
             && (all || time < end)
@@ -93,7 +102,7 @@ impl Placing {
 
 fn warn_of_other_clock(label: &str, seconds: f64, notices: &mut Notices) {
     let text = format!(
-        "marker `{label}` is stamped {seconds:+.0} s from the signal, and is dropped; both senders must stamp with LSL's local_clock()"
+        "marker `{label}` is stamped {seconds:+.0} s from the signal, and is dropped; both senders must stamp with LSL's local_clock(), or with Unix time"
     );
     notices.warn("markers", text);
 }

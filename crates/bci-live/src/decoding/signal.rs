@@ -2,13 +2,12 @@
 
 use std::collections::VecDeque;
 
-use bci_io::internal::StreamHeader;
-use bci_io::internal::xdf::Samples;
+use bci_io::internal::xdf::{Codes, Samples};
+use bci_io::internal::{SampleClock, Step, StreamHeader};
 use bci_signal::{Channel, ChannelKind};
 use ndarray::Array2;
 
-use super::markers::onset;
-use crate::time::{Offsets, SampleClock, Step};
+use crate::time::Offsets;
 
 pub struct SignalSource {
     pub header: StreamHeader,
@@ -21,8 +20,7 @@ pub struct SignalSource {
     factors: Vec<f64>,
     /// The samples that the clock holds, one after another.
     held: VecDeque<f64>,
-    latest_stamp: f64,
-    latest_code: f64,
+    codes: Codes,
 }
 
 impl SignalSource {
@@ -45,8 +43,7 @@ impl SignalSource {
             trigger,
             factors,
             held: VecDeque::new(),
-            latest_stamp: 0.0,
-            latest_code: 0.0,
+            codes: Codes::default(),
         }
     }
 
@@ -57,11 +54,7 @@ impl SignalSource {
         );
         let mut steps = Vec::new();
         for &stamp in &samples.stamps {
-            // liblsl too takes a sample without a stamp to follow the last. The limit keeps squares finite.
-            let is_usable = stamp.abs() < 1e15;
-            self.latest_stamp =
-                if is_usable { stamp } else { self.latest_stamp + self.clock.period() };
-            self.clock.observe(self.latest_stamp, &mut steps);
+            self.clock.observe(stamp, &mut steps);
         }
         steps
     }
@@ -76,10 +69,8 @@ impl SignalSource {
     /// The trigger channel's events in the next piece, with their samples in it.
     pub fn triggers(&mut self, piece: &Array2<f64>) -> Vec<(usize, String)> {
         let Some(row) = self.trigger else { return Vec::new() };
-        let event = |(sample, value): (usize, &f64)| {
-            let previous = std::mem::replace(&mut self.latest_code, value.round());
-            Some((sample, onset(value.round(), previous)?))
-        };
+        let event =
+            |(sample, value): (usize, &f64)| Some((sample, self.codes.onset(value.round())?));
         piece.row(row).iter().enumerate().filter_map(event).collect()
     }
 }

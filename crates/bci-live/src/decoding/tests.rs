@@ -11,7 +11,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, StandardNormal};
 
-use super::{LiveDecoder, Settings};
+use super::{LiveDecoder, MarkerSource, Settings};
 use crate::arrival::{Arrival, Link};
 use crate::notices::Notice;
 
@@ -82,6 +82,7 @@ impl Rig {
         let mut decoder = LiveDecoder::new(Settings {
             unit: None,
             markers: None,
+            sample_rate: None,
             stream: StreamOptions::new(),
             start: Box::new(start),
         });
@@ -185,15 +186,50 @@ fn exact_stamps_place_markers_exactly_whether_they_come_early_or_late() {
     }
 }
 
-#[test]
-fn bursts_with_one_stamp_are_no_dropouts() {
-    for burst in [12, 25, 100] {
-        let middle = (burst - 1) as f64 / 2.0;
-        let outcome = Rig::at(250.0, 300.0)
-            .run(&mut |sample, _| Some((middle - (sample % burst) as f64) / 250.0));
-        assert_eq!((&outcome.warnings, outcome.skipped), (&Vec::new(), 0), "{burst}");
-        assert!(outcome.worst_error_from(2500) <= 1, "{burst}");
+/// Each burst arrives when its last sample is taken, and is then late by `delay` seconds on average.
+fn on_arrival(burst: u64, delay: f64) -> impl FnMut(u64, &mut ChaCha8Rng) -> Option<f64> {
+    let mut late = 0.0;
+    move |sample, random| {
+        let place = sample % burst;
+        if place == 0 {
+            late = delay * random.sample::<f64, _>(Exp1);
+        }
+        Some((burst - 1 - place) as f64 / 250.0 + late + place as f64 * 1e-5)
     }
+}
+
+#[test]
+fn bursts_that_are_stamped_on_arrival_keep_markers_on_their_samples() {
+    for burst in [2, 12, 25, 100, 125, 250] {
+        let outcome = Rig::at(250.0, 120.0).run(&mut on_arrival(burst, 0.0));
+        assert_undisturbed(&outcome, 120.0, 1);
+    }
+}
+
+#[test]
+fn markers_follow_the_earliest_of_bursts_that_arrive_late() {
+    for (burst, delay) in [(12, 5e-3), (30, 0.01), (120, 5e-3), (120, 0.02)] {
+        let outcome = Rig::at(250.0, 600.0).run(&mut on_arrival(burst, delay));
+        assert_eq!((&outcome.warnings, outcome.skipped), (&Vec::new(), 0), "{burst} {delay}");
+        assert!(
+            outcome.worst_error_from(5000) <= 2,
+            "{burst} {delay}: {}",
+            outcome.worst_error_from(5000)
+        );
+    }
+}
+
+#[test]
+fn a_burst_that_is_lost_is_a_dropout() {
+    let mut stamp = on_arrival(120, 1e-3);
+    let outcome = Rig::at(250.0, 60.0)
+        .run(&mut |sample, random| stamp(sample, random).filter(|_| sample / 120 != 50));
+    assert!(
+        outcome.warnings.len() == 1 && outcome.warnings[0].contains("at sample 6000;"),
+        "{:?}",
+        outcome.warnings
+    );
+    assert!(outcome.worst_error() <= 1 && outcome.placed.len() > 140);
 }
 
 #[test]
@@ -276,9 +312,64 @@ fn a_rate_that_is_far_off_gives_warnings_and_hardly_a_decision() {
 
 #[test]
 fn stamps_of_another_clock_or_none_are_told() {
-    let outcome = Rig::at(250.0, 20.0).run(&mut |_, _| Some(1.7e9));
+    let outcome = Rig::at(250.0, 20.0).run(&mut |_, _| Some(1e5));
     assert!(outcome.placed.is_empty() && outcome.warnings[0].contains("local_clock"));
     let outcome = Rig::at(250.0, 20.0)
         .run(&mut |sample, _| Some(if sample % 99 == 98 { f64::NAN } else { 0.0 }));
     assert_undisturbed(&outcome, 20.0, 0);
+}
+
+fn described(name: &str, kind: &str, rate: u32, format: &str, labels: &[&str]) -> MarkerSource {
+    let channels: String =
+        labels.iter().map(|label| format!("<channel><label>{label}</label></channel>")).collect();
+    let xml = format!(
+        "<info><name>{name}</name><type>{kind}</type><channel_count>{}</channel_count><nominal_srate>{rate}</nominal_srate>\
+         <channel_format>{format}</channel_format><desc><channels>{channels}</channels></desc></info>",
+        labels.len()
+    );
+    let header = StreamHeader::from_xml(&xml).unwrap();
+    assert!(header.is_markers());
+    let mut source = MarkerSource::new(header);
+    source.offsets.assume_none();
+    source
+}
+
+fn sent(
+    mut source: MarkerSource,
+    stamps: Vec<f64>,
+    values: &[f64],
+    texts: &[&str],
+) -> Vec<(f64, String)> {
+    let numbers = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+    let texts = texts.iter().map(|&text| text.into()).collect();
+    source.add(&Samples { stamps, numbers, texts });
+    source.settle(true);
+    source.take()
+}
+
+#[test]
+fn each_senders_markers_give_one_label_a_stimulus() {
+    let labels = |source, values: &[f64], texts: &[&str]| -> Vec<String> {
+        sent(source, vec![1.0, 2.0], values, texts).into_iter().map(|marker| marker.1).collect()
+    };
+    let emotiv =
+        described("a", "Markers", 0, "double64", &["MarkerTime", "MarkerValue", "CurrentTime"]);
+    assert_eq!(labels(emotiv, &[1.7e9, 2.0, 1.7e9, 1.8e9, 1.0, 1.8e9], &[]), ["2", "1"]);
+    let player = described("P-annotations", "annotations", 0, "double64", &["T0", "T1"]);
+    assert_eq!(labels(player, &[0.0, 4.1, -1.0, 0.0], &[]), ["T1", "T0"]);
+    let port = described("actiCHampMarkers-1", "Markers", 0, "string", &[""]);
+    assert_eq!(labels(port, &[], &["2", "0"]), ["2"]);
+    let lab = described("cues", "Markers", 0, "string", &[""]);
+    assert_eq!(labels(lab, &[], &["2", "0"]), ["2", "0"]);
+}
+
+#[test]
+fn sampled_markers_in_bursts_get_the_times_of_their_samples() {
+    let mut codes = vec![-1.0; 2400];
+    (codes[500], codes[503], codes[1300], codes[1303]) = (2.0, 0.0, 1.0, 0.0);
+    let stamps = (0..2400).map(|sample| f64::from(sample / 120 * 120 + 119) / 250.0).collect();
+    let markers = sent(described("a", "Markers", 250, "double64", &[""]), stamps, &codes, &[]);
+    let placed: Vec<_> =
+        markers.iter().map(|(time, label)| ((time * 250.0).round(), &**label)).collect();
+    assert_eq!(placed, [(500.0, "2"), (1300.0, "1")]);
 }

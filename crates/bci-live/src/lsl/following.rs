@@ -28,6 +28,8 @@ pub enum Wanted {
 
 pub struct Following {
     wanted: Wanted,
+    /// The number of channels and the rate of the signal that the model was fitted to.
+    pub expected: Option<(usize, f64)>,
     /// The number of the first stream in `followed`.
     first_number: u32,
     followed: Vec<Followed>,
@@ -65,6 +67,11 @@ fn listing<'a>(headers: impl IntoIterator<Item = &'a StreamHeader>) -> String {
     headers.into_iter().map(described).collect::<Vec<_>>().join(", ")
 }
 
+/// A Muse's accelerometer has the name and the source id of its EEG, and only another type.
+fn are_alike(one: &StreamHeader, other: &StreamHeader) -> bool {
+    one.name == other.name && one.kind == other.kind
+}
+
 /// Whether a stream may be an earlier one, started again.
 fn is_restart(earlier: &StreamHeader, later: &StreamHeader) -> bool {
     // pylsl makes up a long number in each run if the sender gives no id. Stimulus programs do the like.
@@ -72,10 +79,7 @@ fn is_restart(earlier: &StreamHeader, later: &StreamHeader) -> bool {
     let is_same_device = earlier.source_id == later.source_id
         || is_made_up(&earlier.source_id) && is_made_up(&later.source_id)
         || !earlier.is_signal();
-    earlier.name == later.name
-        && earlier.kind == later.kind
-        && earlier.hostname == later.hostname
-        && is_same_device
+    are_alike(earlier, later) && earlier.hostname == later.hostname && is_same_device
 }
 
 impl Following {
@@ -84,6 +88,7 @@ impl Following {
             // The signal is stream 0, so that both can share a network.
             first_number: u32::from(!matches!(wanted, Wanted::Signal(_))),
             wanted,
+            expected: None,
             followed: Vec::new(),
             seen: BTreeMap::new(),
             began: Instant::now(),
@@ -123,13 +128,14 @@ impl Following {
         for stream in self.choose(listed)? {
             let number = self.first_number + self.followed.len() as u32;
             let header = stream.header.clone();
-            if self.followed.iter().any(|followed| followed.header.name == header.name) {
+            if self.followed.iter().any(|followed| are_alike(&followed.header, &header)) {
                 notices.warn(
                     "twins",
                     format!("two streams are named `{}`; both are taken", header.name),
                 );
             }
-            notices.note(format!("Found {}", described(&header)));
+            let assumption = header.assumption().map_or(String::new(), |text| format!(", {text}"));
+            notices.note(format!("Found {}{assumption}", described(&header)));
             let link = network.connect(stream, number, self.is_signal(&header))?;
             self.followed.push(Followed {
                 header,
@@ -147,7 +153,12 @@ impl Following {
 
     fn fits(&self, header: &StreamHeader) -> bool {
         match &self.wanted {
-            Wanted::Signal(None) => header.is_signal() && header.content() == Content::Brain,
+            Wanted::Signal(None) => {
+                let is_expected = self.expected == Some((header.channel_count, header.sample_rate));
+                let content = header.content();
+                header.is_signal()
+                    && (content == Content::Brain || content == Content::Unknown && is_expected)
+            }
             Wanted::Signal(Some(name)) => header.is_signal() && answers_to(header, name),
             Wanted::Markers(None) => header.is_markers(),
             Wanted::Markers(Some(name)) => answers_to(header, name),
@@ -199,7 +210,7 @@ impl Following {
         let Followed { header, link, connected_at, .. } = &self.followed[index];
         let is_listed = self.seen.contains_key(&header.uid);
         let is_followed = |uid: &String| self.followed.iter().any(|other| other.header.uid == *uid);
-        let is_other = |other: &StreamHeader| other.name == header.name && !is_followed(&other.uid);
+        let is_other = |other: &StreamHeader| are_alike(other, header) && !is_followed(&other.uid);
         if let Some(heard_at) = network.heard_at(*link) {
             let mut is_replaced = false;
             for other in listed.iter().map(|stream| &stream.header).filter(|other| is_other(other))
@@ -255,7 +266,11 @@ impl Following {
     }
 
     /// Of the new streams that fit, those to connect to now.
-    fn choose(&self, new: Vec<Listed>) -> Result<Vec<Listed>> {
+    fn choose(&self, mut new: Vec<Listed>) -> Result<Vec<Listed>> {
+        if matches!(self.wanted, Wanted::Signal(_)) {
+            let likeliest = new.iter().map(|stream| stream.header.content()).max();
+            new.retain(|stream| Some(stream.header.content()) == likeliest);
+        }
         let headers = || new.iter().map(|stream| &stream.header);
         let has_settled = headers().any(|header| self.seen[&header.uid].since.elapsed() >= SETTLE);
         let is_doubled =

@@ -10,12 +10,15 @@ use bci_io::internal::xdf::Samples;
 use super::ffi::{Fault, Info, Inlet, Liblsl};
 use super::inbox::Inbox;
 use crate::arrival::{Arrival, Link};
+use crate::time::SenderClock;
 
 /// What liblsl keeps while this thread is held up.
 const BUFFER_SECONDS: i32 = 60;
 const CONNECT_SECONDS: f64 = 5.0;
 /// liblsl takes 0.7 s to measure a clock's offset.
 const FIRST_OFFSET: Duration = Duration::from_secs(3);
+/// LSL's clock counts from a machine's start, so that of another machine is further from ours, in seconds.
+const SAME_MACHINE: f64 = 0.1;
 /// A pull waits this long, and then looks at the clock and whether to stop.
 const PULL_SECONDS: f64 = 0.05;
 
@@ -45,15 +48,17 @@ impl Reader {
         inlet.open(CONNECT_SECONDS)?;
         self.inbox.put(self.link, Arrival::Opened { header: Box::new(header.clone()), xml });
         let mut latest_offset = None;
+        let mut clock = SenderClock::default();
+        let mut has_told_clock = false;
         let mut is_overflowing = false;
         while !self.must_stop.load(Ordering::Relaxed) {
             match inlet.clock_offset(0.0) {
                 // liblsl repeats a measurement until it has the next.
                 Ok(offset) if latest_offset.replace(offset) != Some(offset) => {
                     offset_due = None;
-                    let time = self.library.now() - offset;
-                    self.inbox.put(self.link, Arrival::Offset { time, offset });
+                    clock.measured(self.library.now() - offset, offset);
                 }
+                _ if clock.is_unix() => {}
                 _ if offset_due.take_if(|due| Instant::now() >= *due).is_some() => {
                     self.inbox.put(self.link, Arrival::NoOffset);
                 }
@@ -61,6 +66,17 @@ impl Reader {
             }
             let mut samples = Samples::default();
             let outcome = pull(inlet, &header, &mut samples);
+            if let Some(&stamp) = samples.stamps.first() {
+                clock.stamped(stamp);
+            }
+            for (time, offset) in clock.offsets(|| self.library.now()) {
+                self.inbox.put(self.link, Arrival::Offset { time, offset });
+            }
+            if let Some(offset) = latest_offset.filter(|_| clock.is_unix() && !has_told_clock) {
+                has_told_clock = true;
+                let is_remote = offset.abs() > SAME_MACHINE;
+                self.inbox.put(self.link, Arrival::UnixTime { is_remote });
+            }
             if !samples.stamps.is_empty() {
                 let is_taken = self.inbox.put(self.link, Arrival::Samples(samples));
                 if !is_taken && !is_overflowing {

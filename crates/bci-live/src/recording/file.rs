@@ -83,6 +83,7 @@ impl XdfFile {
             Arrival::NoOffset => {
                 notices.warn("clocks", format!("the clock of `{name}` could not be measured, so its stamps stay uncorrected"));
             }
+            Arrival::UnixTime { is_remote } => notices.tell_of_unix_time(name, is_remote),
             Arrival::Overflow => {
                 notices.warn(
                     "overflow",

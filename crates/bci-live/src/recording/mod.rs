@@ -1,6 +1,7 @@
 //! A source's streams, saved as they arrive.
 
 mod file;
+mod usability;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -9,6 +10,7 @@ use std::time::{Duration, Instant};
 use bci_decode::Observer;
 use file::XdfFile;
 use linalg_core::Watch;
+use usability::Usability;
 
 use crate::error::{Result, wrong_call};
 use crate::notices::Notices;
@@ -21,6 +23,7 @@ use crate::source::{Connections, POLL, Source};
 pub struct Recorder {
     connections: Connections,
     file: XdfFile,
+    usability: Usability,
     notices: Notices,
     duration: Option<f64>,
     timeout: Option<f64>,
@@ -42,6 +45,7 @@ impl Recorder {
         Ok(Self {
             connections: source.connect_for_recording()?,
             file: XdfFile::create(path)?,
+            usability: Usability::default(),
             notices: Notices::default(),
             duration: None,
             timeout: None,
@@ -62,7 +66,7 @@ impl Recorder {
         self
     }
 
-    /// Tells an observer of the streams found and lost. It can end the recording.
+    /// Tells an observer of the streams found and lost, and of what would keep the file from being fitted. It can end the recording.
     pub fn observer(mut self, observer: Arc<dyn Observer>) -> Self {
         self.watch = Watch::new(observer);
         self
@@ -95,8 +99,10 @@ impl Recorder {
     pub fn poll(&mut self) -> Result<()> {
         self.connections.look(&mut self.notices)?;
         if let Some((link, arrival, _)) = self.connections.receive(POLL) {
+            self.usability.receive(link, &arrival, Instant::now(), &mut self.notices);
             self.file.receive(link, arrival, &mut self.notices);
         }
+        self.usability.tick(Instant::now(), &mut self.notices);
         self.notices.tell(&self.watch);
         self.file.write_if_due()
     }
@@ -108,11 +114,13 @@ impl Recorder {
     pub fn finish(mut self) -> Result<String> {
         self.connections.close();
         while let Some((link, arrival, _)) = self.connections.receive(Duration::ZERO) {
+            self.usability.receive(link, &arrival, Instant::now(), &mut self.notices);
             self.file.receive(link, arrival, &mut self.notices);
         }
         for name in self.connections.missing() {
             self.notices.warn("missing streams", format!("the stream `{name}` never appeared"));
         }
+        self.usability.finish(&mut self.notices);
         self.notices.close();
         self.notices.tell(&self.watch);
         let summary = self.summary();

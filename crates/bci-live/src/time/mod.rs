@@ -1,9 +1,9 @@
 //! From the stamps of senders, each with its own clock, to sample numbers and this machine's time.
 
-mod clock;
 mod offsets;
+mod sender;
 mod timeline;
 
-pub use clock::{SampleClock, Step};
 pub use offsets::Offsets;
+pub use sender::SenderClock;
 pub use timeline::Timeline;

@@ -36,7 +36,8 @@ impl Stack {
         let expected = timing(self.data.dim().2, self.sample_rate, self.tmin);
         if offered != expected {
             bail!(
-                "its trials have {offered}, not {expected}; `resample` in a study file makes rates alike"
+                "its trials have {offered}, not {expected}. If the rates come from time stamps, give the device's own with \
+                 --sample-rate. If they truly differ, `resample` in a study file makes them alike"
             );
         }
         let rows = self.rows(epochs);

@@ -20,6 +20,9 @@ pub struct Arguments {
     /// Decide once for each marker [default for other jobs]
     #[arg(long, conflicts_with = "every")]
     at_markers: bool,
+    /// Decide once for each marker with one of these labels [default: the model's labels and flashes, or else all]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, conflicts_with_all = ["every", "grid"])]
+    classes: Vec<String>,
     /// Average the scores of sliding windows, with this time constant
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = nonnegative)]
     pub smooth: f64,
@@ -62,6 +65,9 @@ impl Arguments {
         }
         if let Some(seconds) = self.every {
             options = options.every(seconds);
+        }
+        if !self.classes.is_empty() {
+            options = options.classes(&self.classes);
         }
         if self.at_markers { options.at_markers() } else { options }
     }

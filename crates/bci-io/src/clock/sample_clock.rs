@@ -1,12 +1,17 @@
-//! When each sample of a live signal was taken, from stamps that jitter, drift and skip.
+//! When each sample was taken, from stamps that jitter, drift and skip.
 //!
 //! Sampling is regular, so a line through the stamps is nearer the truth than they are. A Kalman filter
 //! follows that line. A stamp far from it is either late or follows a dropout, and only the next ones
-//! tell which: late ones catch up. Until then the samples are held back.
+//! tell which: late ones catch up. Until then the samples are held back. Samples that were stamped on
+//! arrival are dated from the end of their burst, and their times follow the earliest arrivals.
 
 use std::collections::VecDeque;
 
 use linalg_core::statistics::median;
+
+use super::bursts;
+use super::jitter::Jitter;
+use super::line::Line;
 
 /// The seconds of stamps that start a line, that a suspect is first held for, and that it is held at most.
 const WARM_UP: f64 = 1.0;
@@ -14,6 +19,15 @@ const HOLD: f64 = 1.0;
 const LONGEST_HOLD: f64 = 10.0;
 /// The line is corrected once for so many seconds of stamps.
 const BLOCK: f64 = 0.5;
+/// Where samples share their errors, a block spans so many errors, and a suspect is held for so many.
+const ERRORS_IN_BLOCK: usize = 2;
+const ERRORS_IN_HOLD: usize = 6;
+/// The seconds of stamps that a live signal's jitter is first judged by.
+const FIRST_STAMPS: f64 = 20.0;
+/// The earliest arrival is looked for in so many blocks.
+const EARLIEST_BLOCKS: usize = 30;
+/// No stamp is late by more seconds than this, beyond its burst, when the stamps end.
+const LAST_DELAY: f64 = 0.25;
 /// A stamp is suspect beyond both: so many periods, and so many deviations.
 const PERIODS: f64 = 0.6;
 const DEVIATIONS: f64 = 4.0;
@@ -28,6 +42,7 @@ const FORGETTING: f64 = 0.05;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Step {
     /// The next so many samples are in line, and the first was taken at `time`.
+    #[allow(missing_docs, reason = "the variant describes its fields")]
     Take { count: usize, time: f64 },
     /// So many seconds of samples were lost here.
     Dropout(f64),
@@ -35,52 +50,25 @@ pub enum Step {
     Shift(f64),
 }
 
-/// time(next + k) = time + k·period, with the covariance of (time, period).
-#[derive(Debug, Clone, Copy)]
-struct Line {
-    time: f64,
-    period: f64,
-    time_variance: f64,
-    covariance: f64,
-    period_variance: f64,
-}
-
-impl Line {
-    fn advance(&mut self) {
-        self.time += self.period;
-        self.time_variance += 2.0 * self.covariance + self.period_variance;
-        self.covariance += self.period_variance;
-    }
-
-    /// The variance of the time `back` samples ago, and its covariances with (time, period).
-    fn spread(&self, back: f64) -> (f64, [f64; 2]) {
-        let with_time = self.time_variance - back * self.covariance;
-        let with_period = self.covariance - back * self.period_variance;
-        ((with_time - back * with_period).max(0.0), [with_time, with_period])
-    }
-
-    /// Kalman's update, for a measurement of the time `back` samples ago.
-    fn correct(&mut self, back: f64, innovation: f64, noise: f64) {
-        let (variance, [with_time, with_period]) = self.spread(back);
-        let total = variance + noise;
-        self.time += with_time / total * innovation;
-        self.period += with_period / total * innovation;
-        self.time_variance -= with_time * with_time / total;
-        self.covariance -= with_time * with_period / total;
-        self.period_variance -= with_period * with_period / total;
-    }
-
-    /// Moves the line, and keeps what is known of the period.
-    fn shift(&mut self, seconds: f64, variance: f64) {
-        self.time += seconds;
-        self.time_variance = variance;
-        self.covariance = 0.0;
-    }
-}
-
+/// Turns one signal's stamps, in their order, into [`Step`]s.
 #[derive(Debug)]
 pub struct SampleClock {
     stated_period: f64,
+    /// The first stamp. All times here count from it, since Unix time leaves few digits for a period.
+    origin: Option<f64>,
+    latest_stamp: f64,
+    /// `None` until the first stamps have shown it.
+    pattern: Option<Jitter>,
+    /// Those stamps. A file needs none.
+    first_stamps: Vec<f64>,
+    /// The stamps of a burst that may not have ended.
+    burst: Vec<f64>,
+    /// The number of the next sample to be released.
+    released: u64,
+    /// The number and the stamp of the earliest arrival in each of the latest blocks.
+    earliest: VecDeque<(u64, f64)>,
+    /// How far those lie before the line.
+    usual_delay: f64,
     /// `None` while it warms up.
     line: Option<Line>,
     held: VecDeque<f64>,
@@ -96,9 +84,18 @@ pub struct SampleClock {
 }
 
 impl SampleClock {
+    /// For a signal that states this rate.
     pub fn new(sample_rate: f64) -> Self {
         Self {
             stated_period: sample_rate.recip(),
+            origin: None,
+            latest_stamp: 0.0,
+            pattern: None,
+            first_stamps: Vec::new(),
+            burst: Vec::new(),
+            released: 0,
+            earliest: VecDeque::new(),
+            usual_delay: 0.0,
             line: None,
             held: VecDeque::new(),
             residuals: Vec::new(),
@@ -107,6 +104,18 @@ impl SampleClock {
             block_times: VecDeque::new(),
             doubted: None,
         }
+    }
+
+    pub(super) fn knowing(period: f64, jitter: Jitter) -> Self {
+        let mut clock = Self::new(period.recip());
+        clock.expect(jitter);
+        clock
+    }
+
+    fn expect(&mut self, jitter: Jitter) {
+        self.pattern = Some(jitter);
+        self.jitter_variance = self.jitter_variance.max(jitter.deviation.powi(2));
+        self.block_variance = self.block_variance.max(jitter.deviation.powi(2));
     }
 
     /// The seconds between samples, as measured.
@@ -128,7 +137,69 @@ impl SampleClock {
         self.jitter_variance.sqrt()
     }
 
+    /// Takes the next sample's stamp.
     pub fn observe(&mut self, stamp: f64, steps: &mut Vec<Step>) {
+        // liblsl too takes a sample without a stamp to follow the last. The limit keeps squares finite.
+        self.latest_stamp = if stamp.abs() < 1e15 {
+            stamp - *self.origin.get_or_insert(stamp)
+        } else {
+            self.latest_stamp + self.period()
+        };
+        let is_learning = self.pattern.is_none() || !self.first_stamps.is_empty();
+        if is_learning {
+            self.first_stamps.push(self.latest_stamp);
+        }
+        match self.pattern {
+            None if self.first_stamps.len() < self.samples_in(WARM_UP) => {}
+            None => self.learn_pattern(steps),
+            Some(_) => self.date(self.latest_stamp, steps),
+        }
+        if self.first_stamps.len() > self.samples_in(FIRST_STAMPS) {
+            self.first_stamps = Vec::new();
+        }
+    }
+
+    fn learn_pattern(&mut self, steps: &mut Vec<Step>) {
+        self.expect(Jitter::of(&self.first_stamps, self.stated_period));
+        for stamp in self.first_stamps.clone() {
+            self.date(stamp, steps);
+        }
+    }
+
+    fn is_on_arrival(&self) -> bool {
+        self.pattern.is_some_and(|pattern| pattern.on_arrival)
+    }
+
+    fn date(&mut self, stamp: f64, steps: &mut Vec<Step>) {
+        if !self.is_on_arrival() {
+            return self.hold(stamp, steps);
+        } else if !bursts::continues(&self.burst, stamp, self.stated_period)
+            || self.burst.len() >= self.samples_in(LONGEST_HOLD)
+        {
+            self.end_burst(steps);
+        }
+        self.burst.push(stamp);
+    }
+
+    fn end_burst(&mut self, steps: &mut Vec<Step>) {
+        let burst = std::mem::take(&mut self.burst);
+        let Some(last) = burst.last() else { return };
+        let period = self.period();
+        for back in (0..burst.len()).rev() {
+            self.hold(last - back as f64 * period, steps);
+        }
+    }
+
+    /// Says that no stamp has come for a moment. A burst that has reached the line need not wait for the next.
+    pub fn idle(&mut self, steps: &mut Vec<Step>) {
+        let (Some(line), Some(last)) = (self.line, self.burst.last()) else { return };
+        let index = self.held.len() + self.burst.len() - 1;
+        if last - (line.time + index as f64 * line.period) <= self.tolerance(&line, 0) {
+            self.end_burst(steps);
+        }
+    }
+
+    fn hold(&mut self, stamp: f64, steps: &mut Vec<Step>) {
         self.held.push_back(stamp);
         match self.line {
             None if self.held.len() < self.samples_in(WARM_UP) => {}
@@ -136,19 +207,39 @@ impl SampleClock {
             Some(line) if self.is_in_line(&line, self.held.len() - 1) => {
                 self.release(self.held.len(), steps)
             }
-            Some(line) if self.must_resolve(&line) => self.resolve(line, steps),
+            Some(line) if self.must_resolve(&line) => self.reconsider(line, steps),
             Some(_) => {}
         }
     }
 
     /// Settles what is held, since no more stamps will come soon.
     pub fn flush(&mut self, steps: &mut Vec<Step>) {
+        if self.pattern.is_none() && !self.first_stamps.is_empty() {
+            self.learn_pattern(steps);
+        }
+        self.end_burst(steps);
         while !self.held.is_empty() {
             match self.line {
                 None => self.start(steps),
+                Some(line) if self.may_be_late(&line) => self.release(self.held.len(), steps),
                 Some(line) => self.resolve(line, steps),
             }
         }
+    }
+
+    /// Whether the last stamps are too few to have caught up.
+    fn may_be_late(&self, line: &Line) -> bool {
+        let latest = LAST_DELAY + self.span() as f64 * line.period;
+        4 * self.held.len() < self.hold_samples()
+            && (0..self.held.len()).all(|index| self.residual(line, index).abs() < latest)
+    }
+
+    fn span(&self) -> usize {
+        self.pattern.map_or(1, |pattern| pattern.span)
+    }
+
+    fn hold_samples(&self) -> usize {
+        self.samples_in(HOLD).max(ERRORS_IN_HOLD * self.span())
     }
 
     fn samples_in(&self, seconds: f64) -> usize {
@@ -178,19 +269,12 @@ impl SampleClock {
             .zip(0..)
             .map(|(stamp, index)| stamp - f64::from(index) * period)
             .collect();
-        // Changes over many lags, since bursts repeat at some, and a dropout is within few. Multiplying
-        // the index by a large prime spreads the lags evenly, with no random numbers.
-        let lags = (delays.len() / 3).max(1);
-        let change = |index: usize| {
-            Some((delays.get(index + 1 + index * 7919 % lags)? - delays[index]).abs())
-        };
-        // For a difference of two normal errors, the median size is 0.6745·√2·σ.
-        let jitter = median((0..delays.len()).filter_map(change)) / 0.954;
-        self.jitter_variance = jitter * jitter;
-        self.block_variance = self.jitter_variance;
-        let early = &delays[..if jitter < 0.1 * period { 1 } else { delays.len().div_ceil(2) }];
+        let jitter = self.jitter();
+        let first_half = if jitter < 0.1 * period { 1 } else { delays.len().div_ceil(2) };
+        let is_before_gap = |delay: &&f64| **delay - delays[0] <= 2.0 * DEVIATIONS * jitter;
+        let early = delays[..first_half].iter().take_while(is_before_gap);
         self.line = Some(Line {
-            time: median(early.iter().copied()),
+            time: median(early.copied()),
             period,
             time_variance: self.jitter_variance,
             covariance: 0.0,
@@ -202,7 +286,7 @@ impl SampleClock {
 
     fn must_resolve(&self, line: &Line) -> bool {
         let count = self.held.len();
-        let half = self.samples_in(HOLD) / 2;
+        let half = self.hold_samples() / 2;
         if count < 2 * half || !count.is_multiple_of(half) {
             return false;
         }
@@ -212,6 +296,19 @@ impl SampleClock {
         let is_catching_up =
             latest > 0.0 && latest < level(count - 2 * half) - self.tolerance(line, 0);
         !is_catching_up || count >= self.samples_in(LONGEST_HOLD)
+    }
+
+    /// A second of stamps may have hidden their jitter, so all the first ones are asked before the line moves.
+    fn reconsider(&mut self, line: Line, steps: &mut Vec<Step>) {
+        let jitter = Jitter::of(&self.first_stamps, self.stated_period);
+        let is_news = jitter.span > 1 && jitter.deviation > 1.5 * self.jitter();
+        if is_news && jitter.on_arrival == self.is_on_arrival() {
+            self.expect(jitter);
+            self.line = Some(Line { time_variance: self.jitter_variance, ..line });
+            self.release_those_in_line(steps);
+        } else {
+            self.resolve(line, steps);
+        }
     }
 
     /// The held stamps have not come back, so the line moves to them.
@@ -225,11 +322,18 @@ impl SampleClock {
         let shift =
             median(residuals.iter().copied().filter(|residual| (residual - level).abs() <= width));
         steps.push(if floor > 0.0 { Step::Dropout(shift) } else { Step::Shift(shift) });
-        line.shift(shift, self.block_variance);
+        self.shift(&mut line, shift, self.block_variance);
         self.line = Some(line);
-        self.start_block();
         self.release(1, steps);
         self.release_those_in_line(steps);
+    }
+
+    fn shift(&mut self, line: &mut Line, seconds: f64, variance: f64) {
+        line.shift(seconds, variance);
+        for arrival in self.earliest.iter_mut() {
+            arrival.1 += seconds;
+        }
+        self.start_block();
     }
 
     fn start_block(&mut self) {
@@ -249,17 +353,43 @@ impl SampleClock {
     fn release(&mut self, count: usize, steps: &mut Vec<Step>) {
         for _ in 0..count {
             let (Some(mut line), Some(stamp)) = (self.line, self.held.pop_front()) else { return };
+            let now = self.origin.unwrap_or(0.0) + line.time - self.usual_delay;
             match steps.last_mut() {
-                Some(Step::Take { count, .. }) => *count += 1,
-                _ => steps.push(Step::Take { count: 1, time: line.time }),
+                Some(Step::Take { count, time })
+                    if (*time + *count as f64 * line.period - now).abs() < 0.05 * line.period =>
+                {
+                    *count += 1
+                }
+                _ => steps.push(Step::Take { count: 1, time: now }),
             }
+            self.released += 1;
             self.residuals.push(stamp - line.time);
             line.advance();
-            if self.residuals.len() == self.samples_in(BLOCK) {
+            if self.residuals.len() >= self.samples_in(BLOCK).max(ERRORS_IN_BLOCK * self.span()) {
+                self.note_earliest(&line);
                 self.end_block(&mut line, steps);
+                self.follow_earliest(&line);
             }
             self.line = Some(line);
         }
+    }
+
+    fn note_earliest(&mut self, line: &Line) {
+        let least = self.residuals.iter().rev().zip(1..).min_by(|a, b| a.0.total_cmp(b.0));
+        let Some((residual, back)) = least.filter(|_| self.is_on_arrival()) else { return };
+        let stamp = line.time - back as f64 * line.period + residual;
+        if self.earliest.len() == EARLIEST_BLOCKS {
+            self.earliest.pop_front();
+        }
+        self.earliest.push_back((self.released - back, stamp));
+    }
+
+    fn follow_earliest(&mut self, line: &Line) {
+        let lead = |&(number, stamp): &(u64, f64)| {
+            line.time - (self.released - number) as f64 * line.period - stamp
+        };
+        let most = self.earliest.iter().map(lead).fold(0.0, f64::max);
+        self.usual_delay = most.min(self.tolerance(line, 0));
     }
 
     fn end_block(&mut self, line: &mut Line, steps: &mut Vec<Step>) {
@@ -280,7 +410,8 @@ impl SampleClock {
             return self.start_block();
         }
         self.learn_block_noise(line.time - back * line.period + innovation);
-        let noise = self.block_variance + (0.01 * self.stated_period).powi(2);
+        let of_few_errors = self.jitter_variance * self.span() as f64 / count;
+        let noise = self.block_variance.max(of_few_errors) + (0.01 * self.stated_period).powi(2);
         let limit = DEVIATIONS * (line.spread(back).0 + noise).sqrt();
         if innovation.abs() <= limit.max(PERIODS * self.stated_period) {
             self.doubted = None;
@@ -290,8 +421,7 @@ impl SampleClock {
             line.period = line.period.clamp(self.stated_period - slack, self.stated_period + slack);
         } else if self.doubted.replace(innovation).is_some_and(|last| last * innovation > 0.0) {
             steps.push(Step::Shift(innovation));
-            line.shift(innovation, noise);
-            self.start_block();
+            self.shift(line, innovation, noise);
         }
     }
 
