@@ -9,6 +9,8 @@ mod line;
 mod rate;
 mod sample_clock;
 mod stamps;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use rate::MeasuredRate;
 pub use sample_clock::{SampleClock, Step};

@@ -17,6 +17,7 @@ mod labels;
 mod limits;
 mod marks;
 mod matlab;
+mod senders;
 mod states;
 mod table;
 mod timing;
