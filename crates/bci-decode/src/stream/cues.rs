@@ -44,8 +44,9 @@ impl Cues {
         } else if is_known(classes, label) || is_unknown(label) {
             return true;
         }
-        // Marks of gaps, and steps such as `trial start`, are never cues.
-        let could_be_cue = !cues(&[label]).is_empty();
+        // Marks of gaps and steps such as `block start` are no cues. A trial's start may be the only one.
+        let could_be_cue = !cues(&[label]).is_empty()
+            || is_wanted(&[], label) && label.to_lowercase().contains("trial");
         if could_be_cue && self.has_met_known && !std::mem::replace(&mut self.has_told, true) {
             warnings.push(format!(
                 "markers such as `{}` are none of the model's labels, and get no decision; --classes names those to decide at",

@@ -268,8 +268,9 @@ impl Following {
     /// Of the new streams that fit, those to connect to now.
     fn choose(&self, mut new: Vec<Listed>) -> Result<Vec<Listed>> {
         if matches!(self.wanted, Wanted::Signal(_)) {
-            let likeliest = new.iter().map(|stream| stream.header.content()).max();
-            new.retain(|stream| Some(stream.header.content()) == likeliest);
+            let rank = |stream: &Listed| (stream.header.content(), stream.header.sample_rate > 0.0);
+            let likeliest = new.iter().map(rank).max();
+            new.retain(|stream| Some(rank(stream)) == likeliest);
         }
         let headers = || new.iter().map(|stream| &stream.header);
         let has_settled = headers().any(|header| self.seen[&header.uid].since.elapsed() >= SETTLE);
