@@ -11,8 +11,12 @@ const SHARE_TOGETHER: f64 = 0.4;
 const HELD_UP: f64 = 0.1;
 
 pub fn are_bursts(stamps: &[f64], period: f64) -> bool {
-    let together = stamps.windows(2).filter(|pair| (pair[1] - pair[0]).abs() < TOGETHER * period);
-    together.count() as f64 > SHARE_TOGETHER * stamps.len() as f64
+    let steps = || stamps.windows(2).map(|pair| (pair[1] - pair[0]).abs() / period);
+    let together = steps().filter(|&step| step < TOGETHER).count();
+    // Steps that are all short are those of a higher rate, unless they are short enough for one burst.
+    let is_higher_rate =
+        steps().all(|step| step < 1.0) && steps().sum::<f64>() > HELD_UP * stamps.len() as f64;
+    together as f64 > SHARE_TOGETHER * stamps.len() as f64 && !is_higher_rate
 }
 
 /// Whether a stamp belongs to the burst that precedes it.

@@ -16,6 +16,8 @@ const CLOCK_ERROR: f64 = 0.01;
 const ROUNDING: f64 = 1e-3;
 /// Stamps that move by more seconds than this were paused or set.
 const PAUSE: f64 = 1.0;
+/// A step in the delay is judged by so many bursts on each side.
+const NEIGHBOURS: usize = 5;
 
 #[derive(Debug, Clone, Copy)]
 pub struct MeasuredRate {
@@ -62,20 +64,22 @@ impl MeasuredRate {
         for _ in 0..2 {
             period = mean_period(intervals.iter().filter(|one| one.excess(period).abs() <= limit));
         }
-        let excesses = intervals.iter().map(|one| one.excess(period));
-        let outliers: Vec<f64> = excesses.filter(|excess| excess.abs() > limit).collect();
-        // What a late stamp adds, the next takes back. What a loss adds, stays.
-        let taken_back: f64 = outliers.iter().map(|excess| excess.min(0.0).powi(2)).sum();
-        let has_losses = outliers.iter().sum::<f64>() > 3.0 * (2.0 * taken_back).sqrt();
+        let is_step = lasting_steps(&intervals, period, limit);
+        let steps = intervals.iter().zip(&is_step).filter(|(_, is_step)| **is_step);
+        let steps: Vec<f64> = steps.map(|(one, _)| one.excess(period)).collect();
+        // What a late chunk adds, the next takes back. What a loss adds, stays.
+        let taken_back: f64 = steps.iter().map(|excess| excess.min(0.0).powi(2)).sum();
+        let has_losses = steps.iter().sum::<f64>() > 3.0 * (2.0 * taken_back).sqrt();
         if has_losses {
-            intervals.retain(|one| one.excess(period).abs() <= limit);
+            let mut is_step = is_step.into_iter();
+            intervals.retain(|_| is_step.next() == Some(false));
         }
         period = mean_period(intervals.iter());
 
         let squares: f64 = intervals.iter().map(|one| one.excess(period).powi(2)).sum();
         let deviation = (squares / intervals.len() as f64).sqrt();
         // The errors of adjacent intervals cancel, but for those at the ends of each unbroken run.
-        let runs = if has_losses { outliers.len() + 1 } else { 1 };
+        let runs = if has_losses { steps.len() + 1 } else { 1 };
         let seconds: f64 = intervals.iter().map(|one| one.seconds).sum();
         (period > 0.0 && period.recip().is_normal()).then(|| Self {
             hertz: period.recip(),
@@ -109,6 +113,25 @@ impl MeasuredRate {
     pub fn differs_from(&self, rate: f64, share: f64) -> bool {
         (self.hertz / rate - 1.0).abs() > share + 3.0 * self.error
     }
+}
+
+/// For each interval, whether the delay moves by more than `limit` in it, and stays moved.
+fn lasting_steps(intervals: &[Interval], period: f64, limit: f64) -> Vec<bool> {
+    let mut delays = vec![0.0];
+    for interval in intervals {
+        delays.push(delays[delays.len() - 1] + interval.excess(period));
+    }
+    // Stamps are late far more often than early, so the least delay is the steadiest.
+    let least = |delays: &mut dyn Iterator<Item = &f64>| {
+        delays.take(NEIGHBOURS).copied().fold(f64::MAX, f64::min)
+    };
+    let is_step = |at: usize| {
+        let change = delays[at + 1] - delays[at];
+        let (before, after) = delays.split_at(at + 1);
+        let lasting = || least(&mut after.iter()) - least(&mut before.iter().rev());
+        change.abs() > limit && lasting() * change.signum() > limit
+    };
+    (0..intervals.len()).map(is_step).collect()
 }
 
 /// The mean step, without pauses. It need only tell the steps within a burst from those between two.

@@ -106,6 +106,19 @@ fn short_files_of_one_device_agree_on_its_rate() {
 }
 
 #[test]
+fn late_samples_are_no_losses_and_do_not_raise_the_rate() {
+    for burst in [1, 2, 4, 12] {
+        for delay in [0.001, 0.002, 0.003, 0.005, 0.01, 0.03] {
+            let (_, stamps) = bursts(burst, delay).send(20_000);
+            let stamps = Stamps::new(&stamps, &[]);
+            let (rate, lost) = (stamps.rate.unwrap().hertz, stamps.times(250.0).dropouts.len());
+            let is_right = (rate - RATE).abs() < 0.3 && lost == 0;
+            assert!(is_right, "{burst} {delay}: {rate} {lost}");
+        }
+    }
+}
+
+#[test]
 fn a_counter_shows_losses_within_bursts_and_without_it_the_rate_is_a_guess() {
     let (numbers, stamps) = bursts(120, 0.003).send(30_000);
     let is_kept = |number: &usize| number % 120 / 10 != 5;
