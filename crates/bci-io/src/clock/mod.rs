@@ -4,6 +4,7 @@
 //! the whole file what a live clock has to learn as it goes: the rate and the jitter.
 
 mod bursts;
+mod fitted;
 mod jitter;
 mod line;
 mod rate;
@@ -12,6 +13,7 @@ mod stamps;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use fitted::FittedLine;
 pub(crate) use rate::MeasuredRate;
 pub use sample_clock::{SampleClock, Step};
 pub(crate) use stamps::{SampleTimes, Stamps};

@@ -1,5 +1,6 @@
 //! The stamps of a whole file, and the time that the clock gives each of its samples.
 
+use super::fitted::FittedLine;
 use super::jitter::Jitter;
 use super::rate::{MeasuredRate, rough_period};
 use super::sample_clock::{SampleClock, Step};
@@ -11,6 +12,10 @@ const RESTART: std::ops::Range<f64> = -1.0..10.0;
 const HINDSIGHT: f64 = 20.0;
 /// A measured rate with a larger error is no better than the nominal one.
 const MOST_RATE_ERROR: f64 = 0.003;
+/// An unsteady clock takes back at least this share of its small steps.
+const LEAST_TAKEN_BACK: f64 = 0.25;
+/// Fewer dropouts may hide in the error of the mean rate.
+const MANY_STEPS: usize = 10;
 
 pub struct Stamps {
     /// With one for each sample that a counter shows to be lost.
@@ -28,6 +33,8 @@ pub struct SampleTimes {
     /// The sample after each dropout that no counter showed, and the seconds lost.
     pub dropouts: Vec<(usize, f64)>,
     period: f64,
+    /// The seconds by which the stamps went back in small steps.
+    taken_back: f64,
     /// The most seconds that the stamps keep away from a steady clock, if jitter does not explain it.
     wander: f64,
 }
@@ -85,6 +92,13 @@ impl Stamps {
             all.breaks.extend((!all.times.is_empty()).then_some(all.times.len()));
             all.add(stretch, jitter);
         }
+        // Steps that the mean rate has no room for were taken back, if only slowly.
+        let are_steps_taken_back = measured.is_some_and(|rate| !rate.has_losses)
+            && all.dropouts.len() >= MANY_STEPS
+            && !jitter.on_arrival;
+        if are_steps_taken_back || all.steps_both_ways() {
+            all.allow_for_wander(&self.seconds, jitter);
+        }
         let row = |place: usize| self.places.partition_point(|&other| other < place);
         SampleTimes {
             times: self.places.iter().map(|&place| all.times[place]).collect(),
@@ -125,14 +139,11 @@ impl SampleTimes {
         let first = self.times.len();
         let mut clock = SampleClock::knowing(self.period, jitter);
         let mut steps = Vec::new();
-        let mut dropouts = Vec::new();
-        let mut is_unsteady = false;
         // The samples since `settled` lie on one line, which is best known at its end.
         let mut settled = first;
         let mut period = self.period;
         let shortest_break = BREAK_SECONDS.max(1.5 * period);
         let is_long = |seconds: f64| seconds >= shortest_break;
-        let mut breaks = Vec::new();
         for index in 0..=stamps.len() {
             match stamps.get(index) {
                 Some(&stamp) => clock.observe(stamp, &mut steps),
@@ -150,36 +161,57 @@ impl SampleTimes {
                         0.0
                     }
                     Step::Dropout(seconds) => {
-                        dropouts.push((next, seconds));
+                        self.dropouts.push((next, seconds));
                         seconds
                     }
                     Step::Shift(seconds) => {
                         // A small step up that the jitter hid at first is a dropout too.
-                        dropouts.extend((seconds > 0.0).then_some((next, seconds)));
-                        is_unsteady |= seconds < 0.0;
+                        self.dropouts.extend((seconds > 0.0).then_some((next, seconds)));
+                        if seconds < 0.0 && !is_long(-seconds) {
+                            self.taken_back -= seconds;
+                        }
                         seconds
                     }
                 };
-                breaks.extend(is_long(seconds.abs()).then_some(next));
+                self.breaks.extend(is_long(seconds.abs()).then_some(next));
                 date_back(&mut self.times[settled..], period);
                 settled = self.times.len();
             }
         }
         date_back(&mut self.times[settled..], period);
+    }
 
-        if is_unsteady {
-            // Small steps are then no sign of lost samples.
-            dropouts.retain(|dropout| is_long(dropout.1));
-            let starts = std::iter::once(first).chain(breaks.iter().copied());
-            let ends = breaks.iter().copied().chain([self.times.len()]);
-            let wander = starts.zip(ends).map(|(start, end)| bend(&self.times[start..end]));
-            let wander = wander.fold(0.0, f64::max);
-            if wander > (2.0 * self.period).max(3.0 * jitter.deviation) {
+    /// Stamps that step back about as they step forwards come from an unsteady clock, and not from losses.
+    fn steps_both_ways(&self) -> bool {
+        let small =
+            self.dropouts.iter().map(|dropout| dropout.1).filter(|&lost| lost < BREAK_SECONDS);
+        self.taken_back > LEAST_TAKEN_BACK * small.sum::<f64>()
+    }
+
+    /// For an unsteady clock, whose small steps are no sign of lost samples.
+    fn allow_for_wander(&mut self, stamps: &[f64], jitter: Jitter) {
+        let is_jump = |at: usize| {
+            at > 0
+                && at < stamps.len()
+                && (stamps[at] - stamps[at - 1] - self.period).abs()
+                    >= BREAK_SECONDS.max(4.0 * jitter.deviation)
+        };
+        self.dropouts.retain(|&(at, lost)| lost >= BREAK_SECONDS && is_jump(at));
+        self.breaks.retain(|&at| is_jump(at));
+        let starts = std::iter::once(0).chain(self.breaks.iter().copied());
+        let ends = self.breaks.iter().copied().chain([stamps.len()]);
+        for stretch in starts.zip(ends).map(|(start, end)| start..end) {
+            let line = FittedLine::fit(stretch.clone().map(|at| (at as f64, stamps[at], 1.0)));
+            let distance = |at: usize| (self.times[at] - line.at(at as f64)).abs();
+            let wander = stretch.clone().map(distance).fold(0.0, f64::max);
+            // The amplifier is taken to be steadier than such a clock, as pyxdf takes it. Bursts lie beside their line.
+            if wander > (2.0 * self.period).max(3.0 * jitter.deviation) && !jitter.on_arrival {
                 self.wander = self.wander.max(wander);
+                for at in stretch {
+                    self.times[at] = line.at(at as f64);
+                }
             }
         }
-        self.breaks.extend(breaks);
-        self.dropouts.extend(dropouts);
     }
 
     /// Keeps the breaks, but takes the stamps for the times.
@@ -229,12 +261,4 @@ fn date_back(times: &mut [f64], period: f64) {
     for (back, time) in times.iter_mut().rev().enumerate() {
         *time = last - back as f64 * period;
     }
-}
-
-/// The largest distance of times from the line through the first and the last.
-fn bend(times: &[f64]) -> f64 {
-    let [first, .., last] = times else { return 0.0 };
-    let period = (last - first) / (times.len() - 1) as f64;
-    let distance = |(at, time): (usize, &f64)| (time - first - at as f64 * period).abs();
-    times.iter().enumerate().map(distance).fold(0.0, f64::max)
 }

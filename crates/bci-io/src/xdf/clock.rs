@@ -1,7 +1,7 @@
 //! A stream's time stamps on the recorder's clock, with pyxdf's thresholds.
 
 use super::chunks::Stream;
-use crate::clock::{MeasuredRate, SampleTimes, Stamps, UNIX_SECONDS};
+use crate::clock::{FittedLine, MeasuredRate, SampleTimes, Stamps, UNIX_SECONDS};
 
 /// A clock was reset if its offset jumps by this many seconds, after this many without a measurement.
 const RESET: (f64, f64) = (1.0, 5.0);
@@ -57,33 +57,9 @@ fn synchronised(stamps: &[f64], offsets: &[(f64, f64)]) -> Vec<f64> {
 }
 
 /// Minimises Huber's loss by reweighting.
-fn robust_line(points: &[(f64, f64)]) -> Line {
-    (0..50).fold(Line::fit(points.iter().map(|&(x, y)| (x, y, 1.0))), |line, _| {
+fn robust_line(points: &[(f64, f64)]) -> FittedLine {
+    (0..50).fold(FittedLine::fit(points.iter().map(|&(x, y)| (x, y, 1.0))), |line, _| {
         let weight = |x, y: f64| (OUTLIER_SECONDS / (y - line.at(x)).abs()).min(1.0);
-        Line::fit(points.iter().map(|&(x, y)| (x, y, weight(x, y))))
+        FittedLine::fit(points.iter().map(|&(x, y)| (x, y, weight(x, y))))
     })
-}
-
-struct Line {
-    through: (f64, f64),
-    slope: f64,
-}
-
-impl Line {
-    /// Least squares through `(x, y, weight)`.
-    fn fit(points: impl Iterator<Item = (f64, f64, f64)> + Clone) -> Self {
-        let sum = |of: &dyn Fn(f64, f64) -> f64| -> f64 {
-            points.clone().map(|(x, y, weight)| weight * of(x, y)).sum()
-        };
-        let total = sum(&|_, _| 1.0);
-        let x0 = sum(&|x, _| x) / total;
-        let y0 = sum(&|_, y| y) / total;
-        let spread = sum(&|x, _| (x - x0).powi(2));
-        let slope = if spread > 0.0 { sum(&|x, y| (x - x0) * (y - y0)) / spread } else { 0.0 };
-        Self { through: (x0, y0), slope }
-    }
-
-    fn at(&self, x: f64) -> f64 {
-        self.through.1 + self.slope * (x - self.through.0)
-    }
 }

@@ -12,13 +12,13 @@ use markers::{Codes, MarkerLabels};
 use ndarray::{ArrayView1, Axis};
 
 use crate::annotation::Annotation;
-use crate::clock::{Stamps, UNIX_SECONDS};
+use crate::clock::{BREAK_SECONDS, Stamps, UNIX_SECONDS};
 use crate::error::{Fault, Parsed, listed, malformed};
 use crate::limits::{Budget, read_bytes};
-use crate::names;
 use crate::options::Setting;
 use crate::reading::{Parts, Reading};
 use crate::timeline::Timeline;
+use crate::{codes, names};
 
 /// A larger share between the stated and the measured rate gets a warning.
 const RATE_TOLERANCE: f64 = 0.01;
@@ -80,9 +80,14 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
         warn_of_mixed_clocks(stream, labels.first().map(|marker| marker.0), origin, reading);
         events.extend(labels.into_iter().map(place));
     }
-    if let Some(changes) = trigger.and_then(|row| port_changes(data.row(row))) {
-        events.extend(changes);
-        trigger = None;
+    if let Some(codes) = trigger.map(|row| data.row(row)) {
+        let changes = port_changes(codes);
+        let in_channel = changes.clone().unwrap_or_else(|| codes::of_channel(codes).collect());
+        leave_out_echoes(&mut events, &in_channel, sample_rate, reading);
+        if let Some(changes) = changes {
+            events.extend(changes);
+            trigger = None;
+        }
     }
     let breaks = timeline.breaks();
     reading.timeline = Some(timeline);
@@ -188,6 +193,29 @@ fn port_changes(values: ArrayView1<f64>) -> Option<Vec<Annotation>> {
     };
     let events = values.iter().enumerate().filter_map(event).collect();
     (codes.rests_at_minus_one() && values.iter().any(|&value| value == -1.0)).then_some(events)
+}
+
+/// EmotivPRO copies a stream's markers into its channel, and other senders offer a trigger in both forms.
+fn leave_out_echoes(
+    events: &mut Vec<Annotation>,
+    in_channel: &[Annotation],
+    sample_rate: f64,
+    reading: &mut Reading,
+) {
+    let reach = BREAK_SECONDS * sample_rate;
+    let count = events.len();
+    events.retain(|event| {
+        let first = in_channel.partition_point(|other| other.sample < event.sample - reach);
+        let mut near =
+            in_channel[first..].iter().take_while(|other| other.sample <= event.sample + reach);
+        !near.any(|other| other.label == event.label)
+    });
+    if events.len() < count {
+        reading.warn(format!(
+            "{} markers are in both a stream and the trigger channel, and count once",
+            count - events.len()
+        ));
+    }
 }
 
 /// Each marker's time and label.

@@ -3,6 +3,7 @@
 use bci_decode::{Output, Stream, StreamOptions};
 use bci_io::internal::{BREAK_SECONDS, Step};
 
+use super::echoes::{Echoes, Origin};
 use super::signal::SignalSource;
 use crate::error::Result;
 use crate::notices::Notices;
@@ -21,6 +22,7 @@ pub struct Feed {
     /// The sample of the latest shift that was a break, and the first that is believed again.
     shifted_at: Option<u64>,
     steady_from: u64,
+    echoes: Echoes,
     pub outputs: Vec<Output>,
     pub dropouts: u64,
 }
@@ -35,6 +37,7 @@ impl Feed {
             earlier_offset: None,
             shifted_at: None,
             steady_from: 0,
+            echoes: Echoes::default(),
             outputs,
             dropouts: 0,
         }
@@ -62,6 +65,16 @@ impl Feed {
     /// A time of our clock on that of the timeline.
     pub fn on_timeline(&self, local: f64) -> Option<f64> {
         self.earlier_offset.map(|offset| local - offset).or(self.signal.offsets.to_sender(local))
+    }
+
+    /// Gives the stream a marker, unless it has had the same one from the other origin.
+    pub fn mark(&mut self, origin: Origin, sample: u64, label: String, notices: &mut Notices) {
+        let reach = (BREAK_SECONDS * self.signal.header.sample_rate) as u64;
+        if self.echoes.is_echo(origin, sample, &label, reach) {
+            let text = "markers come in both a stream and the trigger channel, and count once; --markers chooses one of the two";
+            return notices.warn_once("echoes", text.into());
+        }
+        self.outputs.extend(self.stream.mark(sample, label));
     }
 
     /// Takes the samples that the clock still holds.
@@ -159,8 +172,9 @@ impl Feed {
         let piece = signal.take(count);
         timeline.add(first, count, time, period);
         for (sample, label) in signal.triggers(&piece) {
-            outputs.extend(stream.mark(first + sample as u64, label));
+            self.mark(Origin::Channel, first + sample as u64, label, notices);
         }
+        let Self { stream, outputs, .. } = self;
         outputs.extend(if first >= self.steady_from {
             stream.push(&piece)?
         } else {

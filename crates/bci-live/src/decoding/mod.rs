@@ -1,6 +1,7 @@
 //! From what arrives on a source's connections to decisions. It knows nothing of liblsl.
 
 mod decoder;
+mod echoes;
 mod feed;
 mod markers;
 mod placing;

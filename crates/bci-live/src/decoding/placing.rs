@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
+use super::echoes::Origin;
 use super::feed::Feed;
 use crate::notices::Notices;
 
@@ -69,7 +70,7 @@ impl Placing {
                 Some(sample) => {
                     let most = (MOST_LAG / feed.signal.clock.period()) as u64;
                     self.lag = self.lag.max(self.graced_position.saturating_sub(sample).min(most));
-                    feed.outputs.extend(feed.stream.mark(sample, label));
+                    feed.mark(Origin::Stream, sample, label, notices);
                 }
                 None if end - time > OTHER_CLOCK => {
                     warn_of_other_clock(&label, time - end, notices)
