@@ -24,8 +24,6 @@ pub struct MeasuredRate {
     pub hertz: f64,
     /// Its standard error, as a share of it.
     pub error: f64,
-    /// Whether it leaves out steps that look like lost samples.
-    pub(super) has_losses: bool,
     /// Whether the stamps are as even as computed ones.
     is_even: bool,
 }
@@ -86,7 +84,6 @@ impl MeasuredRate {
         (period > 0.0 && period.recip().is_normal()).then(|| Self {
             hertz: period.recip(),
             error: deviation * (runs as f64).sqrt() / seconds,
-            has_losses,
             is_even: deviation <= (0.05 * period).max(0.6 * ROUNDING)
                 && (period < 2.0 * ROUNDING || !bursts::are_bursts(stamps, period)),
         })

@@ -14,7 +14,7 @@ const HINDSIGHT: f64 = 20.0;
 const MOST_RATE_ERROR: f64 = 0.003;
 /// An unsteady clock takes back at least this share of its small steps.
 const LEAST_TAKEN_BACK: f64 = 0.25;
-/// Fewer dropouts may hide in the error of the mean rate.
+/// Fewer dropouts do not tell how a clock behaves.
 const MANY_STEPS: usize = 10;
 
 pub struct Stamps {
@@ -92,11 +92,7 @@ impl Stamps {
             all.breaks.extend((!all.times.is_empty()).then_some(all.times.len()));
             all.add(stretch, jitter);
         }
-        // Steps that the mean rate has no room for were taken back, if only slowly.
-        let are_steps_taken_back = measured.is_some_and(|rate| !rate.has_losses)
-            && all.dropouts.len() >= MANY_STEPS
-            && !jitter.on_arrival;
-        if are_steps_taken_back || all.steps_both_ways() {
+        if all.steps_gradually(&self.seconds) || all.steps_both_ways() {
             all.allow_for_wander(&self.seconds, jitter);
         }
         let row = |place: usize| self.places.partition_point(|&other| other < place);
@@ -186,6 +182,16 @@ impl SampleTimes {
         let small =
             self.dropouts.iter().map(|dropout| dropout.1).filter(|&lost| lost < BREAK_SECONDS);
         self.taken_back > LEAST_TAKEN_BACK * small.sum::<f64>()
+    }
+
+    /// A loss delays the next stamp at once. A clock that changes its pace builds the delay up.
+    fn steps_gradually(&self, stamps: &[f64]) -> bool {
+        let is_gradual = |&&(at, lost): &&(usize, f64)| {
+            let pair = stamps.get(at.saturating_sub(1)..=at);
+            matches!(pair, Some([before, after]) if after - before - self.period < lost / 2.0)
+        };
+        let count = self.dropouts.len();
+        count >= MANY_STEPS && 2 * self.dropouts.iter().filter(is_gradual).count() > count
     }
 
     /// For an unsteady clock, whose small steps are no sign of lost samples.
