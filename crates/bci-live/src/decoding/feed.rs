@@ -1,15 +1,15 @@
 //! A [`Stream`] that is fed from a signal's connections, one after another, with their gaps.
 
 use bci_decode::{Output, Stream, StreamOptions};
+use bci_io::internal::{BREAK_SECONDS, Step};
 
+use super::echoes::{Echoes, Origin};
 use super::signal::SignalSource;
 use crate::error::Result;
 use crate::notices::Notices;
-use crate::time::{Step, Timeline};
+use crate::time::Timeline;
 
-/// As in files: a smaller shift moves a response by less than its own width.
-const BREAK_SECONDS: f64 = 0.05;
-/// After two such shifts within so many seconds, the stamps must be steady for as long again.
+/// After two breaks within so many seconds, the stamps must be steady for as long again.
 const STEADY_SECONDS: f64 = 5.0;
 const RATE_TOLERANCE: f64 = 0.01;
 
@@ -22,6 +22,7 @@ pub struct Feed {
     /// The sample of the latest shift that was a break, and the first that is believed again.
     shifted_at: Option<u64>,
     steady_from: u64,
+    echoes: Echoes,
     pub outputs: Vec<Output>,
     pub dropouts: u64,
 }
@@ -36,6 +37,7 @@ impl Feed {
             earlier_offset: None,
             shifted_at: None,
             steady_from: 0,
+            echoes: Echoes::default(),
             outputs,
             dropouts: 0,
         }
@@ -65,10 +67,27 @@ impl Feed {
         self.earlier_offset.map(|offset| local - offset).or(self.signal.offsets.to_sender(local))
     }
 
+    /// Gives the stream a marker, unless it has had the same one from the other origin.
+    pub fn mark(&mut self, origin: Origin, sample: u64, label: String, notices: &mut Notices) {
+        let reach = (BREAK_SECONDS * self.signal.header.sample_rate) as u64;
+        if self.echoes.is_echo(origin, sample, &label, reach) {
+            let text = "markers come in both a stream and the trigger channel, and count once; --markers chooses one of the two";
+            return notices.warn_once("echoes", text.into());
+        }
+        self.outputs.extend(self.stream.mark(sample, label));
+    }
+
     /// Takes the samples that the clock still holds.
     pub fn settle(&mut self, notices: &mut Notices) -> Result<()> {
         let mut steps = Vec::new();
         self.signal.clock.flush(&mut steps);
+        self.follow(steps, notices)
+    }
+
+    /// Takes a burst that is complete, since nothing has followed it for a moment.
+    pub fn idle(&mut self, notices: &mut Notices) -> Result<()> {
+        let mut steps = Vec::new();
+        self.signal.clock.idle(&mut steps);
         self.follow(steps, notices)
     }
 
@@ -153,8 +172,9 @@ impl Feed {
         let piece = signal.take(count);
         timeline.add(first, count, time, period);
         for (sample, label) in signal.triggers(&piece) {
-            outputs.extend(stream.mark(first + sample as u64, label));
+            self.mark(Origin::Channel, first + sample as u64, label, notices);
         }
+        let Self { stream, outputs, .. } = self;
         outputs.extend(if first >= self.steady_from {
             stream.push(&piece)?
         } else {
