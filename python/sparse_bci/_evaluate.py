@@ -50,7 +50,8 @@ def evaluate(
     out : path, optional
         A folder for ``results.csv``, ``results.json`` and ``report.html``. An interrupted run resumes from it.
     sessions, runs : array of shape (trial,), optional
-        The trials' groups, which folds keep apart.
+        The trials' groups, which folds keep apart. For files, ``sessions`` may be ``"folders"``, ``"files"``
+        or ``"one"``; by default their names decide.
     **flags
         Any flag of the program, such as ``job="imagery"``, ``band=(8, 32)``, ``keep_marked=True`` or, for an
         array, ``sample_rate=250``.
@@ -72,6 +73,8 @@ def evaluate(
         raise ValueError("set RAYON_NUM_THREADS before the first call instead of `threads`")
     is_one_path = isinstance(data, str | os.PathLike)
     paths = [data] if is_one_path else [] if data is None else data
+    if isinstance(sessions, str):
+        flags["sessions"], sessions = sessions, None
     with tempfile.TemporaryDirectory() as scratch:
         if not isinstance(paths, list | tuple) or not all(
             isinstance(path, str | os.PathLike) for path in paths

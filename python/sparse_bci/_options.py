@@ -3,7 +3,7 @@
 import math
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +25,13 @@ def _items(value: Any) -> list[Any]:
 def _names(value: Any) -> list[str]:
     """Several, or one text with commas between."""
     return [name for item in _items(value) for name in str(item).split(",")]
+
+
+def _classes(value: Any) -> list[str]:
+    """As names, or a mapping from each class's name to its label or labels."""
+    if isinstance(value, Mapping):
+        return [f"{name}={'+'.join(_names(labels))}" for name, labels in value.items()]
+    return _names(value)
 
 
 def _paths(value: Any) -> list[str]:
@@ -110,9 +117,11 @@ STUDY = {
     "subject": NAMES,
     "task": NAMES,
     "people": _one_of("folders", "files", "one"),
+    "sessions": _one_of("folders", "files", "one"),
     "job": _one_of("erp", "imagery", "direction"),
     "channels": NAMES,
-    "classes": NAMES,
+    "classes": Option(_classes, ()),
+    "every": Option(_positive),
     "band": Option(_range),
     "window": Option(_range),
     "event_offset": Option(_finite),

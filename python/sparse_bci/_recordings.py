@@ -22,6 +22,6 @@ def as_files(recordings: list[Any]) -> Iterator[list[str]]:
             if isinstance(recording, str | os.PathLike):
                 paths.append(os.fspath(recording))
             else:
-                paths.append(os.path.join(folder, f"run{number}_raw.fif"))
+                paths.append(os.path.join(folder, f"recording{number}_raw.fif"))
                 recording.save(paths[-1], fmt="double", verbose="error")
         yield paths

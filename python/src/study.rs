@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use bci_decode::internal::{Job, Name, Read, public};
-use bci_study::internal::{Overrides, People, label_files_for};
+use bci_study::internal::{Overrides, People, Sessions, label_files_for};
 use pyo3::prelude::*;
 
 use crate::call::{exception, run, value_error};
@@ -52,9 +52,11 @@ pub struct StudySettings {
     subject: Vec<String>,
     task: Vec<String>,
     people: Option<String>,
+    sessions: Option<String>,
     job: Option<String>,
     channels: Vec<String>,
     classes: Vec<String>,
+    every: Option<f64>,
     band: Option<[f64; 2]>,
     window: Option<[f64; 2]>,
     event_offset: Option<f64>,
@@ -95,6 +97,12 @@ impl StudySettings {
                 _ => Job::Erp,
             }),
             classes: self.classes,
+            sessions: self.sessions.map(|name| match name.as_str() {
+                "folders" => Sessions::Folders,
+                "files" => Sessions::Files,
+                _ => Sessions::One,
+            }),
+            every: self.every,
             band: self.band,
             window: self.window,
             event_offset: self.event_offset,

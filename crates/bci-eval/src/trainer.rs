@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use bci_decode::internal::{
     Assumed, Class, Name, People, Source, align_sessions, describe, extension, number, public,
 };
-use bci_study::internal::Unit;
+use bci_study::internal::{Seen, Unit};
 use linalg_core::{Observer, Watch};
 
 use crate::evaluate::{fold, overlap};
@@ -140,7 +140,10 @@ impl Trainer {
                 "a model is for one task, and one subject unless they are pooled; choose with --subject, --task or --pool among: {names}"
             )));
         }
-        let people = units.iter().map(|unit| study.load(unit, self.seed, warnings));
+        let mut seen = Seen::default();
+        let people = units
+            .iter()
+            .filter_map(|unit| study.load_unseen(unit, self.seed, &mut seen, warnings).transpose());
         let people = people.inspect(|subject| {
             subject.iter().for_each(|subject| self.watch.note(&subject.account()))
         });

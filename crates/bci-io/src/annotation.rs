@@ -39,7 +39,7 @@ impl Annotation {
     }
 
     fn code(&self) -> Option<u32> {
-        self.label.parse().ok()
+        meaning::code(&self.label)
     }
 }
 

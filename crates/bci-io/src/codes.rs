@@ -3,8 +3,8 @@
 use bci_signal::Event;
 use ndarray::ArrayView1;
 
-use crate::annotation::Annotation;
 use crate::meaning::UNKNOWN;
+use crate::states::States;
 
 /// An export that takes codes for volts writes them as this many microvolts.
 const MICRO: f64 = 1e6;
@@ -49,7 +49,8 @@ pub(crate) fn rounded(values: ArrayView1<f64>) -> impl Iterator<Item = f64> {
     values.into_iter().map(move |value| (value * scale).round())
 }
 
-/// The events of a trigger channel.
-pub(crate) fn of_channel(values: ArrayView1<f64>) -> impl Iterator<Item = Annotation> {
-    events(rounded(values)).into_iter().map(Annotation::from)
+/// As [`events`], without the returns to a resting level other than zero; and that level.
+pub(crate) fn pulses(codes: &[f64], sample_rate: f64) -> (Vec<Event>, Option<f64>) {
+    let rest = States::of_codes(codes.iter().copied()).resting_level(sample_rate);
+    (events(codes.iter().map(|&code| if Some(code) == rest { 0.0 } else { code })), rest)
 }

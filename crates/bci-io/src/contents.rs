@@ -15,6 +15,9 @@ pub struct Loaded {
     /// The device whose export it was taken for.
     #[doc(hidden)]
     pub device: Option<&'static str>,
+    /// The code that its trigger rests at, if that is not zero. It gives no event.
+    #[doc(hidden)]
+    pub resting_level: Option<f64>,
     /// The first sample of each run, if a recording has several.
     #[doc(hidden)]
     pub run_starts: Vec<usize>,

@@ -35,8 +35,8 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded, Err
     let path = &header.filter(|header| header.is_file()).unwrap_or(path.into());
     let mut reading = Reading::new(path, options.clone());
     let contents = with_sidecars(&mut reading).at(path)?;
-    let Reading { warnings, files, device, run_starts, speller, .. } = reading;
-    Ok(Loaded { contents, warnings, files, device, run_starts, speller })
+    let Reading { warnings, files, device, resting_level, run_starts, speller, .. } = reading;
+    Ok(Loaded { contents, warnings, files, device, resting_level, run_starts, speller })
 }
 
 fn with_sidecars(reading: &mut Reading) -> Parsed<Contents> {

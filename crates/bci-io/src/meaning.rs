@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::names::words;
+use crate::openvibe;
 
 /// The label of a trial whose class the file withholds.
 pub const UNKNOWN: &str = "n/a";
@@ -31,6 +32,8 @@ pub(crate) mod gdf {
     pub const ODDBALL: RangeInclusive<u32> = 0x8205..=0x8206;
     /// OpenViBE's `Label_00` and those after it, which scenarios use as cues.
     pub const FREE_LABELS: RangeInclusive<u32> = 0x8100..=0x81ff;
+    /// OpenViBE's starts and stops of an experiment, a trial, a rest and so on.
+    pub const STEPS: RangeInclusive<u32> = 0x8001..=0x800c;
     pub const PROTOCOL: [RangeInclusive<u32>; 8] = [
         // Idling with open and closed eyes.
         0x114..=0x115,
@@ -51,6 +54,11 @@ pub(crate) mod gdf {
 /// BrainVision puts a marker's type before its text, and MNE's exports have the type `Comment`.
 fn text(label: &str) -> &str {
     label.strip_prefix("Comment/").unwrap_or(label).trim()
+}
+
+/// The number that a label is, or that OpenViBE's name stands for.
+pub(crate) fn code(label: &str) -> Option<u32> {
+    label.parse().ok().or_else(|| openvibe::code(text(label)))
 }
 
 fn marker_type(label: &str) -> &str {
@@ -93,16 +101,18 @@ pub fn is_unknown(label: &str) -> bool {
 
 /// Small codes are every lab's own. These are GDF's only if cues, or a trial's start, are among them.
 pub(crate) fn are_gdf_codes<'a>(labels: impl IntoIterator<Item = &'a str>) -> bool {
-    let codes: Vec<u32> = labels.into_iter().filter_map(|label| label.parse().ok()).collect();
+    let codes: Vec<u32> = labels.into_iter().filter_map(code).collect();
+    let has_any = |range: RangeInclusive<u32>| codes.iter().any(|code| range.contains(code));
     let is_cue = |code: &u32| {
         gdf::CUES.contains(code) || gdf::ODDBALL.contains(code) || *code == gdf::UNKNOWN_CUE
     };
     codes.iter().any(is_cue)
+        || has_any(gdf::STEPS) && has_any(gdf::FREE_LABELS)
         || [gdf::TRIAL_START, gdf::REJECTED_TRIAL].iter().all(|code| codes.contains(code))
 }
 
 fn is_gdf_protocol(label: &str) -> bool {
-    let Ok(code) = label.parse::<u32>() else { return false };
+    let Some(code) = code(label) else { return false };
     let is_listed =
         gdf::PROTOCOL.iter().chain([&gdf::ARTEFACTS]).any(|codes| codes.contains(&code));
     (is_listed || code == gdf::REJECTED_TRIAL) && !gdf::ODDBALL.contains(&code)
@@ -164,20 +174,18 @@ pub fn cues<'a>(labels: &[&'a str]) -> Vec<&'a str> {
             || is_unknown(label)
             || names_a_boundary(label)
             || BRAINVISION_STATUS.contains(&marker_type(label))
-// Blinks, clenches and connections, as a Muse headband reports them.
-|| label.starts_with("/muse/")
-            || are_gdf && is_gdf_protocol(label)
+            // Blinks, clenches and connections, as a Muse headband reports them.
+            || label.starts_with("/muse/")
+            || (are_gdf || openvibe::code(text(label)).is_some()) && is_gdf_protocol(label)
     };
     let mut cues: Vec<&str> =
         labels.iter().copied().filter(|label| !is_never_a_cue(label)).collect();
     let is_free_label =
-        |label: &str| label.parse().is_ok_and(|code: u32| gdf::FREE_LABELS.contains(&code));
+        |label: &str| code(label).is_some_and(|code| gdf::FREE_LABELS.contains(&code));
     let preferences: [&dyn Fn(&str) -> bool; 4] = [
         // Beside GDF's own cues, other codes are a lab's steps of a trial.
         &|label| {
-            label
-                .parse()
-                .is_ok_and(|code: u32| gdf::CUES.contains(&code) || code == gdf::UNKNOWN_CUE)
+            code(label).is_some_and(|code| gdf::CUES.contains(&code) || code == gdf::UNKNOWN_CUE)
         },
         &|label| !is_aside(label),
         &|label| !is_free_label(label),

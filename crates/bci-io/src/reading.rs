@@ -30,6 +30,8 @@ pub(crate) struct Reading<'a> {
     pub marker_column: Option<String>,
     /// How many labels a list in another file has.
     pub listed_labels: Option<usize>,
+    /// The code that a trigger rests at, if that is not zero.
+    pub resting_level: Option<f64>,
     pub run_starts: Vec<usize>,
     pub speller: Option<RecordedSpeller>,
     used: Vec<Setting>,
@@ -61,6 +63,7 @@ impl<'a> Reading<'a> {
             marker_file: None,
             marker_column: None,
             listed_labels: None,
+            resting_level: None,
             run_starts: Vec::new(),
             speller: None,
             used: Vec::new(),
@@ -150,6 +153,33 @@ impl<'a> Reading<'a> {
             .with_bad_spans(placed.bad_spans)?)
     }
 
+    fn trigger_events(
+        &mut self,
+        values: ndarray::ArrayView1<f64>,
+        sample_rate: f64,
+    ) -> Vec<Annotation> {
+        let events;
+        (events, self.resting_level) =
+            codes::pulses(&codes::rounded(values).collect::<Vec<_>>(), sample_rate);
+        events.into_iter().map(Annotation::from).collect()
+    }
+
+    /// The events of the column `name`, which has a code or a label on each row.
+    pub fn column_events(
+        &mut self,
+        mut states: States,
+        name: &str,
+        sample_rate: f64,
+    ) -> Vec<Annotation> {
+        self.resting_level = states.resting_level(sample_rate);
+        if let Some(level) = self.resting_level {
+            states.clear(level);
+        }
+        let (events, warning) = states.events(name, sample_rate);
+        self.warnings.extend(warning);
+        events
+    }
+
     pub fn finish(&mut self, mut parts: Parts) -> Parsed<Recording> {
         let samples = parts.data.ncols();
         if samples == 0 {
@@ -167,7 +197,9 @@ impl<'a> Reading<'a> {
                     parts.channels[onsets].kind = ChannelKind::Other;
                     self.uses(Setting::Onsets);
                 }
-                None => parts.events.extend(codes::of_channel(parts.data.row(row))),
+                None => {
+                    parts.events.extend(self.trigger_events(parts.data.row(row), parts.sample_rate))
+                }
             }
         }
         parts.breaks.retain(|&sample| sample < samples);
@@ -188,7 +220,7 @@ impl<'a> Reading<'a> {
         let Some(row) = spare else { return Ok(recording) };
         channels[row].kind = ChannelKind::Trigger;
         let marks = recording.events().to_vec();
-        let mut found: Vec<_> = codes::of_channel(recording.data().row(row)).collect();
+        let mut found = self.trigger_events(recording.data().row(row), recording.sample_rate());
         // A port that is idle may rest at any code.
         if found.iter().all(|event| event.sample == 0.0) {
             found.clear();

@@ -5,9 +5,8 @@ use std::ops::Range;
 use crate::annotation::Annotation;
 use crate::meaning::UNKNOWN;
 use crate::names::words;
+use crate::resting::{self, LONGEST_PULSE_SECONDS};
 
-/// A trigger's pulse is shorter than this.
-const LEAST_HELD_SECONDS: f64 = 0.5;
 /// Stretches are whole trials if their lengths are multiples of one, to within this share of it.
 const LENGTH_TOLERANCE: f64 = 0.02;
 const NONE: &str = "0";
@@ -98,8 +97,24 @@ impl States {
         let stretches = self.stretches();
         let labelled = stretches.iter().filter(|stretch| stretch.is_labelled());
         let is_long =
-            |stretch: &&Stretch| stretch.rows.len() as f64 >= LEAST_HELD_SECONDS * sample_rate;
+            |stretch: &&Stretch| stretch.rows.len() as f64 >= LONGEST_PULSE_SECONDS * sample_rate;
         2 * labelled.clone().filter(is_long).count() > labelled.count()
+    }
+
+    /// The code that a trigger rests at, if the labels are a trigger's codes and that is not 0.
+    pub fn resting_level(&self, sample_rate: f64) -> Option<f64> {
+        let timed = |stretch: &Stretch| {
+            let code = if stretch.label.is_empty() { 0.0 } else { stretch.label.parse().ok()? };
+            Some((code, stretch.rows.len() as f64 / sample_rate))
+        };
+        resting::level(&self.stretches().iter().map(timed).collect::<Option<Vec<_>>>()?)
+    }
+
+    /// Puts 0 in the place of a code.
+    pub fn clear(&mut self, code: f64) {
+        for (_, label) in self.changes.iter_mut().filter(|change| change.1.parse() == Ok(code)) {
+            *label = NONE.into();
+        }
     }
 
     /// The events, and what had to be guessed of them. `name` is the column's.
@@ -160,7 +175,7 @@ fn trial_length(stretches: &[Stretch], sample_rate: f64) -> Option<usize> {
     let shortest = lengths
         .clone()
         .reduce(f64::min)
-        .filter(|&rows| rows >= LEAST_HELD_SECONDS * sample_rate)?;
+        .filter(|&rows| rows >= LONGEST_PULSE_SECONDS * sample_rate)?;
     let is_multiple = |rows: f64| {
         let trials = (rows / shortest).round();
         (rows / shortest - trials).abs() <= LENGTH_TOLERANCE * trials

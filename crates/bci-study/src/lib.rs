@@ -25,7 +25,9 @@ pub mod internal {
     pub use crate::joined::as_one_recording;
     pub use crate::manifest::{Manifest, SpellerRules, SplitRules, TrialRules};
     pub use crate::study::folder::find_files;
-    pub use crate::study::{BUILT_IN, Choice, Overrides, People, Unit, label_files_for, pool};
+    pub use crate::study::{
+        BUILT_IN, Choice, Overrides, People, Seen, Sessions, Unit, label_files_for, pool,
+    };
     pub use crate::subject::{Flash, Origin, Shared};
     pub use crate::survey::{
         Finding, Grid, Health, Kind, Outline, Outlines, Quantity, Remark, Survey, main_kind, named,

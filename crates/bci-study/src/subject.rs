@@ -72,6 +72,8 @@ pub struct Origin {
     /// The samples of the file that it covers, unless it came already cut.
     pub span: Option<Range<i64>>,
     pub flash: Option<Flash>,
+    /// Whether all of its file has its class, so that a fold takes the file whole.
+    pub is_whole_file: bool,
 }
 
 /// A trial of a row and column speller.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use bci_decode::internal::{Job, Name, Read};
-use bci_study::internal::{Overrides, People, label_files_for};
+use bci_study::internal::{Overrides, People, Sessions, label_files_for};
 use linalg_core::Watch;
 
 use super::console;
@@ -14,7 +14,7 @@ use crate::Study;
 #[derive(clap::Args)]
 #[group(required = true, multiple = false)]
 struct Source {
-    /// Recordings or epochs of one person, a session each; or a folder, which may be BIDS
+    /// Recordings or epochs of one person; or a folder, which may be BIDS
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// A study file
@@ -51,6 +51,26 @@ impl PeopleName {
             Self::Folders => People::Folders,
             Self::Files => People::Files,
             Self::One => People::One,
+        }
+    }
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum SessionsName {
+    /// Each folder is a session
+    Folders,
+    /// Each file is a session
+    Files,
+    /// A person's files are one session
+    One,
+}
+
+impl SessionsName {
+    fn sessions(self) -> Sessions {
+        match self {
+            Self::Folders => Sessions::Folders,
+            Self::Files => Sessions::Files,
+            Self::One => Sessions::One,
         }
     }
 }
@@ -108,7 +128,7 @@ pub struct ReadFlags {
     /// A file of events or labels; repeat it for each recording [default: a BIDS _events.tsv]
     #[arg(long, value_name = "FILE")]
     labels: Vec<PathBuf>,
-    /// The events that a list of labels describes
+    /// The events that a list of labels describes, or that start the trials of a file named for its class
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     labels_for: Vec<String>,
     /// The code page of text that is not Unicode [default: windows-1252]
@@ -163,15 +183,21 @@ pub struct Input {
     /// What makes a person among the files [default: guessed from the names in a folder]
     #[arg(long, value_name = "WHAT", conflicts_with_all = ["study", "dataset"])]
     people: Option<PeopleName>,
+    /// What makes a session among a person's files [default: guessed from their names]
+    #[arg(long, value_name = "WHAT", conflicts_with_all = ["study", "dataset"])]
+    sessions: Option<SessionsName>,
     /// The kind of signal, for the default band, window and pipelines [default: the first pipeline's]
     #[arg(long, value_name = "JOB")]
     job: Option<JobName>,
     /// Only these channels [default: the good data channels]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     channels: Vec<String>,
-    /// Only these labels, as classes in this order
+    /// Only these labels, as classes in this order; left=1+3 joins two. They may be in the names of files or folders
     #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true)]
     classes: Vec<String>,
+    /// Cut each recording of one class into windows, this many seconds apart
+    #[arg(long, value_name = "SECONDS", value_parser = super::values::positive)]
+    every: Option<f64>,
     /// Band-pass in Hz; 0 and inf leave a side open
     #[arg(long, value_name = "LOW,HIGH", value_parser = range)]
     band: Option<[f64; 2]>,
@@ -211,6 +237,8 @@ impl Input {
             tasks: self.selection.tasks.clone(),
             job: self.job.map(JobName::job),
             classes: self.classes.clone(),
+            sessions: self.sessions.map(SessionsName::sessions),
+            every: self.every,
             band: self.band,
             window: self.window,
             event_offset: self.event_offset,

@@ -90,6 +90,8 @@ pub(super) fn settings(options: &Evaluation, study: &Study) -> Result<String> {
     let lines = [
         assumed,
         (!study.only_classes.is_empty()).then(|| format!("classes {:?}", study.only_classes)),
+        study.sessions.map(|sessions| format!("sessions {sessions:?}")),
+        study.every.map(|seconds| format!("windows every {seconds} s")),
         (!options.limits.is_empty()).then(|| format!("learning curve {:?}", options.limits)),
         options.alignment().map(|how| {
             if how == "running" { "sessions aligned as they run" } else { "sessions aligned" }

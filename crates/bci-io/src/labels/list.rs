@@ -27,9 +27,7 @@ pub(super) fn events(
         let states = States::new(list.labels.iter(), |label| {
             (!meaning::is_unknown(label)).then(|| label.to_string())
         });
-        let (events, warning) = states.events("labels", recording.sample_rate());
-        reading.warnings.extend(warning);
-        return Ok(events);
+        return Ok(reading.column_events(states, "labels", recording.sample_rate()));
     }
     let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
     for event in recording.events().iter() {

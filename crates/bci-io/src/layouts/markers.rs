@@ -130,9 +130,7 @@ impl Run<'_> {
                 onsets.into_iter().map(event).collect()
             }
             None if count == self.samples => {
-                let (events, warning) = self.states(name)?.events(name, self.sample_rate);
-                reading.warnings.extend(warning);
-                events
+                reading.column_events(self.states(name)?, name, self.sample_rate)
             }
             None => match self.in_timed_rows(name, reading).or(self.in_rows(name, first)?) {
                 Some(events) => events,

@@ -77,8 +77,7 @@ pub(super) fn in_column(
     if let Some(onsets) = { counted }.find(divides) {
         return labels.events_at(&onsets);
     }
-    let (mut events, warning) = labels.events(&marker.name, sample_rate);
-    reading.warnings.extend(warning);
+    let mut events = reading.column_events(labels, &marker.name, sample_rate);
     // Where blanks say that nothing happened, a lone 0 is a code like any other.
     let is_blank = |row: usize| marker.values.get(row).is_none_or(|value| value.is_nan());
     let is_lone_zero = |&row: &usize| {

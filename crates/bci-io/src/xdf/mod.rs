@@ -146,7 +146,8 @@ fn labels(stream: &Stream) -> Vec<(f64, String)> {
         return markers.map(|(time, code)| (time, code.to_string())).collect();
     }
     let times = clock::smoothed(stream).times;
-    crate::codes::events(codes)
+    crate::codes::pulses(&codes.collect::<Vec<_>>(), stream.header.sample_rate)
+        .0
         .into_iter()
         .map(|event| (times[event.sample], event.label))
         .collect()

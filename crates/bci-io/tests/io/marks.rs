@@ -157,7 +157,31 @@ fn withheld_gdf_cues_take_a_list_of_labels() {
 
 #[test]
 fn codes_and_words_that_are_no_cues() {
-    let cases: [(&[&str], &[&str]); 8] = [
+    let cases: [(&[&str], &[&str]); 12] = [
+        (
+            &[
+                "OVTK_GDF_Start_Of_Trial",
+                "OVTK_StimulationId_Beep",
+                "OVTK_GDF_Left",
+                "OVTK_GDF_Right",
+                "OVTK_GDF_Correct",
+            ],
+            &["OVTK_GDF_Left", "OVTK_GDF_Right"],
+        ),
+        (
+            &[
+                "OVTK_StimulationId_Label_01",
+                "OVTK_StimulationId_Target",
+                "OVTK_StimulationId_NonTarget",
+                "OVTK_StimulationId_RestStop",
+            ],
+            &["OVTK_StimulationId_Target", "OVTK_StimulationId_NonTarget"],
+        ),
+        (
+            &["OVTK_GDF_End_Of_Trial", "OVTK_GDF_Correct", "OVTK_GDF_Incorrect"],
+            &["OVTK_GDF_Correct", "OVTK_GDF_Incorrect"],
+        ),
+        (&["32769", "32779", "32780", "33025", "33026"], &["33025", "33026"]),
         (&["276", "768", "769", "770", "1023", "1072", "32766"], &["769", "770"]),
         (&["768", "769", "770", "781", "786", "800", "32769", "33282"], &["769", "770"]),
         (&["32773", "32779", "33025", "33285", "33286"], &["33285", "33286"]),
@@ -173,6 +197,33 @@ fn codes_and_words_that_are_no_cues() {
     for (labels, expected) in cases {
         assert_eq!(cues(labels), expected);
     }
+}
+
+/// The labels of a table at 10 Hz, whose trigger holds each code for some rows and then rests for some.
+fn labels_between(rest: i64, codes: [i64; 2], [held, resting]: [usize; 2]) -> String {
+    let row = |row: usize| {
+        let (trial, within) = (row / (held + resting), row % (held + resting));
+        let code = if within < resting { rest } else { codes[trial % 2] };
+        format!("{},{},{code}", row as f64 / 10.0, row * row % 17)
+    };
+    let (recording, _) =
+        one("a.csv", csv("time,C3,trigger", 4 * (held + resting), row)).recording();
+    events(&recording).iter().map(|event| event.1).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn a_trigger_may_rest_at_any_level() {
+    assert_eq!(labels_between(65280, [65281, 65282], [1, 20]), "65281 65282 65281 65282");
+    assert_eq!(labels_between(5, [1, 2], [2, 20]), "1 2 1 2");
+    assert_eq!(labels_between(-1, [1, 1], [2, 20]), "1 1 1 1");
+    // Codes that last as long as their trials.
+    assert_eq!(labels_between(128, [129, 130], [40, 10]), "129 130 129 130");
+    assert_eq!(labels_between(255, [254, 253], [40, 10]), "254 253 254 253");
+}
+
+#[test]
+fn a_rest_between_tasks_is_a_label_like_theirs() {
+    assert_eq!(labels_between(1, [2, 3], [20, 30]), "1 2 1 3 1 2 1 3");
 }
 
 #[test]

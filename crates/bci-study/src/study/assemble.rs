@@ -18,6 +18,7 @@ pub fn subject(
     parts: Vec<Part>,
     classes: &[Class],
     manifest: &Manifest,
+    advice: &str,
     warnings: &mut Vec<String>,
 ) -> Result<Subject> {
     let keeps_marked = manifest.trials.keep_marked;
@@ -57,9 +58,12 @@ pub fn subject(
     let mut inputs = Vec::new();
     let mut before = Vec::new();
     for (file, (file_name, part)) in names.into_iter().zip(parts).enumerate() {
+        // Files that are a trial each count as one, or class would always be confounded with the file.
+        let file = if part.is_single_trial { 0 } else { file };
         let class = |trial: usize| Some((trial, class_of(&classes, &part.labels[trial])?));
         let sound = (0..part.labels.len()).filter(|&trial| keeps_marked || !part.marked[trial]);
-        let (trials, of_file): (Vec<usize>, Vec<usize>) = sound.filter_map(class).unzip();
+        let own = sound.filter(|trial| part.repeats.binary_search(trial).is_err());
+        let (trials, of_file): (Vec<usize>, Vec<usize>) = own.filter_map(class).unzip();
         stack
             .push(&part.epochs, trials.clone())
             .with_context(|| format!("{} does not match {first_path}", part.entry.path))?;
@@ -96,7 +100,7 @@ pub fn subject(
         speller,
         survey,
     };
-    classes::check(&subject, &omissions.found)?;
+    classes::check(&subject, &omissions.found, advice)?;
     if manifest.spectra.is_none() {
         warnings.extend(probe::warnings(&subject, &before));
     }
@@ -132,5 +136,6 @@ fn origin(part: &Part, trial: usize, file: usize, file_name: &str) -> Origin {
         file,
         flash: part.flashes.get(trial).copied().flatten(),
         span,
+        is_whole_file: part.is_whole_file,
     }
 }

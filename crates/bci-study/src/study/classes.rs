@@ -25,8 +25,8 @@ pub fn from_labels(tally: &Tally, is_continuous: bool) -> Result<Vec<Class>> {
     Ok(labels.into_iter().map(Class::of_label).collect())
 }
 
-/// `found` counts every label in the subject's files.
-pub fn check(subject: &Subject, found: &Tally) -> Result<()> {
+/// `found` counts every label in the subject's files. `of_names` is advice for files with under two classes.
+pub fn check(subject: &Subject, found: &Tally, of_names: &str) -> Result<()> {
     let sizes = subject.class_sizes(0..subject.labels.len());
     let fault = match (&subject.classes[..], sizes.iter().position(|&size| size < 2)) {
         ([], _) => "there is no trial".into(),
@@ -46,8 +46,13 @@ pub fn check(subject: &Subject, found: &Tally) -> Result<()> {
     } else {
         ""
     };
+    let of_names = if subject.classes.len() < 2 && !of_names.is_empty() {
+        format!("\n  {of_names}")
+    } else {
+        String::new()
+    };
     if found.is_empty() {
-        bail!("{fault}. There are no events; --events or --labels gives some");
+        bail!("{fault}. There are no events; --events or --labels gives some{of_names}");
     }
-    bail!("{fault}. The labels are: {}{advice}", tally_text(found))
+    bail!("{fault}. The labels are: {}{advice}{of_names}", tally_text(found))
 }

@@ -35,7 +35,7 @@ pub fn part(
     wanted: Wanted,
 ) -> Result<Part> {
     let manifest = &study.manifest;
-    let window = manifest.trials.window.or(study.assumed().map(|assumed| assumed.window));
+    let window = study.trial_window();
     let [start, end] = window.context("a continuous recording needs `window` under [trials]")?;
     let mut flashes = Vec::new();
     if let Some(rules) = &manifest.speller {

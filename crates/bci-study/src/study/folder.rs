@@ -6,7 +6,9 @@ use anyhow::{Context, Result, bail};
 use bci_decode::internal::{Name, number};
 
 use super::omissions::shortened;
-use super::people::{Guess, People, Place};
+use super::people::{Guess, People};
+use super::place::{Place, common_folder};
+use super::words::tags;
 use crate::manifest::{FileEntry, Task};
 
 #[derive(Default)]
@@ -14,19 +16,22 @@ pub struct Found {
     pub files: Vec<FileEntry>,
     pub tasks: Vec<Task>,
     pub guess: Guess,
+    /// One for each file.
+    pub places: Vec<Place>,
     /// How the files were grouped, and which were passed over.
     pub notes: Vec<String>,
 }
 
-/// A file is a session of one person. In a folder, BIDS names give subjects, sessions and runs, and
+/// Files that are named are one person's. In a folder, BIDS names give subjects, sessions and runs, and
 /// other names may give subjects.
 pub fn find_files(paths: &[PathBuf], people: Option<People>) -> Result<Found> {
     let mut found = Found::default();
     let mut places = Vec::new();
+    let common = common_folder(paths);
     for path in paths {
         if !path.is_dir() {
             found.files.push(entry(path)?);
-            places.push(Place::named(path));
+            places.push(Place::named(&common, path));
             continue;
         }
         let survey = bci_io::internal::survey(path)?;
@@ -39,13 +44,15 @@ pub fn find_files(paths: &[PathBuf], people: Option<People>) -> Result<Found> {
             found.notes.push(format!("passed over ({reason}): {}", shortened(&names)));
         }
         for file in &survey.recordings {
-            found.files.push(bids_entry(file)?);
-            places.push(Place::found(path, file));
+            let place = Place::found(&common, path, file);
+            found.files.push(bids_entry(file, &place)?);
+            places.push(place);
         }
     }
     if people.is_some() || found.files.iter().all(|file| file.subject.is_none()) {
         found.group(Guess::new(&places, people), people.is_some());
     }
+    found.places = places;
     found.tasks = tasks(&found.files);
     Ok(found)
 }
@@ -59,8 +66,6 @@ impl Found {
                 file.run = None;
             }
             file.subject = guess.people.get(index).map(Name::new);
-            file.session =
-                guess.sessions.get(index).cloned().flatten().map(Name).or(file.session.take());
         }
         if !guess.people.is_empty() && !is_stated {
             self.notes.push(
@@ -71,10 +76,13 @@ impl Found {
     }
 }
 
-fn bids_entry(file: &Path) -> Result<FileEntry> {
+fn bids_entry(file: &Path, place: &Place) -> Result<FileEntry> {
     let subject = entity(file, "sub");
+    // A name such as `sub-01/day2` is no BIDS, and gives the session by other rules.
+    let names_occasion = place.names().skip(1).flat_map(tags).any(|tag| tag.is_occasion());
     Ok(FileEntry {
-        session: entity(file, "ses").or(subject.as_ref().map(|_| Name("1".into()))),
+        session: entity(file, "ses")
+            .or((subject.is_some() && !names_occasion).then(|| Name("1".into()))),
         subject,
         run: entity(file, "run"),
         task: entity(file, "task"),

@@ -6,44 +6,58 @@ mod assemble;
 mod choice;
 mod classes;
 mod continuous;
+mod copies;
 pub mod folder;
+mod leaks;
 mod load;
+mod merged_classes;
+mod named_classes;
 mod names;
 mod omissions;
 mod overrides;
 mod part;
 mod people;
+mod place;
 mod pool;
 mod prepare;
 mod probe;
 mod screen;
 mod selection;
+mod sessions;
 mod simulated;
+mod sketch;
 mod spectra;
 mod speller;
 mod stack;
 mod trial_table;
+mod twins;
 mod unit;
 mod unstated_speller;
 mod unused;
+mod whole_files;
+mod words;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Context;
 use bci_decode::Error;
-use bci_decode::internal::{Assumed, Job, Name, number, public};
+use bci_decode::internal::{Assumed, Class, Job, Name, number, public};
 use linalg_core::Watch;
 use names::{file_names, stem};
 
-use crate::manifest::Manifest;
+use crate::manifest::{FileEntry, Manifest};
 use crate::survey::Quantity;
 use crate::{Subject, cache};
 
 pub use choice::Choice;
+pub use copies::Seen;
 pub use overrides::{Overrides, label_files_for};
 pub use people::People;
+use place::Place;
 pub use pool::pool;
+pub use sessions::Sessions;
 use unit::Selection;
 pub use unit::Unit;
 
@@ -71,6 +85,14 @@ pub struct Study {
     notes: Vec<String>,
     /// Whose the files are, if no BIDS name or study file says.
     guess: people::Guess,
+    /// Where each file of a list or a folder lies, by its path.
+    places: Arc<HashMap<String, Place>>,
+    /// What makes a session, if the caller says.
+    #[doc(hidden)]
+    pub sessions: Option<Sessions>,
+    /// Seconds from one window of a recording of one class to the next, if the caller says.
+    #[doc(hidden)]
+    pub every: Option<f64>,
     /// Whether continuous files get their job's band and window where none is given.
     #[doc(hidden)]
     pub assumes: bool,
@@ -134,8 +156,8 @@ impl Study {
         })
     }
 
-    /// Recordings or epochs of one person, a session each; or folders, which may be BIDS or hold a
-    /// folder such as `S001` for each person.
+    /// Recordings or epochs of one person; or folders, which may be BIDS or hold a folder such as
+    /// `S001` for each person. Names such as `session1` or `day1_run2` group files into sessions.
     ///
     /// # Errors
     /// If a folder cannot be read, or holds no recording. Files are opened only when the study is used.
@@ -152,22 +174,23 @@ impl Study {
             [only] => stem(&std::path::absolute(only).unwrap_or(only.clone())),
             _ => "files".into(),
         };
-        let folder::Found { files, tasks, guess, notes } =
+        let folder::Found { files, tasks, guess, places, notes } =
             folder::find_files(paths, people).map_err(public)?;
+        let places = Arc::new(files.iter().map(|file| file.path.clone()).zip(places).collect());
         manifest.files = files;
         manifest.tasks = tasks;
         let is_one_person = matches!(people, Some(People::One));
-        Ok(Self { manifest, assumes: true, guess, notes, is_one_person, ..Self::default() })
+        Ok(Self { manifest, assumes: true, guess, places, notes, is_one_person, ..Self::default() })
     }
 
     /// For a prior, or a split by subject, of files that name nobody: a person is whom the names suggest, or else a file.
     #[doc(hidden)]
     pub fn tell_people_apart(&mut self) {
+        let mut names = std::mem::take(&mut self.guess).suspected(&self.named_classes()).to_vec();
         let files = &mut self.manifest.files;
         if self.is_one_person || files.iter().any(|file| file.subject.is_some()) {
             return;
         }
-        let mut names = std::mem::take(&mut self.guess.suspected);
         // Files that are a person each keep the names that they always had.
         if names.is_empty() || number(names.iter().map(String::as_str)).0.len() == files.len() {
             names = file_names(files.iter().map(|file| &*file.path));
@@ -207,9 +230,35 @@ impl Study {
     }
 
     /// Uses only these of the files' labels or the study's classes, as classes in this order.
+    /// `left=1+3` is a class of two labels. A file without such events gets the class that its name,
+    /// or its folder's, spells.
     pub fn classes(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.only_classes = strings(names);
+        self.join_tasks_that_are_classes();
         self
+    }
+
+    /// The classes of the call, whatever the task.
+    fn named_classes(&self) -> Vec<Class> {
+        merged_classes::to_cut(&self.only_classes, &self.manifest.trials.classes)
+    }
+
+    /// BIDS tasks are evaluated apart, unless the call names them as classes.
+    fn join_tasks_that_are_classes(&mut self) {
+        let classes = self.named_classes();
+        let tasks = &mut self.manifest.tasks;
+        let named = tasks
+            .iter()
+            .filter(|task| named_classes::class_in(&task.name, &classes).is_some())
+            .count();
+        if named > 1 && self.selection.tasks.is_empty() && !self.places.is_empty() {
+            tasks.clear();
+        }
+    }
+
+    fn place_of(&self, file: &FileEntry) -> Place {
+        let of_study_file = || Place::found(&self.folder, Path::new(""), Path::new(&file.path));
+        self.places.get(&file.path).cloned().unwrap_or_else(of_study_file)
     }
 
     /// Uses only these of the files' channels.
@@ -259,6 +308,11 @@ impl Study {
     #[doc(hidden)]
     pub fn assumed(&self) -> Option<Assumed> {
         self.assumes.then(|| self.of_prior.unwrap_or(self.job.unwrap_or_default().assumed()))
+    }
+
+    /// The seconds after each event of a continuous file that make a trial.
+    fn trial_window(&self) -> Option<[f64; 2]> {
+        self.manifest.trials.window.or(self.assumed().map(|assumed| assumed.window))
     }
 
     /// What a report shows of trials, if files are measured for one.

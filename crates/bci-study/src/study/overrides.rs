@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use bci_decode::Error;
 use bci_decode::internal::{Job, Read, public};
 
-use super::{Study, folder};
+use super::{Sessions, Study, folder};
 
 /// An empty list, `None` or `false` leaves the study's own setting.
 #[derive(Debug, Clone, Default)]
@@ -15,6 +15,8 @@ pub struct Overrides {
     pub tasks: Vec<String>,
     pub job: Option<Job>,
     pub classes: Vec<String>,
+    pub sessions: Option<Sessions>,
+    pub every: Option<f64>,
     pub band: Option<[f64; 2]>,
     pub window: Option<[f64; 2]>,
     pub event_offset: Option<f64>,
@@ -32,6 +34,8 @@ impl Overrides {
     pub fn apply(self, study: Study, pipelines: &[String]) -> Result<Study, Error> {
         let mut study = study.subjects(self.subjects).tasks(self.tasks).classes(self.classes);
         study.job = self.job;
+        study.sessions = self.sessions;
+        study.every = self.every;
         if let Some([low, high]) = self.band {
             study = study.band(low, high);
         }

@@ -36,6 +36,14 @@ pub struct Part {
     /// The speller that the file itself describes.
     pub speller: Option<SpellerRules>,
     pub device: Option<&'static str>,
+    /// Whether all of the file has one class, by its name or by its only event.
+    pub is_whole_file: bool,
+    /// Whether it is one of many files that are a trial each.
+    pub is_single_trial: bool,
+    /// The trials that another file has too, in ascending order.
+    pub repeats: Vec<usize>,
+    /// What was guessed, for the account.
+    pub notes: Vec<String>,
     pub runs: Option<Vec<String>>,
     pub sessions: Option<Vec<String>>,
     pub source: Source,
@@ -68,6 +76,10 @@ impl Part {
             flashes: Vec::new(),
             speller: None,
             device: None,
+            is_whole_file: false,
+            is_single_trial: false,
+            repeats: Vec::new(),
+            notes: Vec::new(),
             runs: None,
             sessions: None,
             files: Vec::new(),

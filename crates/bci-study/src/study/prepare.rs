@@ -3,16 +3,32 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use bci_decode::internal::{BeforeCutting, Class, Layout, Source, with_warnings};
+use bci_decode::internal::{BeforeCutting, Class, Layout, Read, Source, class_of, with_warnings};
 use bci_io::{Contents, ReadOptions, Trials};
+use bci_signal::Recording;
 
 use super::choice::{Choice, Wanted};
 use super::continuous::{self, Structure};
 use super::part::{Part, SURVEYED_PIECES};
-use super::{Study, screen, spectra, speller, trial_table, unstated_speller};
+use super::whole_files::{Cutting, only_event};
+use super::{Study, named_classes, screen, spectra, speller, trial_table, unstated_speller};
 use crate::checksum::Checksum;
 use crate::manifest::FileEntry;
 use crate::survey::Health;
+
+const BY_NAME: &str = "classes from the names of files or folders";
+
+/// The error of a file that was read, and has no trial of any class.
+#[derive(Debug)]
+pub struct Unlabelled(String);
+
+impl std::fmt::Display for Unlabelled {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Unlabelled {}
 
 /// Events outside `classes` are not cut, unless that is empty.
 pub fn file(study: &Study, entry: &FileEntry, classes: &[Class], wanted: Wanted) -> Result<Part> {
@@ -20,10 +36,19 @@ pub fn file(study: &Study, entry: &FileEntry, classes: &[Class], wanted: Wanted)
         entry.with_labels().map(|file| study.folder.join(&file.path)).collect();
     let path = &paths[0];
     let manifest = &study.manifest;
+    let mut is_unlabelled = false;
     let (part, paths, warnings) = if let Some(rules) = &manifest.spectra {
         (spectra::part(manifest, rules, entry, &study.folder), &paths, Vec::new())
     } else {
-        let options = paths[1..].iter().fold(manifest.read.options(), ReadOptions::labels);
+        let has_own_labels = entry.labels.is_some() || manifest.speller.is_some();
+        let named =
+            named_classes::label_of(&study.place_of(entry), classes).filter(|_| !has_own_labels);
+        // The name then gives the label that a list would.
+        let labels_for =
+            if named.is_some() { Vec::new() } else { manifest.read.labels_for.clone() };
+        let read = Read { labels_for, ..manifest.read.clone() };
+        let options = paths[1..].iter().fold(read.options(), ReadOptions::labels);
+        let is_class = |label: &String| classes.is_empty() || class_of(classes, label).is_some();
         let mut loaded = match &manifest.speller {
             Some(rules) => speller::read(rules, entry, path, options)?,
             None => bci_io::read(path, &options)?,
@@ -38,18 +63,42 @@ pub fn file(study: &Study, entry: &FileEntry, classes: &[Class], wanted: Wanted)
             .and_then(|recording| {
                 let structure =
                     Structure { run_starts: &loaded.run_starts, speller: loaded.speller.as_ref() };
-                continuous::part(study, entry, recording, structure, classes, wanted)
+                let has_class = recording.events().iter().any(|event| is_class(&event.label));
+                is_unlabelled = !has_class && named.is_none() && manifest.speller.is_none();
+                let (recording, note) =
+                    of_one_class(study, recording, named.filter(|_| !has_class))?;
+                let part = continuous::part(study, entry, recording, structure, classes, wanted)?;
+                Ok(whole(part, note))
             }),
-            Contents::Trials(trials) => already_cut(study, entry, path, trials, wanted),
+            Contents::Trials(mut trials) => {
+                let named = named.filter(|_| !trials.labels.iter().flatten().any(is_class));
+                if let Some(label) = named {
+                    trials.labels = Some(vec![label.into(); trials.epochs.len()]);
+                }
+                is_unlabelled = trials.labels.is_none() && manifest.speller.is_none();
+                already_cut(study, entry, path, trials, wanted)
+                    .map(|part| whole(part, named.map(|_| BY_NAME.into())))
+            }
             _ => bail!("{} holds neither a recording nor epochs", path.display()),
         };
         (
-            part.map(|part| Part { device: loaded.device, ..part }),
+            part.map(|mut part| {
+                part.notes.extend(
+                    loaded
+                        .resting_level
+                        .map(|level| format!("the trigger rests at {level}, which is no event")),
+                );
+                Part { device: loaded.device, ..part }
+            }),
             &{ loaded.files },
             loaded.warnings,
         )
     };
     let part = part.map_err(|error| with_warnings(error, &warnings));
+    let part =
+        part.map_err(
+            |error| if is_unlabelled { Unlabelled(format!("{error:#}")).into() } else { error },
+        );
     let mut part = part.with_context(|| path.display().to_string())?;
     part.warnings.extend(warnings);
     part.files = paths.clone();
@@ -62,6 +111,39 @@ pub fn file(study: &Study, entry: &FileEntry, classes: &[Class], wanted: Wanted)
         });
     }
     Ok(part)
+}
+
+/// With an event for each trial if all of the recording has one class, and then a note on that.
+fn of_one_class(
+    study: &Study,
+    recording: Recording,
+    named: Option<&str>,
+) -> Result<(Recording, Option<String>)> {
+    let Some(window) = study.trial_window() else { return Ok((recording, None)) };
+    let cutting = Cutting { window, every: study.every, onsets: &study.manifest.read.labels_for };
+    let may_guess = study.manifest.is_implied() || study.every.is_some();
+    let (events, note) = match (named, only_event(&recording).filter(|_| may_guess)) {
+        (Some(label), _) => {
+            let (events, how) = cutting.events(&recording, label)?;
+            (events, format!("{BY_NAME}; {how}"))
+        }
+        (None, Some(event)) => {
+            let (events, how) = match study.every {
+                Some(_) => cutting.starting_at(&recording, event.sample, &event.label)?,
+                None => (vec![event.clone()], "a trial a file (--every)".into()),
+            };
+            (events, format!("classes from each file's only event; {how}"))
+        }
+        (None, None) => return Ok((recording, None)),
+    };
+    Ok((recording.with_events(events)?, Some(note)))
+}
+
+/// Marks a file as one class's if there is a note on that.
+fn whole(mut part: Part, note: Option<String>) -> Part {
+    part.is_whole_file = note.is_some();
+    part.notes.extend(note);
+    part
 }
 
 fn already_cut(

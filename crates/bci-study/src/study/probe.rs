@@ -1,10 +1,11 @@
-//! Whether one channel, or the time before the event, tells the classes apart alone.
+//! Whether a few channels, or the time before the event, tell the classes apart alone.
 //!
 //! The probe is a small classifier with folds of its own. It only warns, and chooses nothing.
 
 use bci_decode::internal::{class_odds, mean_auc};
 use ndarray::{Array1, Array2, Array3, ArrayView2, Axis, s};
 
+use super::leaks::{self, Score};
 use crate::subject::Subject;
 
 /// A channel's features are its means in this many parts of the trial, and the log of its variance.
@@ -15,8 +16,6 @@ const SHRINKAGE: f64 = 1.5;
 /// A score is no luck if it lies this many standard errors above chance, and matters from this AUC.
 const SIGNIFICANT: f64 = 4.5;
 const LEAST_AUC: f64 = 0.65;
-/// A brain's signal reaches the neighbouring sensors with more than this share of its lead over chance.
-const NEIGHBOURS: f64 = 0.5;
 /// A zero-phase filter smears a response backwards, with less than this share of its effect size.
 const SMEAR: f64 = 0.7;
 
@@ -64,7 +63,7 @@ pub fn warnings(subject: &Subject, before: &[Option<Array2<f64>>]) -> Vec<String
              and {after:.2} after it); the markers may be late, or the classes may differ in something other than the task"
         )
     });
-    whole.lone_channel(subject).into_iter().chain(early).collect()
+    leaks::warning(epochs, whole.of_channels()).into_iter().chain(early).collect()
 }
 
 /// Held-out scores, `(channel, trial, class)`.
@@ -136,16 +135,12 @@ impl Probe {
         ranking
     }
 
-    fn lone_channel(&self, subject: &Subject) -> Option<String> {
-        let [(best, row), (second, _), ..] = self.ranking()[..] else { return None };
-        let is_alone = second - 0.5 <= NEIGHBOURS * (best - 0.5);
-        (self.is_clear(best) && is_alone).then(|| {
-            format!(
-                "channel {} tells the classes apart alone (a simple probe has AUC {best:.2} on it, and at most \
-                 {second:.2} on any other); if it is no brain signal, leave it out with --channels",
-                subject.epochs.channels()[row].name
-            )
-        })
+    fn of_channels(&self) -> Vec<Score> {
+        let score = |(auc, row): (f64, usize)| {
+            let effect = self.effect_size(&self.scores.index_axis(Axis(0), row).to_owned());
+            Score { row, auc, effect, is_clear: self.is_clear(auc) }
+        };
+        self.ranking().into_iter().map(score).collect()
     }
 
     /// The AUC and the effect size of all channels together, or of the best if that is larger.

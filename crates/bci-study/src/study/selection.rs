@@ -30,7 +30,8 @@ impl Study {
         is_wanted: impl Fn(usize, usize) -> bool,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Unit>> {
-        warnings.extend(self.warnings.iter().cloned().chain(self.guess.warning()));
+        warnings
+            .extend(self.warnings.iter().cloned().chain(self.guess.warning(&self.named_classes())));
         warnings.extend(unused::of_study(&self.manifest, self.assumes, !self.given.is_empty()));
         if !self.given.is_empty() && !self.only_classes.is_empty() {
             warnings.push(
@@ -155,22 +156,10 @@ impl Study {
         self.manifest.files.iter().filter(|file| unit.includes(file)).collect()
     }
 
-    /// The task's classes, or else the study's; of those, the ones that `--classes` names.
-    pub(super) fn classes_of(&self, unit: &Unit) -> Vec<Class> {
+    /// The task's classes, or else the study's.
+    pub(super) fn declared_classes<'a>(&'a self, unit: &'a Unit) -> &'a [Class] {
         let of_task =
             unit.task.as_ref().map(|task| &task.classes).filter(|classes| !classes.is_empty());
-        let declared = of_task.unwrap_or(&self.manifest.trials.classes);
-        let class = |name: &String| {
-            declared
-                .iter()
-                .find(|class| class.name.0 == *name)
-                .cloned()
-                .unwrap_or(Class::of_label(name))
-        };
-        if self.only_classes.is_empty() {
-            declared.clone()
-        } else {
-            self.only_classes.iter().map(class).collect()
-        }
+        of_task.unwrap_or(&self.manifest.trials.classes)
     }
 }

@@ -3,6 +3,9 @@
 
 #[cfg(feature = "download")]
 mod download;
+mod groups;
+mod labels;
+mod simulated;
 mod stored;
 
 use std::ops::Range;

@@ -36,7 +36,10 @@ impl Runner<'_> {
         let mut subject = if self.is_across_people() {
             self.pool(units, &mut staging, notes)?
         } else {
-            self.load(units[0], &mut staging, &mut notes.warnings)?
+            let Some(subject) = self.load(units[0], &mut staging, &mut notes.warnings)? else {
+                return Ok(());
+            };
+            subject
         };
         let true_labels = subject.labels.clone();
         let mut design = Design::of(&subject);
@@ -122,13 +125,15 @@ impl Runner<'_> {
         Notes { warnings: sides.warnings, failures }
     }
 
+    /// `None` for a copy of an earlier person.
     fn load(
         &self,
         unit: &Unit,
         staging: &mut Option<Staging>,
         warnings: &mut Vec<String>,
-    ) -> Result<Cow<'_, Subject>> {
-        let mut subject = self.study.load(unit, self.options.seed, warnings)?;
+    ) -> Result<Option<Cow<'_, Subject>>> {
+        let loaded = self.study.load_unseen(unit, self.options.seed, &mut self.seen(), warnings)?;
+        let Some(mut subject) = loaded else { return Ok(None) };
         let watch = &self.options.watch;
         watch.check(Error::Cancelled)?;
         let account = subject.account();
@@ -153,7 +158,7 @@ impl Runner<'_> {
         let results = &mut self.shared().results;
         results.understood.push(account);
         results.views.push(view);
-        Ok(subject)
+        Ok(Some(subject))
     }
 
     fn pool(
@@ -167,7 +172,7 @@ impl Runner<'_> {
             let name = unit.name();
             let mut warnings = Vec::new();
             match self.load(unit, staging, &mut warnings) {
-                Ok(subject) => people.push(subject),
+                Ok(subject) => people.extend(subject),
                 Err(error) => notes.failures.push(format!("subject {name}: {error:#}")),
             }
             notes.warnings.extend(warnings.iter().map(|line| format!("subject {name}: {line}")));

@@ -58,9 +58,17 @@ fn evaluate(options: &Evaluation, study: &Study) -> Result<Results> {
         items: items.len(),
         build: journal::build(),
         shared: Mutex::new(Shared { results, journal, reused: 0, reused_permutations: 0 }),
+        seen: Mutex::default(),
     };
-    for index in (0..items.len()).filter(|&index| shard.has_item(index, items.len())) {
-        run_item(&runner, index, &items[index])?;
+    let is_own = |index: &usize| shard.has_item(*index, items.len());
+    for (index, item) in items.iter().enumerate() {
+        if is_own(&index) {
+            run_item(&runner, index, item)?;
+        } else if !across_people {
+            let later: Vec<&Unit> =
+                (index..items.len()).filter(is_own).map(|at| items[at][0]).collect();
+            study.pass_over(item[0], &later, options.seed, &mut runner.seen());
+        }
     }
     finish(runner)
 }

@@ -2,6 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use bci_study::internal::Seen;
 use linalg_core::Observer;
 
 use crate::evaluate::Evaluation;
@@ -20,6 +21,8 @@ pub(super) struct Runner<'a> {
     pub items: usize,
     pub build: Option<String>,
     pub shared: Mutex<Shared>,
+    /// The people so far, so that a copy of one is counted once.
+    pub seen: Mutex<Seen>,
 }
 
 pub(super) struct Shared {
@@ -50,6 +53,10 @@ pub(super) struct Notes {
 impl Runner<'_> {
     pub fn shared(&self) -> MutexGuard<'_, Shared> {
         self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn seen(&self) -> MutexGuard<'_, Seen> {
+        self.seen.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Tells the observer of these warnings, and moves them to the results. `place` goes before each.

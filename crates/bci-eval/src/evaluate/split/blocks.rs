@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 
 use super::layout::Layout;
 
-const BLOCKS: usize = 5;
+pub(super) const BLOCKS: usize = 5;
 /// A gap between onsets of this many typical gaps is a pause between blocks.
 const PAUSE: i64 = 5;
 

@@ -4,6 +4,7 @@ mod blocks;
 mod fold;
 mod layout;
 mod transfer;
+mod whole_files;
 
 use anyhow::{Result, bail};
 use bci_decode::internal::number;
@@ -88,29 +89,66 @@ fn across_people(pooled: &Subject, rules: &SplitRules) -> Result<Vec<Fold>> {
         .collect())
 }
 
+/// What folds are made of, and each trial's.
+fn groups(
+    subject: &Layout,
+    rules: &SplitRules,
+    warnings: &mut Vec<String>,
+) -> Result<(&'static str, Vec<String>)> {
+    let sessions: Vec<_> = subject.origins.iter().map(|origin| origin.session.clone()).collect();
+    let runs: Vec<_> = subject.origins.iter().map(|origin| origin.run.clone()).collect();
+    let several = |groups: &[String]| groups.iter().any(|group| *group != groups[0]);
+    let (kind, groups) = match rules.by {
+        Some(Split::Session) => ("session", &sessions),
+        Some(Split::Run) => ("run", &runs),
+        None if rules.blocks.is_none() && several(&sessions) => ("session", &sessions),
+        None if rules.blocks.is_none() && several(&runs) => ("run", &runs),
+        _ => ("block", &runs),
+    };
+    let named = |blocks: Vec<usize>| {
+        ("block", blocks.iter().map(|block| (block + 1).to_string()).collect())
+    };
+    // A fold of one class has no AUC, and a file on both sides would give its class away.
+    let are_pure = whole_files::are_pure(subject, groups)
+        && several(groups)
+        && (kind == "block" || rules.test.is_empty());
+    if are_pure {
+        let of_groups = whole_files::blocks(subject, groups, rules.blocks);
+        if let Some(blocks) = of_groups.or_else(|| {
+            whole_files::blocks(subject, &runs, rules.blocks).filter(|_| rules.by.is_none())
+        }) {
+            let count = blocks.iter().max().map_or(0, |last| last + 1);
+            if let Some(asked) = rules.blocks.filter(|&asked| asked > count) {
+                warnings.push(format!(
+                    "some class has only {count} recordings, so there are not {asked} blocks"
+                ));
+            }
+            return Ok(named(blocks));
+        } else if rules.by.is_some_and(|by| by != Split::Block) {
+            bail!(
+                "some class has only one {kind}, so no fold can both train on it and test it; try --split block"
+            );
+        }
+        warnings.push(
+            "some class has only one recording, so folds train and test on parts of the same file, and the score \
+             may only tell the files apart; record each class several times"
+                .into(),
+        );
+    }
+    Ok(if are_pure || kind == "block" {
+        named(blocks(subject, rules.blocks, warnings)?)
+    } else {
+        (kind, groups.clone())
+    })
+}
+
 /// Leaves out each group in turn, or tests once on the groups that the rules name.
 fn leave_out(
     subject: &Layout,
     rules: &SplitRules,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Fold>> {
-    let sessions =
-        || subject.origins.iter().map(|origin| origin.session.clone()).collect::<Vec<_>>();
-    let runs = || subject.origins.iter().map(|origin| origin.run.clone()).collect::<Vec<_>>();
-    let several = |groups: Vec<String>| groups.iter().any(|group| *group != groups[0]);
-    let (kind, groups) = match rules.by {
-        Some(Split::Session) => ("session", sessions()),
-        Some(Split::Run) => ("run", runs()),
-        None if rules.blocks.is_none() && several(sessions()) => ("session", sessions()),
-        None if rules.blocks.is_none() && several(runs()) => ("run", runs()),
-        _ => (
-            "block",
-            blocks(subject, rules.blocks, warnings)?
-                .iter()
-                .map(|block| (block + 1).to_string())
-                .collect(),
-        ),
-    };
+    let (kind, groups) = groups(subject, rules, warnings)?;
     let names = number(groups.iter().map(String::as_str)).0;
     if names.len() < 2 {
         bail!("a split by {kind} needs at least two, and there is one; try --split block");

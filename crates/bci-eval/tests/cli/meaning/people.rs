@@ -61,3 +61,43 @@ fn files_named_one_by_one_are_one_person_with_a_warning_if_they_seem_not() {
     );
     assert_eq!(subjects(&desk, &(files.join(" ") + " --split subject")).0, "sub-01 sub-02");
 }
+
+fn folds(desk: &Desk, arguments: &str) -> (Vec<String>, String) {
+    let (told, _) = desk.told(arguments, "slda");
+    (desk.rows().into_iter().map(|row| row["fold"].clone()).collect(), told)
+}
+
+#[test]
+fn a_split_by_session_keeps_days_apart() {
+    let desk = desk_with(&["all/day1/run1.csv", "all/day1/run2.csv", "all/day2/run1.csv"]);
+    for files in ["all", "all/day1/run1.csv all/day1/run2.csv all/day2/run1.csv"] {
+        assert_eq!(
+            folds(&desk, &format!("{files} --split session")).0,
+            ["session day1", "session day2"]
+        );
+    }
+    let (names, told) = folds(&desk, "all/day1 --split session");
+    assert!(names.len() == 2 && told.contains("says nothing of another day"), "{told}");
+}
+
+#[test]
+fn a_copied_person_is_left_out_by_any_shard() {
+    let desk = desk_with(&["all/S1/a.csv", "all/S2/a.csv"]);
+    desk.write("all/S3/a.csv", desk.read("all/S2/a.csv"));
+    let (names, told) = subjects(&desk, "all --shard 1/2");
+    assert!(names == "S1" && told.contains("S3 is a copy of subject S2"), "{told}");
+}
+
+#[test]
+fn a_fold_takes_recordings_of_one_class_whole() {
+    let desk = Desk::new();
+    for file in 0..6 {
+        let mut lab = Lab::new(&["C3", "C4"], file);
+        lab.classes.fill(0);
+        desk.write(&format!("all/{file}_{}.csv", ["open", "closed"][file as usize % 2]), lab.csv());
+    }
+    let (names, _) = folds(&desk, "all --classes open,closed --every 10");
+    assert_eq!(names, ["block 1", "block 2", "block 3"]);
+    // 17 windows a file.
+    assert!(desk.rows().iter().all(|row| row["test_trials"] == "34"), "{:?}", desk.rows());
+}
