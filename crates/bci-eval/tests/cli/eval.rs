@@ -40,7 +40,8 @@ fn overlapping_trials_are_never_on_both_sides() {
     let at_pauses = desk.eval("whole.csv --pipeline slda");
     assert_eq!(column(&at_pauses, "slda", "purged_trials"), [0.0; 3]);
     desk.write_trials("copy.npz", &simulated_trials());
-    desk.fail("eval cut.npz copy.npz --out out", 1, "given twice");
+    let twice = desk.eval("cut.npz copy.npz --blocks 4 --pipeline slda");
+    assert_eq!(column(&twice, "slda", "purged_trials"), [4.0, 8.0, 8.0, 4.0]);
 }
 
 #[test]

@@ -61,17 +61,17 @@ fn a_stage_gives_the_scores_of_fits_to_the_signal() {
 }
 
 #[test]
-fn a_person_given_twice_is_found_without_the_whole_signal_and_the_stage_is_timed() {
+fn a_trial_of_two_people_is_found_without_the_whole_signal_and_the_stage_is_timed() {
     let desk = Desk::new();
     let all = imagery::trials(2);
-    for (name, first) in [("a", 0), ("b", 60), ("c", 0)] {
-        let data = all.data.slice(ndarray::s![first..first + 60, .., ..]).to_owned();
+    for (name, first) in [("a", 0), ("b", 40), ("c", 79)] {
+        let data = all.data.slice(ndarray::s![first..first + 40, .., ..]).to_owned();
         desk.write_trials(
             &format!("{name}.npz"),
-            &Trials { data, labels: all.labels[..60].to_vec(), ..all },
+            &Trials { data, labels: all.labels[..40].to_vec(), ..all },
         );
     }
     let rows = desk.eval("a.npz b.npz c.npz --split subject --pipeline csp-lda");
-    assert_eq!(column(&rows, "csp-lda", "purged_trials"), [60.0, 0.0, 60.0]);
+    assert_eq!(column(&rows, "csp-lda", "purged_trials"), [0.0, 1.0, 1.0]);
     assert_eq!(desk.read("out/results.json").matches("stage_seconds").count(), 3);
 }

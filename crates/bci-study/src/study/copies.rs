@@ -15,6 +15,9 @@ const PROBES: usize = 8;
 /// A file is a copy if this share of its trials is. A filter's edges may change a cropped copy's first and last.
 const COPIED: f64 = 0.9;
 
+/// A trial that resembles more trials than this is of a common shape, and no copy of them.
+const MOST_ALIKE: usize = 4;
+
 /// What is kept of the files that were read so far.
 #[derive(Debug, Default)]
 pub struct Seen {
@@ -27,6 +30,8 @@ struct Original {
     /// Tasks may share files.
     task: String,
     path: String,
+    /// Of the file and those that belong to it. They find copies whose trials cannot be told apart.
+    checksums: Vec<String>,
     /// Of every trial, or for other people's files of the probes alone, which bounds time and memory.
     sketches: Vec<Sketch>,
 }
@@ -53,13 +58,19 @@ impl Duplicate {
     }
 }
 
-/// Trials that are spread over a file and unlike its others. Mains hum or a stimulator can make all alike.
+/// Trials that are spread over a file and unlike its others. If mains hum or a stimulator makes most
+/// trials alike there are none, since those at the filter's edges would then be alike in every file.
 fn probes(sketches: &[Sketch]) -> Vec<Sketch> {
     let count = PROBES.min(sketches.len());
     let spread = (0..count).map(|at| &sketches[(2 * at + 1) * sketches.len() / (2 * count)]);
     let is_unique =
         |probe: &&Sketch| sketches.iter().filter(|other| other.resembles(probe)).count() == 1;
-    spread.filter(is_unique).cloned().collect()
+    let unique: Vec<Sketch> = spread.filter(is_unique).cloned().collect();
+    if 4 * unique.len() >= 3 * count { unique } else { Vec::new() }
+}
+
+fn checksums(part: &Part) -> Vec<String> {
+    part.inputs.iter().map(|input| input.sha256.clone()).collect()
 }
 
 fn sketches(part: &Part) -> Vec<Option<Sketch>> {
@@ -78,24 +89,36 @@ impl Seen {
         let mut own = Vec::<Original>::new();
         let mut copies = Vec::new();
         let mut is_kept = vec![true; parts.len()];
+        let of_files: Vec<_> = parts.iter().map(sketches).collect();
+        let is_common = |probe: &Sketch| {
+            let alike = of_files.iter().flatten().flatten().filter(|other| other.resembles(probe));
+            alike.count() > MOST_ALIKE
+        };
         for at in order {
             let part = &mut parts[at];
-            let of_trials = sketches(part);
+            let of_trials = &of_files[at];
             let all: Vec<Sketch> = of_trials.iter().flatten().cloned().collect();
-            let probes = probes(&all);
+            let mut probes = probes(&all);
+            // A file of few trials cannot show by itself whether all are alike, as after a filter's onset.
+            probes.retain(|probe| all.len() >= PROBES || !is_common(probe));
+            let checksums = checksums(part);
+            let is_same = |file: &Original| !checksums.is_empty() && file.checksums == checksums;
             let hits = |file: &Original| probes.iter().filter(|probe| file.has(probe)).count();
             let sources: Vec<&Original> = own
                 .iter()
                 .chain(self.files.iter().filter(is_anothers))
-                .filter(|file| hits(file) >= probes.len().min(file.sketches.len()).clamp(1, 2))
+                .filter(|file| {
+                    is_same(file) || hits(file) >= probes.len().min(file.sketches.len()).clamp(1, 2)
+                })
                 .collect();
-            if let Some(source) = sources.iter().max_by_key(|file| hits(file)) {
+            if let Some(source) = sources.iter().max_by_key(|file| (is_same(file), hits(file))) {
                 let is_repeat = |sketch: &Sketch| sources.iter().any(|file| file.has(sketch));
                 let repeats: Vec<usize> = (0..of_trials.len())
                     .filter(|&trial| of_trials[trial].as_ref().is_some_and(is_repeat))
                     .collect();
                 // No recording is partly one person's and partly another's.
-                is_kept[at] = source.subject == unit.subject
+                is_kept[at] = !is_same(source)
+                    && source.subject == unit.subject
                     && (repeats.len() as f64) < COPIED * all.len() as f64;
                 copies.push(Duplicate {
                     path: part.entry.path.clone(),
@@ -127,11 +150,12 @@ fn original(unit: &Unit, part: &Part, sketches: Vec<Sketch>) -> Original {
         subject: unit.subject.clone(),
         task: unit.task_name().into(),
         path: part.entry.path.clone(),
+        checksums: checksums(part),
         sketches,
     }
 }
 
-/// Such as `b.edf (of a.edf)`.
+/// Such as `b.edf (a copy of a.edf)`.
 pub fn listed(copies: &[Duplicate]) -> Option<String> {
     let name = |Duplicate { path, original, trials, .. }: &Duplicate| match trials {
         Some(count) => format!("{count} trials of {path} (also in {original})"),

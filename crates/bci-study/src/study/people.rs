@@ -159,7 +159,9 @@ fn before_occasions(places: &[Place]) -> Option<Vec<String>> {
         let is_session = |tag: &Tag| matches!(tag.kind, Kind::Day | Kind::Session);
         let start = &name[..tags(name).into_iter().find(is_session)?.bytes.start];
         let start = &start[..words(start).last()?.bytes.end];
-        (!is_phase(start) && !is_marked_as_copy(start)).then(|| start.to_owned())
+        let is_step =
+            tags(start).iter().any(|tag| !matches!(tag.kind, Kind::Person | Kind::Letter));
+        (!is_step && !is_phase(start) && !is_marked_as_copy(start)).then(|| start.to_owned())
     };
     let names = places.iter().map(|place| place.names().rev().find_map(before));
     names.collect::<Option<Vec<_>>>().filter(|names| differ(names))

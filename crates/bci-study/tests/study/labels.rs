@@ -3,7 +3,6 @@
 use bci_study::internal::Overrides;
 
 use crate::simulated::*;
-use crate::*;
 
 #[test]
 fn a_file_a_trial_has_its_class_in_its_name() {
