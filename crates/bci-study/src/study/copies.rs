@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use bci_decode::internal::number;
+use bci_decode::internal::{extension, number};
 
 use super::omissions::shortened;
 use super::part::Part;
@@ -83,8 +83,12 @@ impl Seen {
         let is_anothers =
             |file: &&Original| file.task == unit.task_name() && file.subject != unit.subject;
         let mut order: Vec<usize> = (0..parts.len()).collect();
+        let formats: Vec<_> =
+            parts.iter().map(|part| extension(part.entry.path.as_ref())).collect();
+        // The original has the most trials, and the format of the other files.
         order.sort_by_cached_key(|&at| {
-            (is_marked_as_copy(&parts[at].entry.path), Reverse(parts[at].labels.len()))
+            let alike = formats.iter().filter(|format| **format == formats[at]).count();
+            (is_marked_as_copy(&parts[at].entry.path), Reverse((parts[at].labels.len(), alike)))
         });
         let mut own = Vec::<Original>::new();
         let mut copies = Vec::new();

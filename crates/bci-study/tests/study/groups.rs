@@ -29,7 +29,10 @@ fn names_give_people_and_sessions() {
         ("run1 run2 run3", "1: 1"),
         ("run1/eeg run2/eeg", "1: 1"),
         ("a b", "1: a b"),
-        ("Data_S02_Sess01 Data_S02_Sess02 Data_S07_Sess01", "S02: Sess01 Sess02, S07: Sess01"),
+        (
+            "Data_S02_Sess01 Data_S02_Sess02 Data_S07_Sess01 Data_S07_Sess02",
+            "S02: Sess01 Sess02, S07: Sess01 Sess02",
+        ),
         ("session1/P01 session1/P02 session2/P01", "P01: session1 session2, P02: session1"),
         ("subject1_day1/a subject1_day2/a subject2_day1/a", "subject1: day1 day2, subject2: day1"),
         ("S1/1/a S1/1/b S1/2/a S2/1/a S2/1/b S2/2/a", "S1: 1 2, S2: 1 2"),
