@@ -33,8 +33,14 @@ fn names_give_people_and_sessions() {
             "Data_S02_Sess01 Data_S02_Sess02 Data_S07_Sess01 Data_S07_Sess02",
             "S02: Sess01 Sess02, S07: Sess01 Sess02",
         ),
-        ("session1/P01 session1/P02 session2/P01", "P01: session1 session2, P02: session1"),
-        ("subject1_day1/a subject1_day2/a subject2_day1/a", "subject1: day1 day2, subject2: day1"),
+        (
+            "session1/P01 session1/P02 session2/P01 session2/P02",
+            "P01: session1 session2, P02: session1 session2",
+        ),
+        (
+            "subject1_day1/a subject1_day2/a subject2_day1/a subject2_day1/b",
+            "subject1: day1 day2, subject2: day1",
+        ),
         ("S1/1/a S1/1/b S1/2/a S2/1/a S2/1/b S2/2/a", "S1: 1 2, S2: 1 2"),
         ("sub-01/ses-a/r1 sub-01/ses-a/r2 sub-01/ses-b/r1", "01: a b"),
         ("sub-01/day1/a sub-01/day1/b sub-01/day2/a", "01: day1 day2"),
