@@ -82,7 +82,8 @@ pub(crate) fn read(reading: &mut Reading) -> Parsed<Recording> {
     }
     if let Some(codes) = trigger.map(|row| data.row(row)) {
         let changes = port_changes(codes);
-        let in_channel = changes.clone().unwrap_or_else(|| codes::of_channel(codes).collect());
+        let in_channel =
+            changes.clone().unwrap_or_else(|| reading.trigger_events(codes, sample_rate));
         leave_out_echoes(&mut events, &in_channel, sample_rate, reading);
         if let Some(changes) = changes {
             events.extend(changes);
@@ -227,11 +228,20 @@ fn labels(stream: &Stream) -> Vec<(f64, String)> {
     } else {
         clock::stamps(stream)
     };
+    let resting_level = if is_sampled && header.channel_count == 1 {
+        let codes = header.decode(&stream.samples.concat());
+        codes::pulses(&codes, header.sample_rate).1
+    } else {
+        None
+    };
     let mut reader = MarkerLabels::new(header);
     let mut markers = Vec::new();
     for (time, bytes) in times.into_iter().zip(&stream.samples) {
         let labels = match header.number {
-            Some(_) => reader.of_numbers(&header.decode(bytes), is_sampled),
+            Some(_) => match header.decode(bytes)[..] {
+                [code] if Some(code) == resting_level => reader.of_numbers(&[0.0], is_sampled),
+                ref values => reader.of_numbers(values, is_sampled),
+            },
             None => reader.of_text(bytes).into_iter().collect(),
         };
         markers.extend(labels.into_iter().map(|label| (time, label)));
