@@ -156,15 +156,15 @@ def test_a_trigger_channel_gives_markers(folder):
     assert {line["marker"] for line in program.lines("score")} == {"3"}
 
 
-def test_a_wrong_rate_a_missing_channel_and_no_signal_are_refused(folder):
+def test_too_low_a_rate_too_few_channels_and_no_signal_are_refused(folder):
     case = Simulated(folder)
     rigs = [
-        Rig(NAMES, 128, name="fast", has_markers=False),
-        Rig(NAMES[1:], RATE, name="few", source="2"),
+        Rig(NAMES, 16, name="slow", has_markers=False),
+        Rig(NAMES[3:], RATE, name="few", source="2"),
     ]
     programs = {
-        "128 Hz": case.stream("fast"),
-        "channel Fz is missing": case.stream("few"),
+        "16 Hz": case.stream("slow"),
+        "Fz, Cz, Pz": case.stream("few"),
         "no signal came": case.stream("absent", "--timeout", 4),
     }
     for cause, program in programs.items():

@@ -84,8 +84,11 @@ pub fn tests<'a>(
         .collect()
 }
 
-/// Each subject's and pipeline's scores, by the seed and number of the permutation.
-pub struct PermutedScores<'a>(BTreeMap<[&'a str; 2], BTreeMap<(u64, usize), Option<f64>>>);
+/// Scores by the seed and number of the permutation.
+type ByPermutation = BTreeMap<(u64, usize), Option<f64>>;
+
+/// Each subject's and pipeline's scores.
+pub struct PermutedScores<'a>(BTreeMap<[&'a str; 2], ByPermutation>);
 
 impl<'a> PermutedScores<'a> {
     /// Takes those of one data set.

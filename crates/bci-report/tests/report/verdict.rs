@@ -86,7 +86,8 @@ fn assert_says(results: &Results, said: &[&str], unsaid: &[&str]) {
     let opening: String = page[start..].chars().take(1200).collect();
     let mut rest = &page[start..];
     for text in said {
-        rest = rest.split_once(text).unwrap_or_else(|| panic!("no {text:?} in {opening}")).1;
+        assert!(rest.contains(text), "no {text:?} in {opening}");
+        rest = rest.split_once(text).unwrap().1;
     }
     for text in unsaid {
         assert!(!page.contains(text), "{text:?} in {opening}");

@@ -42,8 +42,8 @@ impl GrowingGram {
                 }
             }
         }
-        for index in old..size {
-            self.entries[index * stride + index] = diagonal[index];
+        for (index, &value) in (old..).zip(&diagonal[old..size]) {
+            self.entries[index * stride + index] = value;
         }
         self.size = size;
     }
