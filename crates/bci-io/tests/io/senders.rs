@@ -108,3 +108,27 @@ fn unicorns_bare_stream_has_the_channels_and_the_unit_of_its_export() {
     assert_close(found.data().slice(ndarray::s![7..9, 0]), &[2e-6, 2.0]);
     assert_close([&found.data()[[0, 0]]], &[2e-6]);
 }
+
+#[test]
+fn a_marker_in_both_a_stream_and_a_channel_that_rests_at_minus_one_counts_once() {
+    let labels = "<channels><channel><label>Cz</label></channel><channel><label>Markers</label></channel></channels>";
+    let sample = |at: u32| {
+        let code: i8 = match at {
+            300 => 2,
+            303 | 603 => 0,
+            600 => 1,
+            _ => -1,
+        };
+        xdf::stamped(f64::from(at) / 250.0, &[7, code.to_le_bytes()[0]])
+    };
+    let chunks = [
+        b"XDF:".to_vec(),
+        xdf::header(1, "EEG", (2, 250, "int8"), labels),
+        xdf::header(2, "Markers", (1, 0, "string"), ""),
+        samples(1, (0..1000).map(sample).collect()),
+        samples(2, vec![xdf::stamped(1.19, b"\x01\x012"), xdf::stamped(3.2, b"\x01\x012")]),
+    ];
+    let (found, warnings) = one("a.xdf", chunks.concat()).recording();
+    assert_eq!(events(&found), [(300, "2"), (600, "1"), (800, "2")]);
+    assert!(warnings.contains("1 markers are in both"), "{warnings}");
+}
