@@ -138,7 +138,8 @@ def live(decoder: Any, raw: Any) -> Any:
     )
     for onset, label in zip(raw.annotations.onset, raw.annotations.description, strict=True):
         stream.mark(label, round(onset * rate))
-    return np.array([np.diff(output.scores)[0] for output in stream.push(raw.get_data())])
+    decisions: list[Any] = stream.push(raw.get_data())
+    return np.array([np.diff(decision.scores)[0] for decision in decisions])
 
 
 def epochs(raw: Any, job: str) -> Any:

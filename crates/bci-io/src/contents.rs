@@ -50,7 +50,10 @@ pub struct Flash {
 /// The two things that a file can hold.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
-#[allow(clippy::large_enum_variant, reason = "there is one for a file, and a box would break callers")]
+#[allow(
+    clippy::large_enum_variant,
+    reason = "there is one for a file, and a box would break callers"
+)]
 pub enum Contents {
     /// A continuous signal. It may hold NaN, in a channel that the caller may not need.
     Recording(Recording),

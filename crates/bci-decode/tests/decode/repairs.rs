@@ -104,11 +104,13 @@ fn another_reference_is_undone() {
 
 #[test]
 fn channels_in_another_order_are_told() {
-    let shuffled = changed(&session(2), |data| {
+    // The others predict a channel well only where its own noise is low, as on a dense cap.
+    let model = fitted("csp-lda", &session_with_noise(1, 0.1), &all_rows(), causal());
+    let shuffled = changed(&session_with_noise(2, 0.1), |data| {
         let order: Vec<usize> = (0..data.nrows()).map(|row| row * 7 % data.nrows()).collect();
         *data = data.select(Axis(0), &order);
     });
-    let prediction = MODEL.predict_recording(shuffled).unwrap();
+    let prediction = model.predict_recording(shuffled).unwrap();
     let is_told = prediction.warnings().iter().any(|text| text.contains("do not go together"));
     assert!(is_told, "{:?}", prediction.warnings());
 }
@@ -117,7 +119,10 @@ fn channels_in_another_order_are_told() {
 fn decisions_that_are_all_of_one_class_are_told_unless_the_labels_are_too() {
     let recording = session(2);
     let of_left = recording.events().iter().filter(|event| event.label == "left");
-    let mut events: Vec<_> = of_left.cloned().collect();
+    let twice = |event: &bci_signal::Event| {
+        [0, 20].map(|later| bci_signal::Event::new(event.sample + later, "left"))
+    };
+    let mut events: Vec<_> = of_left.flat_map(twice).collect();
     let is_told = |events: &[bci_signal::Event]| {
         let prediction =
             MODEL.predict_recording(recording.clone().with_events(events.into()).unwrap());

@@ -29,6 +29,11 @@ pub fn noise(shape: (usize, usize), seed: u64) -> Array2<f64> {
 
 /// In volts. Each class damps one of six rhythms, which every channel sees, beside drift and offsets.
 pub fn session(seed: u64) -> Recording {
+    session_with_noise(seed, 1.0)
+}
+
+/// `level` scales the noise and the drift that each channel has of its own.
+pub fn session_with_noise(seed: u64, level: f64) -> Recording {
     let samples = 300 * TRIALS + 400;
     let mut rhythms = noise((6, samples), seed);
     let alpha = Filter::butterworth(2, Band::Pass(9.0, 14.0), RATE).unwrap();
@@ -40,11 +45,11 @@ pub fn session(seed: u64) -> Recording {
         events.push(Event::new(onset, ["left", "right"][class]));
     }
     let sources = 6.0 * rhythms + 0.5 * noise((6, samples), seed + 100);
-    let mut drift = 0.2 * noise((12, samples), seed + 200);
+    let mut drift = 0.2 * level * noise((12, samples), seed + 200);
     drift.accumulate_axis_inplace(ndarray::Axis(1), |earlier, value| *value += earlier);
     let mixing = noise((12, 6), 0) + 1.0;
     let signal = mixing.dot(&sources)
-        + 0.5 * noise((12, samples), seed + 300)
+        + 0.5 * level * noise((12, samples), seed + 300)
         + drift
         + 50.0 * noise((12, 1), seed);
     let channel = |name| {
