@@ -22,9 +22,11 @@ def session(seed):
     )
     for onset, name in zip(ONSETS, CLASSES, strict=True):
         rhythms[1 if name == "left" else 3, onset : onset + 700] *= 0.4
-    mixing = np.eye(8) + 0.3 * np.random.default_rng(0).normal(size=(8, 8))
+    # Four sources on eight channels, so that the others can predict each channel.
+    mixing = np.random.default_rng(0).normal(size=(8, 4))
     hum = rng.uniform(2, 6, (8, 1)) * np.sin(2 * np.pi * 50 * np.arange(shape[1]) / 200)
-    signal = mixing @ (rhythms + rng.normal(size=shape)) + hum + rng.normal(size=shape).cumsum(1)
+    drift = 0.2 * rng.normal(size=shape).cumsum(1)
+    signal = mixing @ rhythms[:4] + 0.5 * rng.normal(size=shape) + hum + drift
     raw = mne.io.RawArray(1e-5 * signal, mne.create_info(NAMES, 200, "eeg"))
     return raw.set_annotations(mne.Annotations(ONSETS / 200, 0, CLASSES))
 

@@ -59,7 +59,9 @@ pub enum Error {
     #[error("the model needs {needed} channels, and channel {} is missing; there are only: {}. If it has another name here, give --rename",
         missing.join(", "), offered.join(", "))]
     MissingChannels { needed: usize, missing: Vec<String>, offered: Vec<String> },
-    #[error("there are {found} channels without names, and the model was trained on {expected}")]
+    #[error(
+        "there are {found} channels without names, and the model was trained on {expected}, so it needs {expected} channels or their names"
+    )]
     UnnamedChannels { found: usize, expected: usize },
     #[error("a sample has {found} channels, not {expected}")]
     ChunkChannels { found: usize, expected: usize },

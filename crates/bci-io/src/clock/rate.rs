@@ -46,6 +46,11 @@ fn mean_period<'a>(intervals: impl Iterator<Item = &'a Interval> + Clone) -> f64
         / intervals.map(|interval| interval.samples).sum::<f64>()
 }
 
+/// Whether the period is within this share of a usual rate's.
+fn is_usual(period: f64, share: f64) -> bool {
+    USUAL_RATES.iter().any(|rate| (rate * period - 1.0).abs() <= share)
+}
+
 impl MeasuredRate {
     /// `None` if the stamps do not advance, or are all of one burst.
     pub fn of(stamps: &[f64]) -> Option<Self> {
@@ -69,10 +74,16 @@ impl MeasuredRate {
         let steps: Vec<f64> = steps.map(|(one, _)| one.excess(period)).collect();
         // What a late chunk adds, the next takes back. What a loss adds, stays.
         let taken_back: f64 = steps.iter().map(|excess| excess.min(0.0).powi(2)).sum();
-        let has_losses = steps.iter().sum::<f64>() > 3.0 * (2.0 * taken_back).sqrt();
+        let unbroken = intervals.iter().zip(&is_step).filter(|(_, is_step)| !**is_step);
+        let unbroken: Vec<Interval> = unbroken.map(|(one, _)| *one).collect();
+        // Stamps that creep early and then jump back look like a faster clock with losses. But that
+        // clock has no usual rate, while all the rows together keep one.
+        let is_sawtooth = is_usual(mean_period(intervals.iter()), CLOCK_ERROR / 5.0)
+            && !is_usual(mean_period(unbroken.iter()), CLOCK_ERROR);
+        let has_losses =
+            steps.iter().sum::<f64>() > 3.0 * (2.0 * taken_back).sqrt() && !is_sawtooth;
         if has_losses {
-            let mut is_step = is_step.into_iter();
-            intervals.retain(|_| is_step.next() == Some(false));
+            intervals = unbroken;
         }
         period = mean_period(intervals.iter());
 

@@ -160,3 +160,14 @@ fn senseless_stamps_still_give_each_sample_a_time() {
         }
     }
 }
+
+#[test]
+fn stamps_that_creep_and_jump_back_are_no_faster_clock_with_losses() {
+    for tooth in [2, 3, 4] {
+        let stamp = |sample: usize| 1.7e9 + 1e-3 * (4 * sample - sample % tooth) as f64;
+        let stamps: Vec<f64> = (0..5000).map(stamp).collect();
+        let found = Stamps::new(&stamps, &[]);
+        assert_eq!(found.rate.unwrap().nominal().0, 250.0, "{tooth}");
+        assert_eq!(found.times(250.0).dropouts.len(), 0, "{tooth}");
+    }
+}

@@ -8,7 +8,7 @@ use bci_io::internal::xdf::Samples;
 
 use super::description::{self, Description, PLAYBACK, STREAMING};
 use super::ffi::{BrainFlow, ExitCode, Log, Session};
-use super::playback;
+use super::playback::Playback;
 use super::settings::Board;
 use crate::arrival::{Arrival, Link};
 use crate::error::{Error, Result, wrong_call};
@@ -35,8 +35,7 @@ pub struct Connection {
     session: Option<Session>,
     /// Of the latest samples, or of the latest attempt to open it.
     heard_at: Instant,
-    /// Of a playback board that does not loop.
-    samples_left: Option<u64>,
+    playback: Option<Playback>,
     /// Markers are stamped with liblsl's clock. Without liblsl, the stamps stay Unix time.
     liblsl: Option<&'static Liblsl>,
     /// What takes the session's stamps to this machine's Unix time, once it has sent some.
@@ -69,13 +68,11 @@ impl Connection {
         if !description.has_eeg() {
             return Err(failure(format!("BrainFlow lists no EEG for {}", description.name)));
         }
-        let mut samples_left = None;
+        let mut playback = None;
         if number == PLAYBACK {
             let missing = || wrong_call("name the file to play with --board-setting file=PATH");
             let path = board.text("file").ok_or_else(missing)?;
-            let samples = playback::count_samples(path, &description).map_err(failure)?;
-            let loops = board.commands.iter().any(|command| command == "loopback_true");
-            samples_left = (!loops).then_some(samples);
+            playback = Some(Playback::new(path, &description, &board.commands).map_err(failure)?);
         }
         let mut connection = Self {
             library,
@@ -86,7 +83,7 @@ impl Connection {
             description,
             session: None,
             heard_at: Instant::now(),
-            samples_left,
+            playback,
             liblsl,
             stamp_offset: None,
             arrivals: VecDeque::new(),
@@ -105,7 +102,9 @@ impl Connection {
         for command in &self.board.commands {
             session.configure(command)?;
         }
-        session.start((BUFFER_SECONDS * sampling_rate) as i32)?;
+        // A file may be played faster than it is taken, and none of it may be dropped.
+        let in_file = self.playback.as_ref().map_or(0, Playback::samples) as f64;
+        session.start((BUFFER_SECONDS * sampling_rate).max(in_file + 1.0) as i32)?;
         self.session = Some(session);
         self.stamp_offset = None;
         self.heard_at = Instant::now();
@@ -118,13 +117,13 @@ impl Connection {
 
     /// Whether a playback board has played its file, and all of it has been received.
     pub fn has_ended(&self) -> bool {
-        self.samples_left == Some(0) && self.arrivals.is_empty()
+        self.playback.as_ref().is_some_and(Playback::has_ended) && self.arrivals.is_empty()
     }
 
     /// Gives up a silent session, or tries for a new one. That may take some seconds.
     pub fn look(&mut self, notices: &mut Notices) {
         self.take_samples();
-        if self.heard_at.elapsed() < LOST_AFTER || self.number == PLAYBACK {
+        if self.heard_at.elapsed() < LOST_AFTER || self.playback.is_some() {
             return;
         }
         if self.session.take().is_some() {
@@ -167,8 +166,11 @@ impl Connection {
     fn take_samples(&mut self) {
         // A session that fails is silent, and is given up for that.
         let table = self.session.as_ref().and_then(|session| session.take().ok());
-        let Some(table) = table.filter(|table| !table.is_empty()) else { return };
+        let Some(mut table) = table.filter(|table| !table.is_empty()) else { return };
         let count = table.len() / self.description.num_rows;
+        if let Some((playback, row)) = self.playback.as_mut().zip(self.description.marker_channel) {
+            playback.restore_markers(&mut table[row * count..][..count]);
+        }
         let rows: Vec<&[f64]> = table.chunks(count).collect();
         let stamps = rows[self.description.timestamp_channel];
         let age = unix_time() - stamps[count - 1];
@@ -184,7 +186,6 @@ impl Connection {
             samples.numbers.extend(values.flat_map(f64::to_le_bytes));
         }
         self.arrivals.push_back(Arrival::Samples(samples));
-        self.samples_left = self.samples_left.map(|left| left.saturating_sub(count as u64));
         self.heard_at = Instant::now();
     }
 

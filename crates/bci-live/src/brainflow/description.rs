@@ -38,7 +38,7 @@ pub struct Description {
     /// With commas between them.
     eeg_names: String,
     package_num_channel: Option<usize>,
-    marker_channel: Option<usize>,
+    pub marker_channel: Option<usize>,
 }
 
 /// A channel of the stream.
