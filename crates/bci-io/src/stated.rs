@@ -67,7 +67,8 @@ pub(crate) fn column_names(text: &str, count: usize) -> Option<Vec<&str>> {
         let key = key.trim_matches(['#', '%', '"', ' ']);
         ["labels", "columns", "channels"].iter().any(|word| key.eq_ignore_ascii_case(word))
     };
-    let settings = text.split([',', ';', '\n']).filter_map(|part| part.split_once([':', '=']));
+    let settings =
+        text.split([',', ';', '\t', '|', '\n']).filter_map(|part| part.split_once([':', '=']));
     settings
         .filter(|(key, _)| is_key(key))
         .map(|(_, names)| {

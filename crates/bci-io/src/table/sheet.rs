@@ -36,11 +36,12 @@ impl Sheet {
         let text = &*with_plain_delimiter(text);
         let (delimiter, typical) = sniff(text)?;
         let records = records(text, delimiter)?;
-        let numbering = Numbering::of(&records).filter(|_| form == Rows::AsRecorded);
-        let (header, mut rows) = match numbering {
-            Some(_) => (records.first(), &records[1..]),
-            None => divide(&records, typical),
-        };
+        let (mut header, mut rows) = divide(&records, typical);
+        let numbering =
+            Numbering::of(rows).filter(|_| form == Rows::AsRecorded && header.is_none());
+        if numbering.is_some() {
+            (header, rows) = (rows.first(), &rows[1..]);
+        }
         let shape = Shape::of(header, rows, typical, form);
         let is_cut = |last: &&StringRecord| {
             form == Rows::AsRecorded
@@ -59,25 +60,33 @@ impl Sheet {
         };
         let mut columns: Vec<_> = (0..shape.width).map(column).collect();
         fill(&mut columns, rows, &shape)?;
+        let start =
+            rows.first().and_then(StringRecord::position).map_or(0, |start| start.byte() as usize);
+        let above = text.get(..start).unwrap_or_default().replace('\u{a0}', " ");
+        // The last column may be empty, with or without a name of its own.
+        let titled = [columns.len(), columns.len().saturating_sub(1)]
+            .into_iter()
+            .find_map(|count| stated::column_names(&above, count))
+            .filter(|names| header.is_none() && columns[names.len()..].iter().all(is_empty));
+        for (column, name) in columns.iter_mut().zip(titled.iter().flatten()) {
+            column.name = name.to_string();
+        }
         // A delimiter at the end of every line leaves a column with nothing in it.
         let mut is_headed = (0..).map(|index| header.is_some_and(|header| index < header.len()));
         columns.retain(|column| {
             let is_named = is_headed.next() == Some(true) && !column.name.is_empty();
-            is_named || column.numbers() > 0 || !column.texts.is_empty()
+            is_named || !is_empty(column)
         });
-        if numbering.is_some_and(|numbering| numbering.has_index) {
+        if numbering.is_some_and(|numbering| numbering.has_index) && columns[0].name.is_empty() {
             columns.remove(0);
-        }
-        let start =
-            rows.first().and_then(StringRecord::position).map_or(0, |start| start.byte() as usize);
-        let above = text.get(..start).unwrap_or_default().replace('\u{a0}', " ");
-        let titled = stated::column_names(&above, columns.len()).filter(|_| header.is_none());
-        for (column, name) in columns.iter_mut().zip(titled.iter().flatten()) {
-            column.name = name.to_string();
         }
         let has_header = titled.is_some() || (header.is_some() && numbering.is_none());
         Ok(Self { columns, preamble: above.to_lowercase(), has_header, unfinished })
     }
+}
+
+fn is_empty(column: &Column) -> bool {
+    column.numbers() == 0 && column.texts.is_empty()
 }
 
 /// A first line that only numbers the columns, as a data frame without names has.
@@ -92,7 +101,10 @@ impl Numbering {
         let [first, second, ..] = records else { return None };
         let has_index = cells(first).next() == Some("");
         let integers = |record: &StringRecord| -> Option<Vec<i64>> {
-            cells(record).skip(usize::from(has_index)).map(|cell| cell.parse().ok()).collect()
+            let filled = cells(record).skip(usize::from(has_index)).filter(|cell| !cell.is_empty());
+            // A spreadsheet may have given them decimals.
+            let whole = |cell: &str| cell.parse().ok().filter(|value: &f64| value.fract() == 0.0);
+            filled.map(|cell| Some(whole(cell)? as i64)).collect()
         };
         let counts_up = |numbers: &[i64]| {
             numbers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]))
@@ -102,7 +114,10 @@ impl Numbering {
         // Among whole numbers, a few may count up by chance, and a test pattern does in every row.
         let stands_out = match integers(second) {
             Some(samples) => headings.len() > 3 && !counts_up(&samples),
-            None => headings[0] == 0 || headings.len() > 3,
+            None => {
+                headings.len() > 3
+                    || (headings.first() == Some(&0) && !first.as_slice().contains('.'))
+            }
         };
         (is_numbering && stands_out && first.len() == second.len()).then_some(Self { has_index })
     }

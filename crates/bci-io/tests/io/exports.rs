@@ -21,7 +21,15 @@ fn a_data_frames_numbered_headings_are_no_sample() {
     let headings = numbered("", 0..24);
     let indexed = table.trim().lines().enumerate().map(|(row, line)| format!("{row},{line}\n"));
     let indexed: String = indexed.collect();
-    for text in [format!("{headings}{table}"), format!(",{headings}\n{indexed}")] {
+    let plain = format!("{headings}{table}");
+    let forms = [
+        format!("Monday\n{plain}"),
+        plain.replace('\n', ",\n"),
+        format!("{}.0{table}", headings.replace(',', ".0,")),
+        format!(",{headings}\n{indexed}"),
+        plain,
+    ];
+    for text in forms {
         let files = one("a.csv", text);
         assert_reads(&files, ReadOptions::new(), "cyton", 250.0, 8);
         assert_reads(&files, ReadOptions::new().device("cyton"), "cyton", 250.0, 8);
@@ -43,9 +51,11 @@ fn emotivs_older_table_names_its_columns_in_its_title() {
     let row = |row: usize| {
         format!("{},0,{},480,8000,{},{},4", row % 129, electrodes(row, 2), marker(row), row / 128)
     };
-    let files = one("a.csv", csv(title, ROWS, row));
-    let found = assert_reads(&files, ReadOptions::new(), "emotiv", 128.0, 2);
-    assert_eq!(good_names(&found), ["AF3", "Pz"]);
+    let text = csv(title, ROWS, row);
+    for text in [text.replace(',', "\t"), text] {
+        let found = assert_reads(&one("a.csv", text), ReadOptions::new(), "emotiv", 128.0, 2);
+        assert_eq!(good_names(&found), ["AF3", "Pz"]);
+    }
 
     let with_period = csv("# sampling: 4 ms\nC3,C4", 5, |row| electrodes(row, 2));
     one("a.csv", with_period).assert_refused(ReadOptions::new(), "sample rate");
