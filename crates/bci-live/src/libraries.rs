@@ -1,7 +1,7 @@
-//! Finds a C library that a Python package or an installer has brought.
+//! Finds a C library that a Python package or an installer has brought, and passes it text.
 
 use std::env;
-use std::ffi::OsStr;
+use std::ffi::{CString, OsStr};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -60,6 +60,10 @@ pub fn with_cause(error: libloading::Error) -> String {
         Some(cause) => format!("{error}: {cause}"),
         None => error.to_string(),
     }
+}
+
+pub fn c_text(text: &str) -> CString {
+    CString::new(text.replace('\0', "")).unwrap_or_default()
 }
 
 fn pythons() -> impl Iterator<Item = PathBuf> {

@@ -1,7 +1,7 @@
 //! An open board as a stream that appears, sends samples, is lost and returns.
 
 use std::collections::VecDeque;
-use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
+use std::time::{Duration, Instant};
 
 use bci_io::internal::StreamHeader;
 use bci_io::internal::xdf::Samples;
@@ -14,6 +14,7 @@ use crate::arrival::{Arrival, Link};
 use crate::error::{Error, Result, wrong_call};
 use crate::lsl::Liblsl;
 use crate::notices::Notices;
+use crate::time::{read_unix_time, unix_time};
 
 /// The signal is stream 0, so the streams of Lab Streaming Layer can come beside it.
 const LINK: Link = Link { number: u32::MAX, stream: 0, is_signal: true };
@@ -31,6 +32,8 @@ pub struct Connection {
     parameters: String,
     description: Description,
     header: StreamHeader,
+    /// The row of the board's table that each of the header's channels is.
+    channel_rows: Vec<usize>,
     /// `None` while the link is lost.
     session: Option<Session>,
     /// Of the latest samples, or of the latest attempt to open it.
@@ -80,6 +83,7 @@ impl Connection {
             number,
             parameters: board.parameters(master),
             header: StreamHeader::from_xml(&description.xml()).map_err(failure)?,
+            channel_rows: description.rows().iter().map(|row| row.index).collect(),
             description,
             session: None,
             heard_at: Instant::now(),
@@ -176,26 +180,16 @@ impl Connection {
         let age = unix_time() - stamps[count - 1];
         let to_unix =
             *self.stamp_offset.get_or_insert(if age.abs() > OTHER_CLOCK { age } else { 0.0 });
-        let to_ours = to_unix + self.our_lead();
+        let our_lead = self.liblsl.map_or(0.0, |liblsl| read_unix_time(|| liblsl.now()).1);
+        let to_ours = to_unix + our_lead;
 
-        let channels = self.description.rows();
         let mut samples = Samples::default();
         for (sample, stamp) in stamps.iter().enumerate() {
             samples.stamps.push(stamp + to_ours);
-            let values = channels.iter().map(|channel| rows[channel.index][sample]);
+            let values = self.channel_rows.iter().map(|&row| rows[row][sample]);
             samples.numbers.extend(values.flat_map(f64::to_le_bytes));
         }
         self.arrivals.push_back(Arrival::Samples(samples));
         self.heard_at = Instant::now();
     }
-
-    /// Our clock less Unix time. A pause between the two readings only lowers it, so the highest of a few is right.
-    fn our_lead(&self) -> f64 {
-        let Some(liblsl) = self.liblsl else { return 0.0 };
-        (0..3).map(|_| liblsl.now() - unix_time()).fold(f64::MIN, f64::max)
-    }
-}
-
-fn unix_time() -> f64 {
-    SystemTime::now().duration_since(UNIX_EPOCH).map_or(0.0, |since| since.as_secs_f64())
 }

@@ -7,7 +7,7 @@ use std::env;
 use std::ffi::{CString, OsStr, c_char, c_int};
 
 use crate::error::{Error, Result};
-use crate::libraries::{self, with_cause};
+use crate::libraries::{self, c_text, with_cause};
 
 type Text = *const c_char;
 
@@ -50,10 +50,6 @@ fn text_from(
     checked(call(bytes.as_mut_ptr().cast(), &raw mut length, TEXT_BYTES as c_int))?;
     bytes.truncate(length as usize);
     Ok(String::from_utf8_lossy(&bytes).into_owned())
-}
-
-fn c_text(text: &str) -> CString {
-    CString::new(text.replace('\0', "")).unwrap_or_default()
 }
 
 macro_rules! functions {

@@ -5,11 +5,11 @@
 
 #![allow(unsafe_code, reason = "liblsl is a C library")]
 
-use std::ffi::{CStr, CString, OsStr, c_char, c_ulong, c_void};
+use std::ffi::{CStr, OsStr, c_char, c_ulong, c_void};
 use std::ptr::{NonNull, null_mut};
 
 use crate::error::{Error, Result};
-use crate::libraries::with_cause;
+use crate::libraries::{c_text, with_cause};
 
 type Handle = *mut c_void;
 type Text = *const c_char;
@@ -42,10 +42,6 @@ fn checked<T>(call: impl FnOnce(*mut i32) -> T) -> Result<T, Fault> {
 
 fn cannot(action: impl Into<String>) -> Error {
     Error::Liblsl { action: action.into() }
-}
-
-fn c_text(text: &str) -> CString {
-    CString::new(text.replace('\0', "")).unwrap_or_default()
 }
 
 macro_rules! functions {

@@ -5,5 +5,5 @@ mod sender;
 mod timeline;
 
 pub use offsets::Offsets;
-pub use sender::SenderClock;
+pub use sender::{SenderClock, read_unix_time, unix_time};
 pub use timeline::Timeline;

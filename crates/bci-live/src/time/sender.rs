@@ -54,21 +54,27 @@ impl SenderClock {
             }
             Some(true) => {
                 self.read_at = Some(now());
-                read_unix_time(now).into_iter().collect()
+                vec![read_unix_time(now)]
             }
         }
     }
 }
 
-/// Of a few readings, the one that was held up least.
-fn read_unix_time(now: impl Fn() -> f64) -> Option<(f64, f64)> {
-    let read = |_| {
+pub fn unix_time() -> f64 {
+    SystemTime::now().duration_since(UNIX_EPOCH).map_or(0.0, |since| since.as_secs_f64())
+}
+
+/// Unix time, and how far our clock is ahead of it. Of a few readings, the one that was held up least.
+pub fn read_unix_time(now: impl Fn() -> f64) -> (f64, f64) {
+    let read = || {
         let before = now();
-        let unix = SystemTime::now().duration_since(UNIX_EPOCH).ok()?.as_secs_f64();
+        let unix = unix_time();
         let after = now();
-        Some((after - before, (unix, (before + after) / 2.0 - unix)))
+        (after - before, (unix, (before + after) / 2.0 - unix))
     };
-    (0..3).filter_map(read).min_by(|a, b| a.0.total_cmp(&b.0)).map(|reading| reading.1)
+    let mut readings = [read(), read(), read()];
+    readings.sort_by(|a, b| a.0.total_cmp(&b.0));
+    readings[0].1
 }
 
 #[cfg(test)]
